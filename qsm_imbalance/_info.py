@@ -1,0 +1,40 @@
+"""What is known about a tree besides its geometry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+
+@dataclass(frozen=True, kw_only=True)
+class Info:
+    """Where a tree came from, the rules applied to it and the repairs made. `score` reports all of it."""
+
+    tree_id: str = "tree"
+    source: str = ""
+    format: str = ""
+    route: str = "nodes"
+    """cylinders, nodes, skeleton, skeleton points or scan."""
+    links: str = ""
+    detached: str = ""
+    weighting: str = "volume"
+    """volume, mass, or the name of the model that stands in for missing radii."""
+    has_volume: bool = True
+    """False where weights are only relative, so that no volume may be claimed."""
+    growth_axis: tuple[float, float, float] = (0.0, 0.0, 1.0)
+    detached_pieces: int = 0
+    detached_volume: float = 0.0
+    fit_mean_distance: float | None = None
+    fit_explained: float | None = None
+    harmonize_scale: float | None = None
+    as_read: Mapping[str, float | None] = field(default_factory=dict)
+    """Score columns of the original model, which a harmonized tree reports in place of its own."""
+    repairs: Mapping[str, int] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def repaired(self, kind: str, count: int) -> Self:
+        if not count:
+            return self
+        return replace(self, repairs={**self.repairs, kind: self.repairs.get(kind, 0) + int(count)})
+
+    def warned(self, *messages: str) -> Self:
+        return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *messages))))

@@ -1,0 +1,134 @@
+"""A tree's row of results: internal and external imbalance, size, and how the tree was made."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import UsageError, require_choice
+from .._types import INDICES, ROOT_VALUES, STATISTICS, Floats, Row, Statistic
+from ..tree import Tree
+from ._integrals import edge_means
+from ._statistics import EdgeShapes, Loads, statistics
+
+SCORE_COLUMNS = (
+    *("tree_id", "source", "format", "route", *INDICES, *ROOT_VALUES, "lean_azimuth_deg"),
+    *("severe_share_w", "severe_share_l", "volume", "mass", "length", "link_length", "height", "n_edges"),
+    *("links", "detached", "weighting", "growth_axis", "harmonize_scale", "detached_pieces"),
+    *("detached_volume", "fit_mean_distance", "fit_explained", "repairs", "warnings", "error"),
+)
+
+
+def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float | None = None) -> Row:
+    """The eight indices, the four root values and the tree's other results, by column name.
+
+    Args:
+        growth_axis: a vector, or a name such as "-z", to measure external imbalance against. By default
+            the tree's own, which is +z unless it was read as a root system.
+        combined: adds `combined_A_w` and so on: (combined · root value + index) / (1 + combined).
+    """
+    info = tree.info
+    axis = unit_axis(info.growth_axis if growth_axis is None else growth_axis)
+    if info.as_read and not np.allclose(axis, unit_axis(info.growth_axis), rtol=0, atol=1e-12):
+        raise UsageError(
+            "A harmonized tree keeps the external imbalance of the model as read. "
+            "Give growth_axis when reading it, or score the original tree."
+        )
+    loads = Loads.of(tree)
+    means = edge_means(tree, loads)
+    row: Row = dict.fromkeys(SCORE_COLUMNS)
+    for suffix, weights in (("w", tree.weight), ("l", tree._counted_length)):
+        total = weights.sum()
+        for statistic, values in zip(STATISTICS, means.values, strict=True):
+            row[f"{statistic}_{suffix}"] = float((values * weights).sum() / total)
+        row[f"severe_share_{suffix}"] = float((means.severe * weights).sum() / total)
+    row |= whole_tree_columns(tree, loads, axis) | dict(info.as_read)
+    row |= {name: getattr(info, name) for name in _INFO_COLUMNS}
+    row |= {
+        "n_edges": len(tree) - 1,
+        "growth_axis": " ".join(f"{component + 0.0:.12g}" for component in axis),
+        "detached_volume": info.detached_volume if info.has_volume else None,
+        "repairs": "; ".join(f"{kind}: {count}" for kind, count in info.repairs.items()),
+        "warnings": " | ".join(info.warnings),
+        "error": "",
+    }
+    return row if combined is None else row | _combined(row, combined)
+
+
+_INFO_COLUMNS = (
+    *("tree_id", "source", "format", "route", "links", "detached", "weighting", "harmonize_scale"),
+    *("detached_pieces", "fit_mean_distance", "fit_explained"),
+)
+
+
+def whole_tree_columns(tree: Tree, loads: Loads, axis: Floats) -> dict[str, float | None]:
+    """External imbalance and size: the columns that harmonizing must leave as they were read."""
+    centroid = loads.offset[tree.root]
+    ahead = (centroid * axis).sum(keepdims=True)
+    lean = centroid - ahead * axis
+    values = statistics(np.array([math.hypot(*lean)]), ahead)[:, 0]
+    leans = math.hypot(*lean[:2]) > 1e-12 * math.hypot(*centroid)
+    elevation = height_above_root(tree, axis)
+    return dict(zip(ROOT_VALUES, values.tolist(), strict=True)) | {
+        "lean_azimuth_deg": (math.degrees(math.atan2(lean[0], lean[1])) + 360) % 360 if leans else None,
+        "volume": float(tree.volume.sum()) if tree.info.has_volume else None,
+        "mass": float(tree.weight.sum()) if tree.info.weighting == "mass" else None,
+        "length": float(tree.length[~tree.link].sum()),
+        "link_length": float(tree.length[tree.link].sum()),
+        "height": float(elevation.max() - elevation.min()),
+    }
+
+
+def height_above_root(tree: Tree, axis: Floats) -> Floats:
+    height: Floats = np.zeros(len(tree))
+    for column in np.flatnonzero(axis):
+        height += (tree.xyz[:, column] - tree.xyz[tree.root, column]) * axis[column]
+    return height
+
+
+def unit_axis(axis: ArrayLike) -> Floats:
+    """A direction given as three numbers, as "0,0,1", or by a name such as "z" or "-y"."""
+    try:
+        if isinstance(axis, str) and (name := axis.strip().lower()).lstrip("+-") in ("x", "y", "z"):
+            vector = np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)
+        else:
+            vector = np.array(axis.replace(",", " ").split() if isinstance(axis, str) else axis, dtype=float)
+    except (TypeError, ValueError):
+        vector = np.zeros(0)
+    if vector.shape != (3,) or not np.isfinite(vector).all() or not vector.any():
+        raise UsageError(f"{axis!r} is not a direction. Give x, y, z, -x, -y, -z or three numbers (0,0,1).")
+    unit: Floats = vector / math.hypot(*vector)
+    return unit
+
+
+def _combined(row: Row, factor: float) -> Row:
+    if not (math.isfinite(factor) and factor >= 0):
+        raise UsageError(f"The root value's weight in a combined index must be 0 or more, not {factor}.")
+    return {
+        f"combined_{index}": (factor * row[f"root_{index[:-2]}"] + row[index]) / (1 + factor)
+        for index in INDICES
+    }
+
+
+def statistic_row(statistic: str) -> int:
+    """Where a statistic stands in the 4 × n arrays."""
+    require_choice("statistic", statistic, STATISTICS)
+    return [*map(str, STATISTICS)].index(statistic)
+
+
+def edge_imbalance(tree: Tree, statistic: Statistic = "A") -> Floats:
+    """The mean of a statistic along each node's incoming edge; 0 at the root."""
+    values: Floats = edge_means(tree).values[statistic_row(statistic)]
+    return values
+
+
+def node_imbalance(tree: Tree, statistic: Statistic = "A") -> Floats:
+    """A statistic at each node, against its incoming edge; 0 at the root and the tips."""
+    values: Floats = EdgeShapes.of(tree, Loads.of(tree)).at(slice(None), 0.0)[statistic_row(statistic)]
+    return values
+
+
+def subtree_centroids(tree: Tree) -> tuple[Floats, Floats]:
+    """The centroid (n × 3) and the weight (n) of all that lies beyond each node. A tip is its own centroid."""
+    loads = Loads.of(tree)
+    return tree.xyz + loads.offset, loads.weight

@@ -1,0 +1,94 @@
+"""New trees from old: subtrees, subdivision, and the bare topology."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._errors import UsageError, require_positive
+from .._types import Floats, Ints, Mask
+from ..tree import Tree
+
+MOST_SECTIONS = 30_000_000
+
+
+def subtree(tree: Tree, node: int) -> Tree:
+    """All that lies beyond a node, rooted there. Nodes keep their order."""
+    if not 0 <= node < len(tree):
+        raise UsageError(f"There is no node {node}: this tree's are numbered 0 to {len(tree) - 1}.")
+    if not tree._topology.child_count[node]:
+        raise UsageError(f"Node {node} is a tip, so nothing lies beyond it. Choose its parent.")
+    inside = tree._topology.nearest_marked(np.arange(len(tree)) == node) == node
+    rows = np.flatnonzero(inside)
+    return tree._replace(rows, parent=_renumbered(tree.parent, inside), info=replace(tree.info, as_read={}))
+
+
+def subdivide(tree: Tree, max_length: float) -> Tree:
+    """Split edges into equal parts no longer than `max_length`. New nodes follow the old ones."""
+    counts = section_counts(tree, max_length, bytes_each=250)
+    edge, step = sections(counts - 1)
+    added = len(tree) + np.arange(len(edge))
+    parent = np.concatenate([tree.parent, np.where(step == 0, tree.parent[edge], added - 1)])
+    last = step == counts[edge] - 2
+    parent[edge[last]] = added[last]
+    between = tree.xyz[edge] - tree._edges[edge] * (1 - (step + 1) / counts[edge])[:, None]
+    rows = np.concatenate([np.arange(len(tree)), edge])
+    xyz = np.concatenate([tree.xyz, between])
+    return tree._replace(rows, xyz=xyz, parent=parent, weight=(tree.volume / counts)[rows])
+
+
+def topology(tree: Tree) -> Tree:
+    """The tree without pass-through nodes: one straight edge with the summed weight for each run of wood.
+
+    Its attribute `path_length` holds each run's length along the wood. Its scores differ from the tree's.
+    """
+    keep, top = forks_and_tips(tree)
+
+    def along_runs(values: Floats) -> Floats:
+        return np.bincount(top, values, len(tree))[top[keep]]
+
+    volume = along_runs(tree.volume)
+    density = None if tree._density is None else along_runs(tree.weight) / np.where(volume > 0, volume, 1)
+    attributes = {name: values[keep] for name, values in tree.attributes.items()}
+    return Tree(
+        tree.xyz[keep],
+        _renumbered(tree.parent[top], keep),
+        volume,
+        density=density,
+        link=along_runs(1.0 - tree.link) == 0,
+        count_links=tree.count_links,
+        attributes=attributes | {"path_length": along_runs(tree.length)},
+        info=replace(tree.info, as_read={}),
+    )
+
+
+def forks_and_tips(tree: Tree) -> tuple[Mask, Ints]:
+    """The root, forks and tips; and for each edge, the first edge of its unbranched run."""
+    keep = (tree._topology.child_count != 1) | (tree.parent < 0)
+    return keep, tree._topology.nearest_marked(keep[tree.parent])
+
+
+def section_counts(tree: Tree, max_length: float, *, bytes_each: int) -> Ints:
+    """How many equal sections each edge needs. Refuses a length that would exhaust the memory."""
+    require_positive("section length", max_length)
+    with np.errstate(over="ignore"):
+        counts = np.maximum(np.ceil(tree.length / max_length), 1)
+        total = float(counts.sum())
+    if total > max(MOST_SECTIONS, 2 * len(tree)):
+        raise UsageError(
+            f"A section length of {max_length:g} cuts this tree, {tree.length.sum():,.4g} long in all, into "
+            f"{total:.3g} sections, which need about {total * bytes_each / 1e9:,.3g} GB; the limit is "
+            f"{MOST_SECTIONS:,} sections. Give the length in the units of the tree's coordinates."
+        )
+    return counts.astype(np.int64)
+
+
+def sections(counts: Ints) -> tuple[Ints, Ints]:
+    """Each item's number, repeated by its count, and the repeats numbered from 0."""
+    item = np.repeat(np.arange(len(counts)), counts)
+    return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]
+
+
+def _renumbered(parent: Ints, keep: Mask) -> Ints:
+    number = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
+    renumbered: Ints = number[parent[keep]]
+    return renumbered

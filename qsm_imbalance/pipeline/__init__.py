@@ -1,0 +1,1 @@
+"""Private: configuration, the step registry, running, and the record of a run."""

@@ -1,0 +1,1 @@
+"""Private: files to trees, with a module per format over shared builders."""

@@ -1,0 +1,1 @@
+"""Private: seeded generators of synthetic trees and scans."""

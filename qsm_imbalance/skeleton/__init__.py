@@ -1,0 +1,1 @@
+"""Private: points to trees."""

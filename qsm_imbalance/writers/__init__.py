@@ -1,0 +1,1 @@
+"""Private: meshes, tables, models, point clouds, figures and the report."""
