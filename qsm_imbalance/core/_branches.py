@@ -130,4 +130,5 @@ def _outermost_bases(tree: Tree, group: Ints) -> Ints:
     begin = group[bases] * len(tree) + position[bases]
     bases, begin = bases[np.argsort(begin)], np.sort(begin)
     covered = np.maximum.accumulate(begin + size[bases])
-    return bases[np.append(True, begin[1:] >= covered[:-1])]
+    outermost: Ints = bases[np.append(True, begin[1:] >= covered[:-1])]
+    return outermost

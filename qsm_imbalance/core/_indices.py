@@ -129,6 +129,6 @@ def node_imbalance(tree: Tree, statistic: Statistic = "A") -> Floats:
 
 
 def subtree_centroids(tree: Tree) -> tuple[Floats, Floats]:
-    """The centroid (n × 3) and the weight (n) of all that lies beyond each node. A tip is its own centroid."""
+    """The centroid (n × 3) and weight (n) of all that lies beyond each node. A tip is its own centroid."""
     loads = Loads.of(tree)
     return tree.xyz + loads.offset, loads.weight

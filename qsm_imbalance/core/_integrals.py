@@ -90,4 +90,5 @@ def _gauss(rule: tuple[Floats, Floats], curves: Floats, start: Floats, width: Fl
     alpha = np.arctan2(aside, along)
     mu = aside / np.sqrt(along * along + (aside * aside + 1e-300))
     # Summed without BLAS, whose rounding depends on its thread count.
-    return np.array([(alpha * weights).sum(axis=0), (mu * weights).sum(axis=0)]) * width
+    sums: Floats = np.array([(alpha * weights).sum(axis=0), (mu * weights).sum(axis=0)]) * width
+    return sums

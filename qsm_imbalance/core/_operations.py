@@ -44,7 +44,7 @@ def topology(tree: Tree) -> Tree:
     keep, top = forks_and_tips(tree)
 
     def along_runs(values: Floats) -> Floats:
-        return np.bincount(top, values, len(tree))[top[keep]]
+        return np.bincount(top, values, len(tree))[top[keep]].astype(np.float64)
 
     volume = along_runs(tree.volume)
     density = None if tree._density is None else along_runs(tree.weight) / np.where(volume > 0, volume, 1)
@@ -54,7 +54,7 @@ def topology(tree: Tree) -> Tree:
         _renumbered(tree.parent[top], keep),
         volume,
         density=density,
-        link=along_runs(1.0 - tree.link) == 0,
+        link=along_runs(np.where(tree.link, 0.0, 1.0)) == 0,
         count_links=tree.count_links,
         attributes=attributes | {"path_length": along_runs(tree.length)},
         info=replace(tree.info, as_read={}),

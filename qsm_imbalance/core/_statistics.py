@@ -26,7 +26,7 @@ class Loads:
         above = np.where(tree.parent < 0, len(tree), tree.parent)
 
         def from_children(values: Floats) -> Floats:
-            return np.bincount(above, values, len(tree) + 1)[:-1]
+            return np.bincount(above, values, len(tree) + 1)[:-1].astype(np.float64, copy=False)
 
         weight = tree._topology.subtree_sum(from_children(tree.weight))
         # Moments are taken about each node, not the origin, so that map coordinates cost no digits.
