@@ -14,6 +14,7 @@ from ._statistics import EdgeShapes, Loads, statistics
 SCORE_COLUMNS = (
     *("tree_id", "source", "format", "route", *INDICES, *ROOT_VALUES, "lean_azimuth_deg"),
     *("severe_share_w", "severe_share_l", "volume", "mass", "length", "link_length", "height", "n_edges"),
+    *("base_x", "base_y", "base_z"),
     *("links", "detached", "weighting", "growth_axis", "harmonize_scale", "detached_pieces"),
     *("detached_volume", "fit_mean_distance", "fit_explained", "repairs", "warnings", "error"),
 )
@@ -62,7 +63,7 @@ _INFO_COLUMNS = (
 
 
 def whole_tree_columns(tree: Tree, loads: Loads, axis: Floats) -> dict[str, float | None]:
-    """External imbalance and size: the columns that harmonizing must leave as they were read."""
+    """External imbalance, size and place: the columns that harmonizing must leave as they were read."""
     centroid = loads.offset[tree.root]
     ahead = (centroid * axis).sum(keepdims=True)
     lean = centroid - ahead * axis
@@ -76,6 +77,7 @@ def whole_tree_columns(tree: Tree, loads: Loads, axis: Floats) -> dict[str, floa
         "length": float(tree.length[~tree.link].sum()),
         "link_length": float(tree.length[tree.link].sum()),
         "height": float(elevation.max() - elevation.min()),
+        **dict(zip(("base_x", "base_y", "base_z"), tree.xyz[tree.root].tolist(), strict=True)),
     }
 
 
