@@ -1,0 +1,131 @@
+"""Repeated models of one tree, and groups of trees: means and their spread."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._errors import InputError, UsageError, listing
+from .._types import INDICES, ROOT_VALUES
+from ..core._indices import SCORE_COLUMNS
+from ._scores import Names, Scores, column_names, labels, scored_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from pandas.api.typing import DataFrameGroupBy
+
+# The lean's azimuth is left out: angles on a circle have no ordinary mean.
+_MEASURES = (
+    *(*INDICES, *ROOT_VALUES, *(f"combined_{index}" for index in INDICES)),
+    *("severe_share_w", "severe_share_l", "volume", "mass", "length", "height"),
+)
+_RULES = ("links", "weighting", "harmonize_scale")
+_JUDGED = ("A_w", "A_l", "volume")
+_OUTLIER_DEVIATION = 3.5  # the usual limit for z-scores made from the median and its absolute deviation
+_SD_PER_MAD = 1.4826
+_LEAST_SPREAD = 0.01  # of the median, so that among near-identical models a trifle is no outlier
+_FEWEST_FOR_OUTLIERS = 4
+
+
+def flag_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
+    """A row for each scored model, with its `deviation` and whether it is `outlier` or `representative`.
+
+    `deviation` is the largest robust z-score of `A_w`, `A_l` and `volume` among the models of its tree.
+    Above 3.5, among four models or more, it marks an outlier. The representative has the smallest.
+    """
+    import pandas as pd
+
+    table = scored_rows(scores)
+    keys = _tree_keys(table, by)
+    tree = table.groupby(keys, observed=True).ngroup().to_numpy()
+    values = _measures(table, _JUDGED).reset_index(drop=True)
+    median = values.groupby(tree).transform("median")
+    distance = (values - median).abs()
+    spread = (_SD_PER_MAD * distance.groupby(tree).transform("median")).clip(
+        lower=np.maximum(_LEAST_SPREAD * median.abs(), 1e-9)
+    )
+    # Two models lie equally far from their median: rounding must not choose between them.
+    deviation = (distance / spread).max(axis=1).round(9).fillna(0)
+    flags = table[keys].copy()
+    flags[labels(table).name] = labels(table).to_numpy()
+    return flags.assign(
+        deviation=deviation.to_numpy(),
+        outlier=(deviation.to_numpy() > _OUTLIER_DEVIATION)
+        & (np.bincount(tree)[tree] >= _FEWEST_FOR_OUTLIERS),
+        representative=pd.RangeIndex(len(table)).isin(deviation.groupby(tree).idxmin()),
+    )
+
+
+def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
+    """A row for each tree: `n_models`, each measure's `_mean` and `_sd`, and the models flagged.
+
+    `by` names the column, or columns, that tell which tree a model is of. Outliers are named, but stay in
+    the means. Columns of your own that never differ within a tree, such as species, are kept.
+    """
+    table = scored_rows(scores)
+    keys = _tree_keys(table, by)
+    flags = flag_replicates(table, keys)
+    names = labels(table).astype(str).to_numpy()
+    trees = table.groupby(keys, sort=False, observed=True)
+    tree = trees.ngroup().to_numpy()
+    own = [str(name) for name in table if name not in (*keys, *SCORE_COLUMNS, *_MEASURES, "replicate")]
+    kept = [name for name in (*own, *_RULES) if name in table and name not in keys]
+    kept = [name for name in kept if trees[name].nunique(dropna=False).max() == 1]
+    chosen = np.flatnonzero(flags["representative"])
+    chosen = chosen[np.argsort(tree[chosen])]
+    outliers: list[list[str]] = [[] for _ in chosen]
+    for row in np.flatnonzero(flags["outlier"]):
+        outliers[tree[row]].append(names[row])
+    summary = table.iloc[chosen][[*keys, *kept]].reset_index(drop=True)
+    return summary.assign(
+        n_models=np.bincount(tree),
+        n_outliers=[len(found) for found in outliers],
+        outliers=["; ".join(found) for found in outliers],
+        representative=names[chosen],
+        **_means_and_deviations(_measures(table, _MEASURES).groupby(tree)),
+    )
+
+
+def summarize_groups(scores: Scores, by: Names) -> "pd.DataFrame":
+    """A row for each group, such as a species: `n_trees`, `n_models`, and each measure's `_mean` and `_sd`.
+
+    Where a column `tree` marks replicates, they are averaged first, so that each tree counts once.
+    Trees without a value in `by` form a group of their own.
+    """
+    table = scored_rows(scores).reset_index(drop=True)
+    keys = column_names(table, by)
+    group = table.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
+    tree = np.arange(len(table))
+    if "tree" in table:
+        named = table["tree"].factorize()[0]
+        tree = np.where(named >= 0, named, len(table) + tree)
+    groups = _measures(table, _MEASURES).groupby([group, tree]).mean().groupby(level=0)
+    summary = table.iloc[np.unique(group, return_index=True)[1]][keys].reset_index(drop=True)
+    return summary.assign(n_trees=groups.size(), n_models=np.bincount(group), **_means_and_deviations(groups))
+
+
+def _tree_keys(table: "pd.DataFrame", by: Names) -> list[str]:
+    if by == "tree" and "tree" not in table:
+        raise UsageError(
+            "The scores have no column 'tree' that tells which tree each model is of. Add one, or name "
+            "another: by='source' takes all models in one file as one tree."
+        )
+    keys = column_names(table, by)
+    if (unnamed := table[keys].isna().any(axis=1).to_numpy()).any():
+        raise InputError(
+            f"No {' or '.join(keys)} is given for {listing(labels(table)[unnamed].tolist())}. "
+            "Fill it in, or leave those models out."
+        )
+    return keys
+
+
+def _measures(table: "pd.DataFrame", names: tuple[str, ...]) -> "pd.DataFrame":
+    """Those of the named columns that hold any value."""
+    present = [name for name in names if name in table and table[name].notna().any()]
+    if not present:
+        raise InputError(f"The table holds no scores: it has none of the columns {listing(names)}.")
+    return table[present].astype(float)
+
+
+def _means_and_deviations(groups: "DataFrameGroupBy[Any, Any]") -> "dict[str, pd.Series[float]]":
+    tables = {"mean": groups.mean(), "sd": groups.std()}
+    return {f"{name}_{kind}": table[name] for name in tables["mean"] for kind, table in tables.items()}

@@ -1,0 +1,58 @@
+"""A table of scores, checked for the analyses across trees."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from .._errors import InputError, UsageError, counted, listing, suggestion
+from .._types import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Scores: TypeAlias = "pd.DataFrame | Iterable[Mapping[str, Any]]"
+Names: TypeAlias = str | Sequence[str]
+
+
+def scored_rows(scores: Scores, least: int = 1) -> "pd.DataFrame":
+    """The rows without an `error`, under their own index."""
+    import pandas as pd
+
+    table = scores if isinstance(scores, pd.DataFrame) else pd.DataFrame([dict(row) for row in scores])
+    if "error" in table:
+        table = table[(table["error"].isna() | table["error"].eq("")).to_numpy(dtype=bool)]
+    if len(table) < least:
+        raise InputError(f"This analysis needs at least {counted(least, 'scored tree')}, not {len(table)}.")
+    return table
+
+
+def column_names(table: "pd.DataFrame", names: Names) -> list[str]:
+    chosen = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    if not chosen:
+        raise UsageError("Name at least one column.")
+    for name in chosen:
+        if name not in table:
+            raise UsageError(f"The scores have no column '{name}'. {suggestion(name, map(str, table))}")
+    return chosen
+
+
+def labels(table: "pd.DataFrame") -> "pd.Series[Any]":
+    """What names each row: its `tree_id`, the `tree` of a summary, or else its index."""
+    name = next((name for name in ("tree_id", "tree") if name in table), None)
+    return table[name] if name else table.index.to_series(name="row")
+
+
+def numbers(table: "pd.DataFrame", columns: list[str]) -> Floats:
+    """These columns as an array (rows × columns), which must be complete."""
+    import pandas as pd
+
+    values = np.empty((len(table), len(columns)))
+    for position, name in enumerate(columns):
+        values[:, position] = pd.to_numeric(table[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        if (missing := ~np.isfinite(values[:, position])).any():
+            raise InputError(
+                f"Column '{name}' holds no number for {listing(labels(table)[missing].tolist())}. "
+                "Choose another column, or leave those trees out."
+            )
+    return values
