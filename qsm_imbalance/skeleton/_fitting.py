@@ -1,0 +1,154 @@
+"""Fit the strands' axes and radii to the points, all at once, by robust least squares.
+
+Each node has four unknowns: its position and its radius. A point ties together the two nodes of its edge,
+and the cost of bending ties three, so the normal equations are one banded system.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import solveh_banded
+
+from .._jit import compiled
+from .._types import Floats, Ints
+from ._nearest import Cylinders
+from ._strands import Strands, between, dot, norm, sums, unit
+
+_BANDS = 9
+_BEND = 0.06  # the usual turn at a node, in radians
+_TAPER = 0.04  # the usual change of radius from node to node, as a share of it
+_OUT_OF_ROUND = 0.01  # the error of a section, as a share of its radius, that more points do not reduce
+
+
+def cylinders(strands: Strands, radius: Floats, rank: Ints | None = None) -> Cylinders:
+    """The strands' edges, in the order of `strands.edges`."""
+    edges = strands.edges
+    ranks = None if rank is None else rank[edges]
+    return Cylinders(
+        strands.xyz[edges], strands.xyz[edges + 1], (radius[edges] + radius[edges + 1]) / 2, ranks
+    )
+
+
+def assign(strands: Strands, points: Floats) -> tuple[Ints, Floats]:
+    """Each point's nearest edge, and its distance from that edge's side."""
+    edge, _, distance = cylinders(strands, strands.radius).nearest(points)
+    return strands.edges[edge], distance
+
+
+def noise_level(strands: Strands) -> float:
+    """The scatter of the points about the best fitted wood."""
+    order = np.argsort(strands.scatter)
+    held = np.cumsum(strands.support[order])
+    return float(strands.scatter[order[np.searchsorted(held, 0.3 * held[-1])]])
+
+
+def fit(strands: Strands, points: Floats, edge: Ints, step: float, rounds: int = 3) -> Strands:
+    """Improve the strands, given the edge that each point belongs to."""
+    count = len(strands.xyz)
+    for _ in range(rounds):
+        normal, pull, tally = np.zeros((4 * count, _BANDS)), np.zeros((count, 4)), np.zeros((count, 2))
+        worth = 1 / (strands.scatter**2 + strands.support * (_OUT_OF_ROUND * strands.radius) ** 2)
+        nodes = np.column_stack([strands.xyz, strands.radius, strands.scatter, worth])
+        _add_points(nodes, points, edge, normal, pull, tally)
+        _add_priors(strands, step, normal.reshape(count, 4, _BANDS), pull)
+        move = solveh_banded(normal.T, pull.ravel(), lower=True, overwrite_ab=True, check_finite=False)
+        move = move.reshape(count, 4)
+        move /= np.maximum(1, norm(move) / (0.5 * np.maximum(step, strands.radius)))[:, None]
+        radius = np.maximum(strands.radius + move[:, 3], np.maximum(strands.radius / 2, step / 100))
+        strands = replace(strands, xyz=strands.xyz + move[:, :3], radius=radius, support=tally[:, 0])
+        strands = replace(strands, scatter=_scatter(strands, tally, step))
+    return strands
+
+
+def _scatter(strands: Strands, tally: Floats, step: float) -> Floats:
+    """The weighted spread of the residuals, pooled with the neighbors' and the tree's where points are few."""
+    weight, squares = strands.around(tally, 2).sum(axis=0).T
+    squares = 1.5 * squares  # the weights make the spread of normal errors look this much smaller
+    noise = max(noise_level(replace(strands, scatter=np.sqrt(squares / (weight + 1e-9)))), step / 200)
+    scatter: Floats = np.maximum(np.sqrt((squares + 8 * noise**2) / (weight + 8)), 0.7 * noise)
+    return scatter
+
+
+@compiled
+def _add_points(
+    nodes: Floats, points: Floats, edge: Ints, normal: Floats, pull: Floats, tally: Floats
+) -> None:
+    """`nodes` holds position, radius, scatter and the worth of a point. `normal[i, j]` is entry (i + j, i)."""
+    slope = np.empty(8)
+    for i in range(len(points)):
+        k = edge[i]
+        ux, uy, uz = (
+            nodes[k + 1, 0] - nodes[k, 0],
+            nodes[k + 1, 1] - nodes[k, 1],
+            nodes[k + 1, 2] - nodes[k, 2],
+        )
+        x, y, z = points[i, 0] - nodes[k, 0], points[i, 1] - nodes[k, 1], points[i, 2] - nodes[k, 2]
+        t = (x * ux + y * uy + z * uz) / (ux * ux + uy * uy + uz * uz)
+        if not -0.5 < t < 1.5:
+            continue
+        x, y, z = x - t * ux, y - t * uy, z - t * uz
+        reach = np.sqrt(x * x + y * y + z * z) + 1e-150
+        s = min(max(t, 0.0), 1.0)
+        off = reach - (1 - s) * nodes[k, 3] - s * nodes[k + 1, 3]
+        weight = 1 / (1 + (off / (3 * ((1 - s) * nodes[k, 4] + s * nodes[k + 1, 4]))) ** 2) ** 2
+        for side, share in ((0, 1 - s), (1, s)):
+            tally[k + side, 0] += share * weight
+            tally[k + side, 1] += share * weight * off * off
+            lever = (t if side else 1 - t) / reach
+            slope[4 * side], slope[4 * side + 1], slope[4 * side + 2] = lever * x, lever * y, lever * z
+            slope[4 * side + 3] = share
+        weight *= (1 - s) * nodes[k, 5] + s * nodes[k + 1, 5]
+        for a in range(8):
+            pull[k + a // 4, a % 4] += weight * slope[a] * off
+            for b in range(a, 8):
+                normal[4 * k + a, b - a] += weight * slope[a] * slope[b]
+
+
+def _add_priors(strands: Strands, step: float, normal: Floats, pull: Floats) -> None:
+    """Wood bends and tapers gently, but for a few kinks and steps, which the heavy tails let through."""
+    edges, length = strands.edges, np.maximum(strands.edge_length, step / 100)
+    inner = edges[~strands.starts[edges]]
+    before, after = 1 / length[inner - 1], 1 / length[inner]
+    stencil = (before, -before - after, after)
+    turn = sum(factor[:, None] * strands.xyz[inner + i - 1] for i, factor in enumerate(stencil))
+    stiffness = 1 / (_BEND**2 + dot(turn, turn) / 3)
+    for i, factor in enumerate(stencil):
+        pull[inner + i - 1, :3] -= (stiffness * factor)[:, None] * turn
+        for j in range(i, 3):
+            normal[inner + i - 1, :3, 4 * (j - i)] += (stiffness * factor * stencil[j])[:, None]
+
+    radius = strands.radius
+    change = radius[edges + 1] - radius[edges]
+    stiffness = 1 / ((_TAPER * (radius[edges] + change / 2)) ** 2 + change**2 / 3)
+    for node, sign in ((edges, 1), (edges + 1, -1)):
+        pull[node, 3] += sign * stiffness * change
+        normal[node, 3, 0] += stiffness
+    normal[edges, 3, 4] -= stiffness
+
+    # Points on a line or a plane fit any large radius, so the smaller one is slightly preferred.
+    scale = 1 / np.maximum(radius, step / 4) ** 2
+    pull[:, 3] -= scale * radius
+    normal[:, :, 0] += 4 * scale[:, None]
+    tangent = strands.tangent()
+    for a in range(3):  # nodes may not slide along the axis
+        for b in range(a, 3):
+            normal[:, a, b - a] += 1e3 * scale * tangent[:, a] * tangent[:, b]
+
+
+def fit_ends(strands: Strands, points: Floats, edge: Ints, step: float) -> Strands:
+    """Lengthen or shorten each strand to the last point on its surface."""
+    xyz = strands.xyz.copy()
+    for ends, inward in ((strands.first, 1), (strands.last, -1)):
+        outward = unit(strands.xyz[ends] - strands.xyz[ends + inward])
+        near = np.flatnonzero(edge == (ends + min(inward, 0))[strands.strand[edge]])
+        strand = strands.strand[edge[near]]
+        node = ends[strand]
+        offset = points[near] - strands.xyz[node]
+        ahead = dot(offset, outward[strand])
+        off = np.abs(norm(offset - ahead[:, None] * outward[strand]) - strands.radius[node])
+        fits = off < 2.5 * strands.scatter[node] + 0.15 * np.maximum(ahead, 0)
+        fits &= ahead < 1.5 * np.maximum(step, strands.radius[node])
+        growth = -0.45 * strands.edge_length[ends + min(inward, 0)]
+        np.maximum.at(growth, strand[fits], ahead[fits])
+        xyz[ends] += growth[:, None] * outward
+    return replace(strands, xyz=xyz)

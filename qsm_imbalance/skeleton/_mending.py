@@ -1,0 +1,125 @@
+"""Correct the strands: drop what is not wood of its own, and join what belongs together."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.spatial import KDTree
+
+from .._types import Floats, Ints, Mask
+from ..core._operations import sections
+from ._fitting import cylinders, noise_level
+from ._strands import Strands, angle, dot, norm, unit
+
+_KINK = 0.4  # radians
+
+
+def seniority(strands: Strands) -> Ints:
+    """Each strand's rank, from 0 for the one that holds the most points."""
+    return np.argsort(np.argsort(-strands.total(strands.support), kind="stable"))
+
+
+def bark(strands: Strands) -> Floats:
+    """The radius within which a point is this wood's own roughness, and no other branch."""
+    return 1.15 * strands.radius + 2.5 * np.minimum(strands.scatter, 2 * noise_level(strands))
+
+
+def slimmed(strands: Strands, step: float) -> Strands:
+    """Where the points fill a strand instead of lining it, they are leaves or twigs: make it thin."""
+    filled = np.median(strands.around(strands.scatter / strands.radius, 2), axis=0) > 0.35
+    radius = np.where(filled, np.minimum(strands.radius, step / 4), strands.radius)
+    scatter = np.where(radius < strands.radius, np.minimum(strands.scatter, step / 4), strands.scatter)
+    return replace(strands, radius=radius, scatter=scatter)
+
+
+def pruned(strands: Strands, step: float) -> Strands:
+    """Without the stretches that lie within senior wood or have no points, but for short ones in between."""
+    rank = seniority(strands)[strands.strand]
+    wood = cylinders(strands, bark(strands), rank)
+    edge, _, clearance = wood.nearest(strands.xyz, below=rank, solid=True, within=2 * step)
+    covered = clearance == 0
+    own = ~covered & (strands.support > 0.25)
+
+    index = np.arange(len(own))
+    previous = np.maximum.accumulate(np.where(own, index, -1))
+    following = np.minimum.accumulate(np.where(own, index, len(own))[::-1])[::-1]
+    inside = (previous >= strands.first[strands.strand]) & (following <= strands.last[strands.strand])
+    kept = inside & ~(covered & (following - previous > 6))
+
+    # A twig must stand clear of the wood it grows from: anything less is a knot or a ridge.
+    host = np.where(edge < 0, 0, strands.radius[strands.edges[edge]])
+    clear = clearance > np.minimum(0.5 * step + 0.2 * host, 1.9 * step)
+    real = (strands.total(clear & own) > 0) & (strands.total(strands.support * own) >= 3)
+    return strands.keep(kept & real[strands.strand])
+
+
+def cut_at_kinks(strands: Strands) -> Strands:
+    """Open the sharp corners, where a strand may have strayed onto a branch that it only touches."""
+    xyz = strands.xyz
+    turn = angle(unit(xyz - xyz[strands.shifted(-2)]), unit(xyz[strands.shifted(2)] - xyz))
+    turn[strands.ends] = 0
+    corner = (turn > _KINK) & (turn == strands.around(turn, 2).max(axis=0))
+    return strands.keep(~corner)
+
+
+def joined(strands: Strands, step: float) -> Strands:
+    """Join ends that continue each other, the best matches first."""
+    a, b = _matches(strands, step)
+    partner = np.full(2 * len(strands), -1)
+    groups = DisjointSet(range(len(strands)))
+    for one, other in zip(a.tolist(), b.tolist(), strict=True):
+        if partner[one] < 0 and partner[other] < 0 and groups.merge(one // 2, other // 2):
+            partner[one], partner[other] = other, one
+
+    entries, opens, done = [], [], np.zeros(len(strands), dtype=bool)
+    for end in np.flatnonzero(partner < 0).tolist():
+        while end >= 0 and not done[end // 2]:
+            done[end // 2] = True
+            entries.append(end)
+            opens.append(partner[end] < 0)
+            end = int(partner[end ^ 1])
+    entry = np.array(entries)
+    piece, place = sections((strands.last - strands.first + 1)[entry // 2])
+    nodes = strands.ends[entry][piece] + np.where(entry[piece] % 2, -place, place)
+    starts = (place == 0) & np.array(opens)[piece]
+    # Ends that meet may overlap, and their nodes are the least certain: leave those out.
+    met = np.zeros(len(strands.xyz), dtype=bool)
+    met[strands.ends[partner >= 0]] = True
+    met &= (strands.last - strands.first > 1)[strands.strand]
+    return strands.take(nodes[~met[nodes]], starts[~met[nodes]])
+
+
+def _matches(strands: Strands, step: float) -> tuple[Ints, Ints]:
+    """The pairs of ends that may be one branch, the likeliest first."""
+    xyz, outward = strands.xyz[strands.ends], strands.outward(3)
+    radius = np.median(strands.around(strands.radius, 3), axis=0)[strands.ends]
+    length = strands.total(strands.edge_length).repeat(2)
+    stride = np.maximum(step, radius)
+    probes = np.concatenate([xyz + (ahead * stride)[:, None] * outward for ahead in (1, 6)])
+    b = np.asarray(KDTree(xyz).query(probes, range(1, min(8, len(xyz)) + 1))[1])
+    a = np.tile(np.arange(len(xyz)), 2).repeat(b.shape[1])
+    a, b = np.divmod(np.unique(np.minimum(a, b.ravel()) * len(xyz) + np.maximum(a, b.ravel())), len(xyz))
+
+    gap, heading = xyz[b] - xyz[a], unit(outward[a] - outward[b])
+    ahead = dot(gap, heading)
+    aside = norm(gap - ahead[:, None] * heading)
+    stride, thick = np.maximum(stride[a], stride[b]), np.maximum(radius[a], radius[b])
+    doubt = step / np.minimum(length[a], length[b])  # a short strand's direction is vague
+    cost = (
+        (angle(outward[a], -outward[b]) / (0.3 + 0.2 * doubt + 0.01 * np.abs(ahead) / stride)) ** 2
+        + (aside / (0.15 * step + 0.3 * thick + 0.1 * np.abs(ahead))) ** 2
+        + (np.log((radius[a] + step / 8) / (radius[b] + step / 8)) / 0.35) ** 2
+        + np.abs(ahead) / stride / 3
+    )
+    possible = (cost < 9) & (a // 2 != b // 2) & (ahead > -1.5 * stride)
+    possible &= ahead < 2 * stride + length[a] + length[b]
+    possible[possible] = ~_through_thicker(strands, xyz[a[possible]], xyz[b[possible]], thick[possible])
+    order = np.flatnonzero(possible)[np.argsort(cost[possible], kind="stable")]
+    return a[order], b[order]
+
+
+def _through_thicker(strands: Strands, start: Floats, end: Floats, radius: Floats) -> Mask:
+    """Two branches on opposite sides of a stem are in line, but are not one branch."""
+    edge, _, distance = cylinders(strands, strands.radius).nearest((start + end) / 2, solid=True)
+    through: Mask = (distance == 0) & (strands.radius[strands.edges[edge]] > 1.5 * radius)
+    return through

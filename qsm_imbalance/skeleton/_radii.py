@@ -1,0 +1,60 @@
+"""Radii for a skeleton that has none: from the pipe model, or from the scan."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, UsageError, require_positive
+from .._types import Floats
+from ..tree import Tree
+
+_BREAST_HEIGHT = 1.3
+_NOMINAL_SLENDERNESS = 100  # size over base radius, only so that a tree without radii can be drawn
+
+
+def pipe_model(tree: Tree, *, dbh: float | None = None, base_radius: float | None = None) -> Tree:
+    """The tree with each cross-section in proportion to the length of wood that it carries.
+
+    Args:
+        dbh: the stem's diameter 1.3 m along it from the root, in meters like the coordinates.
+        base_radius: the radius of the first edge. With neither, the weights are only relative.
+    """
+    if dbh is not None and base_radius is not None:
+        raise UsageError("Give either dbh or base_radius, not both.")
+    shape = np.sqrt(carried_length(tree))
+    if dbh is not None:
+        require_positive("DBH", dbh)
+        scale = dbh / 2 / _at_breast_height(tree, shape)
+    elif base_radius is not None:
+        require_positive("base radius", base_radius)
+        scale = base_radius / shape.max()
+    else:
+        scale = np.ptp(tree.xyz, axis=0).max() / _NOMINAL_SLENDERNESS / shape.max()
+    info = replace(tree.info, weighting="pipe model", has_volume=dbh is not None or base_radius is not None)
+    return tree._replace(weight=None, density=None, radius=scale * shape, info=info)
+
+
+def fit_radii(tree: Tree, points: Any) -> Tree:
+    """The tree with radii measured in the scan that it was made from. Its nodes stay where they are."""
+    from ._measuring import measured_on_scan  # Numba is slow to import, and the pipe model needs none
+
+    return measured_on_scan(tree, points)
+
+
+def carried_length(tree: Tree) -> Floats:
+    """The length of wood beyond the middle of each edge; 0 for the root and for links."""
+    wood = np.where(tree.link, 0.0, tree.length)
+    carried: Floats = np.where(wood > 0, tree._topology.subtree_sum(wood) - wood / 2, 0.0)
+    return carried
+
+
+def _at_breast_height(tree: Tree, shape: Floats) -> float:
+    along = tree._topology.path_sum(tree.length)
+    beyond = shape[along >= _BREAST_HEIGHT]
+    if not beyond.any():
+        raise InputError(
+            f"The tree ends {along.max():.3g} from its root, short of breast height ({_BREAST_HEIGHT} m), so "
+            "it has no DBH. Give its base radius instead."
+        )
+    return float(beyond.max())

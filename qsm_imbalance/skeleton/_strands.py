@@ -1,0 +1,156 @@
+"""Unbranched runs of wood: the form a tree has while it is being fitted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._topology import Topology
+from .._types import Floats, Ints, Mask
+from ..core._operations import sections
+
+
+@dataclass(frozen=True)
+class Strands:
+    """Polylines of two or more nodes, stored one after another. Edge i runs from node i to node i + 1."""
+
+    xyz: Floats
+    radius: Floats
+    scatter: Floats
+    """How far the points near each node stray from the surface."""
+    support: Floats
+    """How many points lie on the surface near each node."""
+    starts: Mask
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def __add__(self, other: "Strands") -> "Strands":
+        return Strands(*map(np.concatenate, zip(self._columns, other._columns, strict=True)))
+
+    @property
+    def _columns(self) -> tuple[NDArray[Any], ...]:
+        return self.xyz, self.radius, self.scatter, self.support, self.starts
+
+    @cached_property
+    def strand(self) -> Ints:
+        return np.cumsum(self.starts) - 1
+
+    @cached_property
+    def first(self) -> Ints:
+        return np.flatnonzero(self.starts)
+
+    @cached_property
+    def last(self) -> Ints:
+        return np.flatnonzero(np.roll(self.starts, -1))
+
+    @cached_property
+    def ends(self) -> Ints:
+        """The nodes at both ends: strand s has the ends 2s and 2s + 1."""
+        return np.column_stack([self.first, self.last]).ravel()
+
+    @cached_property
+    def edges(self) -> Ints:
+        return np.flatnonzero(~self.starts[1:])
+
+    @cached_property
+    def edge_length(self) -> Floats:
+        """The length of the edge that leaves each node; 0 at a strand's last."""
+        length: Floats = np.linalg.norm(self.xyz[self.shifted(1)] - self.xyz, axis=1)
+        return length
+
+    def shifted(self, by: int | Ints) -> Ints:
+        """The node so many places further along each node's strand, stopping at its ends."""
+        return np.clip(np.arange(len(self.xyz)) + by, self.first[self.strand], self.last[self.strand])
+
+    def tangent(self, reach: int = 1) -> Floats:
+        return unit(self.xyz[self.shifted(reach)] - self.xyz[self.shifted(-reach)])
+
+    def outward(self, reach: int) -> Floats:
+        """The direction in which each of `ends` points."""
+        direction: Floats = self.tangent(reach)[self.ends] * np.tile([-1.0, 1.0], len(self))[:, None]
+        return direction
+
+    def total(self, values: Floats | Mask) -> Floats:
+        return sums(self.strand, values, len(self))
+
+    def around(self, values: Floats, reach: int) -> Floats:
+        """The values of each node's neighbors along its strand, in the first axis."""
+        return np.stack([values[self.shifted(by)] for by in range(-reach, reach + 1)])
+
+    def take(self, nodes: Ints, starts: Mask) -> "Strands":
+        """New strands through these nodes, without any of a single node."""
+        kept = ~(starts & np.roll(starts, -1))
+        nodes = nodes[kept]
+        return Strands(
+            self.xyz[nodes], self.radius[nodes], self.scatter[nodes], self.support[nodes], starts[kept]
+        )
+
+    def keep(self, kept: Mask) -> "Strands":
+        """Without the other nodes. A strand splits where it loses one."""
+        return self.take(np.flatnonzero(kept), (self.starts | ~np.roll(kept, 1))[kept])
+
+    def resampled(self, step: float) -> "Strands":
+        """With even edges, `step` long, or as long as the radius where that is more."""
+        span = self.edge_length / np.maximum(step, self.around(self.radius, 1).mean(axis=0)) + 1e-9
+        position = np.cumsum(span) - span
+        extent = position[self.last] - position[self.first]
+        counts = np.maximum(np.rint(extent), 1).astype(np.int64)
+        strand, place = sections(counts + 1)
+        wanted = position[self.first][strand] + extent[strand] * place / counts[strand]
+        edge = np.searchsorted(position, wanted, side="right") - 1
+        edge = np.clip(edge, self.first[strand], self.last[strand] - 1)
+        along = (wanted - position[edge]) / span[edge]
+        support = between(self.support, edge, along) * ((self.last - self.first + 1) / (counts + 1))[strand]
+        xyz, radius, scatter = (between(values, edge, along) for values in self._columns[:3])
+        return Strands(xyz, radius, scatter, support, place == 0)
+
+
+def heaviest_paths(parent: Ints, weight: Floats) -> tuple[Ints, Mask]:
+    """A forest as paths that follow the heavier side of each fork: its nodes in order, and the starts."""
+    topology = Topology(parent)
+    heir = np.zeros(len(parent), dtype=bool)
+    heir[least_of_each(parent, -topology.subtree_sum(weight))] = True
+    heir &= parent >= 0
+    order = np.lexsort((topology.path_sum(np.ones(len(parent))), topology.nearest_marked(~heir)))
+    return order, ~heir[order]
+
+
+def least_of_each(group: Ints, values: Floats) -> Ints:
+    """Where each group has its least value, the first on a tie, for the groups that occur."""
+    group = group - group.min()
+    least = np.full(group.max() + 1, np.inf)
+    np.minimum.at(least, group, values)
+    hits = np.flatnonzero(values == least[group])
+    return hits[np.unique(group[hits], return_index=True)[1]]
+
+
+def sums(group: Ints, values: Floats | Mask, count: int) -> Floats:
+    if values.ndim == 2:
+        return np.column_stack([sums(group, column, count) for column in values.T])
+    return np.bincount(group, values, count).astype(np.float64)
+
+
+def between(values: Floats, edge: Ints, along: Floats) -> Floats:
+    share = along if values.ndim == 1 else along[:, None]
+    return values[edge] * (1 - share) + values[edge + 1] * share
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    products: Floats = np.einsum("...i,...i->...", a, b)
+    return products
+
+
+def norm(vectors: Floats) -> Floats:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(norm(vectors), 1e-150)[..., None]
+
+
+def angle(a: Floats, b: Floats) -> Floats:
+    """Between unit vectors."""
+    return np.arccos(np.clip(dot(a, b), -1, 1))
