@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import InputError, listing
+from ._errors import InputError, UsageError, listing
 from ._info import Info
 from ._topology import Topology
 from ._types import Floats, Ints, Mask
@@ -110,6 +110,10 @@ class Tree:
 
     def with_density(self, density: ArrayLike) -> "Tree":
         """The same tree weighted by mass, from one density or one for each edge."""
+        if self.info.as_read:
+            raise UsageError(
+                "A harmonized tree reports the mass as read. Give the density before harmonizing."
+            )
         return self._replace(density=density)
 
     def __len__(self) -> int:
@@ -141,6 +145,12 @@ class Tree:
     def _with_info(self, info: Info) -> Self:
         twin = copy.copy(self)
         twin.__dict__["info"] = info
+        return twin
+
+    def _shifted(self, offset: Floats) -> Self:
+        """The tree moved, with its edges as they are: at map coordinates, `xyz` holds fewer digits."""
+        twin = copy.copy(self)
+        twin.__setstate__(self.__dict__ | {"xyz": self.xyz + offset})
         return twin
 
     def _replace(self, rows: Ints | slice = slice(None), **changes: Any) -> "Tree":

@@ -20,7 +20,7 @@ def balance(tree: Tree) -> Tree:
     order = tree._topology.order
     moments = _balanced_moments(order, tree.parent, tree._edges, tree.length, lever)
     offsets = _turned_offsets(order, tree.parent, tree._edges, _smallest_turns(moments, tree._edges))
-    return tree._replace(xyz=tree.xyz[tree.root] + offsets, info=replace(tree.info, as_read={}))
+    return tree._replace(xyz=offsets, info=replace(tree.info, as_read={}))._shifted(tree.xyz[tree.root])
 
 
 @compiled

@@ -1,11 +1,12 @@
 """Results for each edge and for each branch."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import require_choice
+from .._errors import UsageError, require_choice
 from .._types import INDICES, STATISTICS, Columns, Floats, Index, Ints, Mask
 from ..tree import Tree
 from ._indices import height_above_root, statistic_row, unit_axis
@@ -73,11 +74,7 @@ def node_columns(tree: Tree) -> Columns:
 
 
 def branch_columns(tree: Tree, index: Index = "A_w") -> Columns:
-    """A row for each branch, the largest `share` first.
-
-    `share` is the part of the tree's index that the branch's own edges make up, so shares sum to the index.
-    `subtree_share` and `subtree_imbalance` (the index of the branch alone) include all that it carries.
-    """
+    """A row for each branch, the largest `share` first."""
     require_choice("index", index, INDICES)
     weights = tree.weight if index.endswith("_w") else tree._counted_length
     parts = edge_means(tree).values[statistic_row(index[:-2])] * weights
@@ -117,6 +114,8 @@ def branch_columns(tree: Tree, index: Index = "A_w") -> Columns:
 
 def limb_columns(tree: Tree, index: Index, count: int) -> Columns:
     """The first-order branches that, with all they carry, add most to the index."""
+    if not (isinstance(count, Integral) and count > 0):
+        raise UsageError(f"The number of limbs must be a whole number, 1 or more, not {count!r}.")
     columns = branch_columns(tree, index)
     limbs = np.flatnonzero(columns["branch_order"] == columns["branch_order"].min() + 1)
     limbs = limbs[np.argsort(-columns["subtree_share"][limbs], kind="stable")][:count]

@@ -1,6 +1,7 @@
 """A tree's row of results: internal and external imbalance, size, and how the tree was made."""
 
 import math
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -104,8 +105,8 @@ def unit_axis(axis: ArrayLike) -> Floats:
 
 
 def _combined(row: Row, factor: float) -> Row:
-    if not (math.isfinite(factor) and factor >= 0):
-        raise UsageError(f"The root value's weight in a combined index must be 0 or more, not {factor}.")
+    if not (isinstance(factor, Real) and 0 <= factor < math.inf):
+        raise UsageError(f"The root value's weight in a combined index must be 0 or more, not {factor!r}.")
     return {
         f"combined_{index}": (factor * row[f"root_{index[:-2]}"] + row[index]) / (1 + factor)
         for index in INDICES

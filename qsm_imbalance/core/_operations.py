@@ -1,6 +1,7 @@
 """New trees from old: subtrees, subdivision, and the bare topology."""
 
 from dataclasses import replace
+from numbers import Integral
 
 import numpy as np
 
@@ -13,7 +14,7 @@ MOST_SECTIONS = 30_000_000
 
 def subtree(tree: Tree, node: int) -> Tree:
     """All that lies beyond a node, rooted there. Nodes keep their order."""
-    if not 0 <= node < len(tree):
+    if not (isinstance(node, Integral) and 0 <= node < len(tree)):
         raise UsageError(f"There is no node {node}: this tree's are numbered 0 to {len(tree) - 1}.")
     if not tree._topology.child_count[node]:
         raise UsageError(f"Node {node} is a tip, so nothing lies beyond it. Choose its parent.")

@@ -1,0 +1,101 @@
+"""Trees for the tests of the mathematics."""
+
+import numpy as np
+from hypothesis import settings
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from qsm_imbalance import Tree, score
+from qsm_imbalance._types import INDICES, ROOT_VALUES
+
+UTM = np.array([612_345.678, 5_734_567.891, 123.456])
+
+seeded = settings(derandomize=True, deadline=None, max_examples=40, database=None)
+seeds = st.integers(0, 2**32 - 1)
+
+
+def indices(tree):
+    row = score(tree)
+    return np.array([row[name] for name in INDICES])
+
+
+def twelve_values(tree):
+    row = score(tree)
+    return np.array([row[name] for name in (*INDICES, *ROOT_VALUES)])
+
+
+def paper_tree():
+    """The example of Kersting, Kühn and Fischer; node k here is their k + 1."""
+    xz = [(1, 3), (3, 3), (5, 3), (4, 0), (4, 1), (5, 2), (2, 2)]
+    return Tree(xz, [6, 6, 5, -1, 3, 4, 4], radius=[0.1, 0.1, 0.1, 0, 0.3, 0.1, 0.2])
+
+
+def from_edges(edges, parent, weight, **options):
+    """A tree at the origin from each node's incoming edge. Parents must come before their children."""
+    xyz = np.zeros((len(parent), 3))
+    for node in range(1, len(parent)):
+        xyz[node] = xyz[parent[node]] + edges[node]
+    return Tree(xyz, parent, weight, **options)
+
+
+def random_tree(seed, nodes=12):
+    """Edges in any direction, with lengths and weights over several orders of magnitude."""
+    random = np.random.default_rng(seed)
+    parent = [-1] + [int(random.integers(max(0, node - 4), node)) for node in range(1, nodes)]
+    edges = random.normal(size=(nodes, 3)) * 10 ** random.uniform(-1, 1, (nodes, 1))
+    return shuffled(from_edges(edges, parent, 10 ** random.uniform(-3, 2, nodes)), seed)
+
+
+@st.composite
+def lattice_trees(draw):
+    """Whole coordinates give what chance never does: right angles, reversals, and edges of no length."""
+    nodes = draw(st.integers(2, 9))
+    step = st.integers(-2, 2)
+    edges = [(0, 0, 0), (0, 0, 1)] + [draw(st.tuples(step, step, step)) for _ in range(2, nodes)]
+    parent = [-1] + [draw(st.integers(0, node - 1)) for node in range(1, nodes)]
+    weight = [0, 1] + [draw(st.integers(0, 3)) for _ in range(2, nodes)]
+    return from_edges(np.array(edges), parent, weight)
+
+
+random_trees = st.builds(random_tree, seeds, st.integers(2, 14))
+any_trees = random_trees | lattice_trees()
+
+
+def large_tree(edges, shape, seed=0):
+    """A "bushy" tree of shoots or a single "chain", of edges about 5 cm long."""
+    from qsm_imbalance._topology import Topology
+
+    random = np.random.default_rng(seed)
+    parent = np.arange(-1, edges)
+    if shape == "bushy":
+        forks = 2 + np.flatnonzero(random.random(edges - 1) < 0.1)
+        parent[forks] = random.integers(1, forks)
+    steps = random.normal((0, 0, 0.02), 0.03, (edges + 1, 3))
+    return Topology(parent).path_sum(steps), parent, random.uniform(0.002, 0.05, edges + 1)
+
+
+def shuffled(tree, seed):
+    rows = np.random.default_rng(seed).permutation(len(tree))
+    number = np.append(np.argsort(rows), -1)
+    return tree._replace(rows, parent=number[tree.parent[rows]])
+
+
+def moved(tree, xyz):
+    """The same weights at other coordinates."""
+    return tree._replace(xyz=xyz)
+
+
+def rotated(tree, seed):
+    return moved(tree, Rotation.random(rng=seed).apply(tree.xyz.copy()))
+
+
+def grafted(stock, node, scion):
+    """`scion` with its root on a node of `stock`."""
+    rows = np.flatnonzero(scion.parent >= 0)
+    number = np.full(len(scion), node)
+    number[rows] = len(stock) + np.arange(len(rows))
+    return Tree(
+        np.vstack([stock.xyz, scion.xyz[rows] - scion.xyz[scion.root] + stock.xyz[node]]),
+        np.append(stock.parent, number[scion.parent[rows]]),
+        np.append(stock.weight, scion.weight[rows]),
+    )
