@@ -1,0 +1,39 @@
+import math
+
+import pytest
+
+from qsm_imbalance.analysis._pooling import pooling_warning
+
+TREEQSM, ARCHI = {"format": "treeqsm_mat"}, {"format": "archi"}
+
+
+def at(scale, row):
+    return row | {"harmonize_scale": scale}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [],
+        [TREEQSM, {"format": "treeqsm_text"}],
+        [{"format": "las", "route": "scan"}, {"format": "ply", "route": "scan"}],
+        [TREEQSM, ARCHI | {"error": "cut off"}],
+        [at(0.1, TREEQSM), at(0.1, ARCHI)],
+    ],
+)
+def test_comparable_trees_get_no_warning(rows):
+    assert pooling_warning(rows) is None
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [TREEQSM, ARCHI, ARCHI],
+        [at(math.nan, TREEQSM), at(math.nan, ARCHI) | {"error": math.nan}],
+        [at(0.1, TREEQSM), ARCHI],
+        [at(0.1, TREEQSM), at(0.2, ARCHI)],
+        [{"format": "ply", "route": "skeleton"}, {"format": "ply", "route": "scan"}],
+    ],
+)
+def test_different_tools_get_one_warning(rows):
+    assert "--harmonize" in pooling_warning(iter(rows))
