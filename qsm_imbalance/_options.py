@@ -1,7 +1,7 @@
 """Option groups. One declaration serves Python, pipelines, the command line and their help."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, Self, TypeVar, get_args, get_origin
+from typing import Any, Literal, Self, TypeVar, Union, get_args, get_origin
 
 from ._errors import UsageError, require_choice, suggestion
 
@@ -25,5 +25,13 @@ class Options:
 
     def __post_init__(self) -> None:
         for entry in fields(self):
-            if get_origin(entry.type) is Literal:
-                require_choice(entry.name, getattr(self, entry.name), get_args(entry.type))
+            value = getattr(self, entry.name)
+            if (valid := choices(entry.type)) and not (value is None and entry.default is None):
+                require_choice(entry.name, value, valid)
+
+
+def choices(annotation: Any) -> tuple[str, ...]:
+    """The words that a `Literal[...]` or `Literal[...] | None` option allows; none for any other type."""
+    members = [member for member in get_args(annotation) if member is not type(None)]
+    literal = members[0] if len(members) == 1 and get_origin(annotation) is Union else annotation
+    return get_args(literal) if get_origin(literal) is Literal else ()

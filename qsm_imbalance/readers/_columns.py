@@ -1,0 +1,91 @@
+"""Which column of a table plays which role."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+from .._errors import InputError, suggestion
+
+METERS_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+
+# Usual names in order of preference, without case, spaces or punctuation. "?" stands for x, y or z.
+_NAMES = {
+    "id": "cylinderid cylid nodeid id node cylinder cyl index sampleid n",
+    "parent": "cylinderparentid parentcylinderid parentcylid parentnodeid parentid parent parentnode pid "
+    "parentindex idparent cpar",
+    "start_?": "start? ?start s? ?0 ?1 from? ?from base? startpoint? begin?",
+    "end_?": "end? ?end e? ?2 ?1 to? ?to top? endpoint?",
+    "axis_?": "axis? ?axis a? dir? direction? axisdirection? d?",
+    "?": "? pos? position? node? ?coord coord? ??",
+    "radius": "radius radiuscyl cylradius cylinderradius rad r",
+    "diameter": "diameter diam dia",
+    "length": "length len cyllength cylinderlength",
+    "volume": "volume vol weight",
+    "density": "density wooddensity",
+    "extension": "extension extensionid cext",
+    "branch": "branch branchid axisid",
+    "branch_order": "branchorder branchingorder order",
+    "tree": "treeid tree treename",
+}
+_USUAL = {
+    role.replace("?", axis): names.replace("?", axis).split()
+    for role, names in _NAMES.items()
+    for axis in ("xyz" if "?" in role else "x")
+}
+for _number, _axis in enumerate("xyz", 1):  # as MATLAB's writetable names the columns of a matrix
+    _USUAL[f"start_{_axis}"].append(f"start{_number}")
+    _USUAL[f"axis_{_axis}"].append(f"axis{_number}")
+
+ROLES = tuple(_USUAL)
+LENGTH_ROLES = frozenset(
+    {
+        "radius",
+        "diameter",
+        "length",
+        *(f"{point}{axis}" for point in ("", "start_", "end_") for axis in "xyz"),
+    }
+)
+_UNIT = re.compile(r"(.+?)[\s_.(\[/]+(m|dm|cm|mm|in|ft|m\^?3)[\s.)\]]*")
+
+
+def name_and_unit(written: str) -> tuple[str, str | None]:
+    """'Radius (mm)' is radius, in mm."""
+    text = unicodedata.normalize("NFKC", written).strip().lower()
+    match = _UNIT.fullmatch(text)
+    return re.sub(r"[\W_]", "", match[1] if match else text), match[2] if match else None
+
+
+def plain_names(header: Sequence[str]) -> list[str]:
+    return [name_and_unit(name)[0] for name in header]
+
+
+def find_roles(header: Sequence[str], chosen: Mapping[str, str] | None = None) -> dict[str, int]:
+    """The position of each role that the table has. `chosen` names, or numbers from 1, come first."""
+    names = plain_names(header)
+    roles = {role: _position(role, str(column), header) for role, column in (chosen or {}).items()}
+    for role, usual in _USUAL.items():
+        if role in roles or (role == "radius" and "diameter" in roles):
+            continue
+        for name in usual:
+            found = [at for at, other in enumerate(names) if other == name and at not in roles.values()]
+            if len(found) > 1:
+                raise InputError(
+                    f"columns {found[0] + 1} and {found[1] + 1} are both called '{header[found[0]]}'. "
+                    f"Delete one, or choose by number: --columns {role}={found[0] + 1}."
+                )
+            if found:
+                roles[role] = found[0]
+                break
+    return roles
+
+
+def _position(role: str, column: str, header: Sequence[str]) -> int:
+    if column in header:
+        return header.index(column)
+    if (name := name_and_unit(column)[0]) in plain_names(header):
+        return plain_names(header).index(name)
+    if column.isdigit() and 1 <= int(column) <= len(header):
+        return int(column) - 1
+    raise InputError(
+        f"there is no column '{column}' for the {role}. {suggestion(column, filter(None, header))}"
+    )

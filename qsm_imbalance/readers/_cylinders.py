@@ -1,0 +1,144 @@
+"""From cylinders to a tree. Cylinders are never moved: weightless links bridge the gaps between them."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .._errors import InputError
+from .._info import Info
+from .._types import Columns, Floats, Ints, Mask
+from ..tree import Tree
+from ._checks import coarse_coordinates
+from ._forest import Forest
+from ._hierarchy import Hierarchy, Places
+from ._options import ReadOptions
+
+LONG_LINKS = (
+    "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
+    "inflate them. To leave them out, use --links axis; published values use the default."
+)
+# A start this near to the parent's end, in parent radii, is at that end but for rounding.
+_ROUNDING_GAP = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cylinders:
+    start: Floats
+    end: Floats
+    radius: Floats | None
+    """None where the file has no radii."""
+    hierarchy: Hierarchy
+    extension: Ints | None = None
+    """The row that continues each cylinder's branch; −1 where none does."""
+    length: Floats | None = None
+    """The stored length, where the ends were computed from it and so have fewer digits."""
+    density: Floats | None = None
+    attributes: Columns = field(default_factory=dict)
+    first_is_root: bool = False
+
+
+def ends_along_axes(
+    start: Floats, axis: Floats, length: Floats, places: Places, info: Info
+) -> tuple[Floats, Info]:
+    places.require_finite("length", length, negative=False)
+    axis = np.where((length == 0)[:, None], [0.0, 0.0, 1.0], axis)
+    places.require_finite("axis", axis)
+    norm = _norms(axis)
+    if not norm.all():
+        raise InputError(f"{places(np.flatnonzero(norm == 0))}: the axis is 0, 0, 0. Give it a direction.")
+    info = info.repaired("axes scaled to unit length", np.count_nonzero(np.abs(norm - 1) > 2e-3))
+    return start + axis * (length / norm)[:, None], info
+
+
+def tree_from_cylinders(cylinders: Cylinders, options: ReadOptions, info: Info) -> Tree:
+    hierarchy, start = cylinders.hierarchy, cylinders.start
+    hierarchy.places.require_finite("start", start)
+    hierarchy.places.require_finite("end", cylinders.end)
+    length = _norms(cylinders.end - start) if cylinders.length is None else cylinders.length
+    radius = cylinders.radius
+    if radius is None:
+        radius, info = np.ones(len(start)), replace(info, has_volume=False, weighting="")
+    hierarchy.places.require_finite("radius", radius, negative=False)
+    if cylinders.density is not None:
+        hierarchy.places.require_finite("density", cylinders.density, negative=False)
+    info = (
+        replace(info, route="cylinders", links=options.links)
+        .repaired("orphans treated as detached", np.count_nonzero(hierarchy.orphan))
+        .repaired("zero-length cylinders without weight", np.count_nonzero(length == 0))
+        .repaired("zero radii without weight", np.count_nonzero(radius == 0))
+        .warned(*coarse_coordinates(start, length))
+    )
+    forest = _linked(cylinders, radius, length, _link_positions(cylinders, radius, options.links))
+    tree = forest.joined(options.detached, info, count_links=options.links == "ends")
+    if tree.count_links and tree.length[tree.link].sum() > 0.1 * tree.length.sum():
+        return tree._with_info(tree.info.warned(LONG_LINKS))
+    return tree
+
+
+def _norms(vectors: Floats) -> Floats:
+    norms: Floats = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    return norms
+
+
+def _link_positions(cylinders: Cylinders, radius: Floats, rule: str) -> Floats:
+    """Where on its parent each cylinder is joined: 0 at the start, 1 at the end."""
+    parent = cylinders.hierarchy.parent
+    from_start = cylinders.start - cylinders.start[parent]
+    gap = _norms(cylinders.start - cylinders.end[parent])
+    if rule == "axis":
+        along = (cylinders.end - cylinders.start)[parent]
+        squared = np.einsum("ij,ij->i", along, along)
+        reach = np.einsum("ij,ij->i", from_start, along).clip(0, squared)
+        return np.divide(reach, squared, out=np.ones(len(parent)), where=(squared > 0) & (gap > 0))
+    at_end: Mask = gap <= _norms(from_start)
+    if cylinders.extension is not None:
+        at_end &= gap <= _ROUNDING_GAP * radius[parent]
+        at_end |= cylinders.extension[parent] == np.arange(len(parent))
+    return at_end.astype(np.float64)
+
+
+def _linked(cylinders: Cylinders, radius: Floats, length: Floats, position: Floats) -> Forest:
+    """Each cylinder becomes a run of nodes: its start if a link leads there, its splits, and its end."""
+    start, end, hierarchy = cylinders.start, cylinders.end, cylinders.hierarchy
+    above, count = hierarchy.parent, len(start)
+    touches = (np.abs(start - end[above]) <= 4 * np.spacing(np.abs(start))).all(axis=1)
+    has_start = (above < 0) | (position < 1) | ~touches
+    splitting = np.flatnonzero((above >= 0) & (position > 0) & (position < 1))
+    splitting = splitting[np.lexsort((position[splitting], above[splitting]))]
+    split = above[splitting]
+    sizes = 1 + has_start + np.bincount(split, minlength=count)
+    end_node = np.cumsum(sizes) - 1
+    first_node = end_node - sizes + 1
+    split_node = (first_node + has_start)[split] + np.arange(len(split)) - np.searchsorted(split, split)
+
+    cylinder = np.repeat(np.arange(count), sizes)
+    is_start = np.zeros(len(cylinder), dtype=bool)
+    is_start[first_node[has_start]] = True
+    reached = np.where(is_start, 0.0, 1.0)
+    reached[split_node] = position[splitting]
+    xyz = end[cylinder]
+    xyz[is_start] = start[has_start]
+    xyz[split_node] = start[split] + (end[split] - start[split]) * position[splitting, None]
+
+    start_node = np.where(has_start, first_node, end_node[above])
+    joint = np.where(position == 0, start_node[above], end_node[above])
+    joint[splitting] = split_node
+    parent = np.arange(len(cylinder)) - 1
+    parent[first_node] = np.where(above < 0, -1, joint)
+    part = np.diff(reached, prepend=0.0)
+    part[first_node] = reached[first_node]
+
+    source_id = hierarchy.ids[cylinder]
+    return Forest(
+        xyz=xyz,
+        parent=parent,
+        radius=radius[cylinder],
+        volume=(np.pi * radius**2 * length)[cylinder] * part,
+        link=is_start & (parent >= 0),
+        density=None if cylinders.density is None else cylinders.density[cylinder],
+        attributes={"source_id": source_id} | {name: v[cylinder] for name, v in cylinders.attributes.items()},
+        places=hierarchy.places.take(cylinder),
+        may_be_root=cylinder == 0
+        if cylinders.first_is_root and above[0] < 0
+        else ~hierarchy.orphan[cylinder],
+    )

@@ -1,0 +1,123 @@
+"""From the paths, folders and patterns that a user names to files, each with a unique, safe id."""
+
+import glob
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+
+from .._types import StrPath
+
+_PACKED = (".gz", ".bz2", ".xz")
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_LONGEST_NAME = 100
+
+RUN_STATE_FOLDER = ".qsm-imbalance"
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    shown: str
+    """The path as the user gave it, for the `source` column and for messages."""
+    name: str
+    """The id of its tree, or the start of its trees' ids."""
+    separator: str = "_"
+    alone: bool = False
+    gathered: bool = False
+    """Found in a folder or by a pattern, so that it may be skipped if it is no tree."""
+
+    def tree_id(self, label: str | None, *, named: bool = False) -> str:
+        if label is None:
+            return self.name
+        return safe_name(label) if named and self.alone else f"{self.name}{self.separator}{safe_name(label)}"
+
+
+def safe_name(text: str) -> str:
+    """A name that every file system takes as one plain file name."""
+    name = re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*~\ud800-\udfff]', "_", unicodedata.normalize("NFC", text))
+    name = re.sub(r"^[. ]|[. ]$", "_", name.encode()[:_LONGEST_NAME].decode(errors="ignore")) or "_"
+    return f"_{name}" if _RESERVED_ON_WINDOWS.fullmatch(name) else name
+
+
+def find_inputs(
+    patterns: Iterable[StrPath], base: Path = Path(), leave_out: Path | None = None
+) -> list[InputFile]:
+    """The files in order, each once. What matches nothing stays in the list, to fail when it is read."""
+    found: dict[str, tuple[Path, bool]] = {}
+    banned = None if leave_out is None else f"{os.path.realpath(leave_out)}{os.sep}"
+    for pattern in patterns:
+        for path, gathered in _matches(Path(pattern).expanduser(), base):
+            real = os.path.realpath(base / path)
+            if not (gathered and banned and real.startswith(banned)):
+                found.setdefault(real, (path, gathered))
+    names = _unique_names([Path(os.path.abspath(base / path)) for path, _ in found.values()])  # noqa: PTH100
+    prefixes = {name[: match.start()].casefold() for name in names for match in re.finditer("_", name)}
+    return [
+        InputFile(
+            base / path,
+            path.as_posix().encode(errors="replace").decode(),
+            name,
+            separator="~" if name.casefold() in prefixes else "_",
+            alone=len(found) == 1,
+            gathered=gathered,
+        )
+        for (path, gathered), name in zip(found.values(), names, strict=True)
+    ]
+
+
+def _matches(pattern: Path, base: Path) -> Iterator[tuple[Path, bool]]:
+    literal = os.path.lexists(base / pattern)
+    names = [str(pattern)] if literal else glob.glob(str(pattern), root_dir=base, recursive=True)  # noqa: PTH207
+    files: list[tuple[Path, bool]] = []
+    for path in map(Path, sorted(names, key=_natural)):
+        if os.path.isdir(base / path):  # noqa: PTH112
+            files += [(path / inner, True) for inner in _files_below(base / path)]
+        else:
+            files.append((path, not literal))
+    yield from files or [(pattern, False)]
+
+
+def _files_below(folder: Path) -> list[str]:
+    """Without hidden files, and without the output folders of earlier runs."""
+    files = []
+    for place, folders, names in os.walk(folder):
+        folders[:] = [n for n in folders if n[0] != "." and not Path(place, n, RUN_STATE_FOLDER).exists()]
+        files += [os.path.relpath(Path(place, name), folder) for name in names if name[0] != "."]
+    return sorted(files, key=_natural)
+
+
+def _natural(name: str) -> tuple[list[str | int], str]:
+    """tree2 before tree10, in the same order on every system."""
+    parts = re.split(r"([0-9]{1,18})", name.replace(os.sep, "/").casefold())
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)], name
+
+
+def _unique_names(paths: Sequence[Path]) -> list[str]:
+    """File stems. Those that clash gain their folders, or their suffix if they share a folder."""
+    names = [safe_name(_stem(path)) for path in paths]
+    for rows in _clashes(names):
+        parents = [paths[row].parent.parts for row in rows]
+        shared = sum(1 for _ in takewhile(lambda level: len(set(level)) == 1, zip(*parents, strict=False)))
+        for row, folders in zip(rows, parents, strict=True):
+            own = _stem(paths[row]) if parents.count(folders) == 1 else paths[row].name.replace(".", "_")
+            names[row] = safe_name("_".join([*folders[shared:], own])[-_LONGEST_NAME // 2 :])
+    for rows in _clashes(names):
+        for number, row in enumerate(sorted(rows, key=lambda row: str(paths[row])), 1):
+            names[row] += f"~~{number}"
+    return names
+
+
+def _stem(path: Path) -> str:
+    return Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
+
+
+def _clashes(names: list[str]) -> list[list[int]]:
+    rows = defaultdict(list)
+    for row, name in enumerate(names):
+        rows[name.casefold()].append(row)
+    return [same for same in rows.values() if len(same) > 1]

@@ -1,0 +1,123 @@
+"""How a text table is laid out, judged from its first lines."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ._cells import MISSING, Decimal, cleaned, looks_numeric
+
+COMMENT_MARKS = ("#", "//", "%")
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_SAMPLE_LINES = 30
+_UNSPLIT_NUMBERS = re.compile(r"[-+\d.e\"]*\d\"?([,;|\s]+[-+\d.e\"]+)+[,;|\s]*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    """A space stands for any run of white space."""
+    decimal: Decimal
+    header: list[str]
+    """The names as written, over the columns they name. Empty without a header."""
+    first_line: int
+    """The number, from 1, of the first line of data."""
+    sample: list[list[str]]
+    """The cells of the first rows of data."""
+
+    @property
+    def width(self) -> int:
+        return max(len(trimmed(row)) for row in self.sample)
+
+    def holds_text(self, column: int) -> bool:
+        cells = [row[column] for row in self.sample if column < len(row)]
+        filled = [cell for cell in cells if cleaned(cell) not in MISSING]
+        return 2 * sum(map(looks_numeric, filled)) < len(filled)
+
+
+def split_rows(lines: Iterable[str], delimiter: str) -> "Iterator[list[str]]":
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip(" ") for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    count = len(cells)
+    while count and not cells[count - 1].strip(" \t\n\x1a\u00a0"):
+        count -= 1
+    return cells[:count]
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(COMMENT_MARKS) and not line.startswith("#N/A")
+
+
+def find_layout(lines: list[str]) -> Layout | None:
+    """None if the lines hold no rows of numbers."""
+    numbered = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"\x1a')]
+    candidates = [(number, line) for number, line in numbered if not is_comment(line)][:_SAMPLE_LINES]
+    delimiter = _find_delimiter([line[:2000] for _, line in candidates[-8:]])
+    if delimiter is None:
+        return None
+    rows = [(number, _cells(line, delimiter)) for number, line in candidates]
+    counts = [sum(map(looks_numeric, cells[:100])) for _, cells in rows]
+    typical = sorted(counts)[len(counts) * 2 // 3]
+    data = [row for row, count in zip(rows, counts, strict=True) if count >= max(2, typical / 2)]
+    if not data:
+        return None
+    first_line, sample = data[0][0], [cells for _, cells in data]
+    above = [line for number, line in numbered if number < first_line]
+    numbers = "".join(cell for cells in sample for cell in cells[:100] if _is_fraction(cell))
+    decimal: Decimal = "comma" if numbers.count(",") > numbers.count(".") else "point"
+    return Layout(delimiter, decimal, _find_header(above, delimiter, sample), first_line, sample)
+
+
+def _is_fraction(cell: str) -> bool:
+    return cell.count(",") + cell.count(".") == 1 and looks_numeric(cell)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(split_rows([line], delimiter), [])
+    except csv.Error:
+        return []
+
+
+def _find_delimiter(lines: list[str]) -> str | None:
+    """The first delimiter that leaves the fewest numbers stuck together."""
+    stuck_share = {}
+    for delimiter in _DELIMITERS:
+        if not any(delimiter in line for line in lines) and delimiter != " ":
+            continue
+        rows = [_cells(line, delimiter) for line in lines]
+        numeric = [[looks_numeric(cell) for cell in row] for row in rows]
+        if any(sum(flags) >= 2 for flags in numeric):
+            stuck = sum(
+                not flag and bool(_UNSPLIT_NUMBERS.fullmatch(cell.strip()[:60].lower()))
+                for row, flags in zip(rows, numeric, strict=True)
+                for cell, flag in zip(row, flags, strict=True)
+            )
+            stuck_share[delimiter] = stuck / sum(map(sum, numeric))
+            if not stuck:
+                break
+    return min(stuck_share, key=stuck_share.__getitem__, default=None)
+
+
+def _find_header(lines: list[str], delimiter: str, sample: list[list[str]]) -> list[str]:
+    """Among titles, comments and a row of units, the header is the line with the most distinct names."""
+    width = max(len(trimmed(row)) for row in sample)
+    options = []
+    for line in reversed(lines):
+        cells = _cells(line.lstrip("#/% ") if is_comment(line) else line, delimiter)
+        fits = len(trimmed(cells)) == width or (delimiter != " " and 2 * len(trimmed(cells)) > width)
+        if fits or (not is_comment(line) and 2 * len(trimmed(cells)) > width):
+            options.append((not is_comment(line), len(cells) == len(sample[0]), len(set(cells)), cells))
+    if not options:
+        return []
+    header = max(options, key=lambda option: option[:3])[3]
+    # R writes no name over its row names.
+    first = [cleaned(row[0]) for row in sample]
+    row_names = len(set(first)) == len(first) and all(name.isdigit() for name in first)
+    if row_names and len(header) == len(sample[0]) - 1 == width - 1:
+        header = ["", *header]
+    return [name.strip() for name in header]

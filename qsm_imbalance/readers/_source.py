@@ -1,0 +1,128 @@
+"""A file that is being read: its bytes, unpacked if need be, and its text, decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any
+
+from .._errors import InputError
+from ._layout import Layout, find_layout
+from ._limits import LONGEST_LINE, most_unpacked
+
+_HEAD_BYTES = 1 << 16
+_BLOCK_CHARACTERS = 1 << 21
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+# Bytes that are not UTF-8 are read as Western Windows text. Only names can differ between code pages.
+codecs.register_error(
+    "qsm_imbalance.windows",
+    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
+)
+
+
+class Source:
+    """What a reader is given. `path` is the file; `head` is its first 64 kB, unpacked."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """The file's bytes. A gzip, bzip2 or xz file is unpacked."""
+        try:
+            with self.path.open("rb") as file:
+                start = file.peek(8)
+                unpack = next((use for magic, use in _UNPACKERS.items() if start.startswith(magic)), None)
+                if unpack is None:
+                    yield file
+                else:
+                    with unpack(file) as packed:
+                        yield io.BufferedReader(_Bounded(packed, most_unpacked(self.path.stat().st_size)))
+        except FileNotFoundError:
+            raise InputError("no such file. Check the name and the folder.") from None
+        except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
+            raise InputError(f"the packed file is cut off or damaged ({error}). Copy it again.") from None
+        except OSError as error:
+            reason = (error.strerror or str(error)).lower()
+            raise InputError(f"cannot be read ({reason}). Check the file and its permissions.") from None
+
+    @cached_property
+    def head(self) -> bytes:
+        with self.open() as file:
+            return file.read(_HEAD_BYTES)
+
+    @cached_property
+    def _encoding(self) -> str | None:
+        """None for a binary file."""
+        for mark, encoding in _MARKS.items():
+            if self.head.startswith(mark):
+                return encoding
+        start = self.head[:2000]
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.02 * len(start):
+            return "utf-16-be" if even > odd else "utf-16-le"
+        return None if even or odd else "utf-8-sig"
+
+    @cached_property
+    def _first_lines(self) -> list[str]:
+        """The lines of `head`; none for a binary file. Only a lone line may be incomplete."""
+        if self._encoding is None:
+            return []
+        lines = self._decoded(io.BytesIO(self.head), "replace").read().split("\n")
+        return lines[:-1] if len(self.head) == _HEAD_BYTES and len(lines) > 2 else lines
+
+    @cached_property
+    def _layout(self) -> Layout | None:
+        return find_layout(self._first_lines)
+
+    def _blocks(self) -> Iterator[tuple[int, str]]:
+        """The text in runs of whole lines, each with the number of its first line."""
+        with self.open() as file:
+            text, number = self._decoded(file, "qsm_imbalance.windows"), 1
+            while block := text.read(_BLOCK_CHARACTERS):
+                block += text.readline(LONGEST_LINE)
+                if len(block) >= LONGEST_LINE:
+                    raise InputError(f"a line has over {LONGEST_LINE:,} characters. Is this the right file?")
+                # A quoted cell may hold line breaks.
+                for _ in range(100):
+                    if block.count('"') % 2 == 0:
+                        break
+                    block += text.readline(_HEAD_BYTES)
+                yield number, block
+                number += block.count("\n")
+
+    def _decoded(self, file: IO[bytes], errors: str) -> IO[str]:
+        if self._encoding == "utf-8-sig":
+            errors = "qsm_imbalance.windows"
+        return io.TextIOWrapper(file, self._encoding or "latin-1", errors)
+
+
+class _Bounded(io.RawIOBase):
+    def __init__(self, packed: io.BufferedIOBase, most: int) -> None:
+        self._packed, self._most, self._count = packed, most, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        count = self._packed.readinto(buffer)
+        self._count += count
+        if self._count > self._most:
+            raise InputError(
+                f"it unpacks to over {self._most / 1e6:,.0f} MB, more than any model of its size. "
+                "If it is genuine, unpack it first."
+            )
+        return count

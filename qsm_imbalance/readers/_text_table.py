@@ -1,0 +1,148 @@
+"""The columns of a text table. Clean blocks go through NumPy; any other is read, and blamed, cell by cell."""
+
+import csv
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import InputError
+from .._types import Columns, Ints
+from ._cells import Decimal, cleaned, number
+from ._layout import COMMENT_MARKS, Layout, is_comment, split_rows, trimmed
+from ._limits import MOST_COLUMNS, MOST_ROWS
+from ._source import Source
+
+
+def read_columns(
+    source: Source,
+    wanted: Mapping[str, int],
+    *,
+    texts: frozenset[str] = frozenset(),
+    decimal: Decimal | None = None,
+    layout: Layout | None = None,
+) -> tuple[Columns, Ints]:
+    """The columns at the wanted positions, and each row's line number. Missing numbers are NaN."""
+    layout = layout or source._layout
+    if layout is None:
+        raise InputError("it holds no rows of numbers. Check that the export finished.")
+    if layout.width > MOST_COLUMNS:
+        raise InputError(
+            f"it has over {MOST_COLUMNS:,} columns. Give each cylinder or node a row of its own."
+        )
+    parser = _Parser(layout, dict(wanted), texts, decimal or layout.decimal, certain=decimal is not None)
+    parts, line_numbers, count = [], [], 0
+    for first, block in source._blocks():
+        skipped = max(layout.first_line - first, 0)
+        if skipped:
+            block = "".join(block.split("\n", skipped)[skipped:])
+        rows, lines = parser.parse(block, first + skipped)
+        parts.append(rows)
+        line_numbers.append(lines)
+        if (count := count + len(rows)) > MOST_ROWS:
+            raise InputError(f"it has over {MOST_ROWS:,} rows. Split or thin it first.")
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in wanted}
+    for name in texts:
+        columns[name] = np.strings.strip(columns[name].astype(str))
+    return columns, np.concatenate(line_numbers)
+
+
+@dataclass(frozen=True)
+class _Parser:
+    layout: Layout
+    wanted: dict[str, int]
+    texts: frozenset[str]
+    decimal: Decimal
+    certain: bool
+
+    @property
+    def _dtype(self) -> np.dtype[np.void]:
+        return np.dtype([(name, object if name in self.texts else np.float64) for name in self.wanted])
+
+    def parse(self, block: str, first: int) -> tuple[np.ndarray, Ints]:
+        try:
+            rows = self._parse_clean(block)
+            return rows, first + np.arange(len(rows))
+        except ValueError:
+            numbered = list(self._parse_cells(block, first))
+            lines = np.array([line for line, _ in numbered], dtype=np.int64)
+            return np.array([values for _, values in numbered], dtype=self._dtype), lines
+
+    def _parse_clean(self, block: str) -> np.ndarray:
+        """Raises ValueError at anything but equally long rows of plain numbers."""
+        delimiter, width = self.layout.delimiter, len(self.layout.sample[0])
+        if not block.strip() or any(mark in block for mark in COMMENT_MARKS):
+            raise ValueError
+        if self.decimal == "comma":
+            if "." in block or delimiter == "," or self.texts:
+                raise ValueError
+            block = block.replace(",", ".")
+        lines = block.removesuffix("\n").split("\n")
+        if delimiter == " ":
+            widths = set(map(len, map(str.split, lines)))
+        else:
+            widths = {line.count(delimiter) + 1 for line in lines}
+        if widths != {width}:
+            raise ValueError
+        rows = np.loadtxt(
+            lines,
+            dtype=self._dtype,
+            delimiter=delimiter.strip(" ") or None,
+            usecols=list(self.wanted.values()),
+            comments=None,
+            quotechar='"',
+            ndmin=1,
+        )
+        if len(rows) != len(lines):
+            raise ValueError
+        return rows
+
+    def _parse_cells(self, block: str, first: int) -> Iterator[tuple[int, tuple[object, ...]]]:
+        lines = ["" if is_comment(line) else line for line in block.split("\n")]
+        header = [cleaned(name) for name in self.layout.header if name]
+        reader = split_rows(lines, self.layout.delimiter)
+        line = first
+        try:
+            for cells in reader:
+                filled = trimmed(cells)
+                repeats_header = len(filled) >= len(header) > 0 and cleaned(filled[-1]) == header[-1]
+                if filled and not repeats_header:
+                    self._check_width(cells, line, last=line - first == len(lines) - 1)
+                    yield line, tuple(self._value(name, cells, line) for name in self.wanted)
+                line = first + reader.line_num  # type: ignore[attr-defined]
+        except csv.Error:
+            raise InputError(f"line {line}: a quotation mark is never closed. Remove or close it.") from None
+
+    def _check_width(self, cells: list[str], line: int, *, last: bool) -> None:
+        usual = len(self.layout.sample[0])
+        named = len(trimmed(self.layout.header))
+        most = max(named, len(trimmed(self.layout.sample[0])))
+        if named and "start_point" not in map(cleaned, self.layout.header):
+            most = max(named, len(self.layout.header))
+        if len(trimmed(cells)) > most:
+            raise InputError(
+                f"line {line} has {len(trimmed(cells))} cells, but the table has {most} columns. "
+                "Look for a delimiter inside a cell, such as a decimal comma, and quote that cell."
+            )
+        fewest = min(len(row) for row in self.layout.sample[:-1] or self.layout.sample)
+        spaced = self.layout.delimiter == " "
+        if len(cells) <= max(self.wanted.values()) or (len(cells) < fewest and (last or spaced)):
+            raise InputError(
+                f"line {line} has only {len(cells)} of {max(usual, named)} cells. If the file was cut off, "
+                "export it again; if this line is a note or a total, delete it."
+            )
+
+    def _value(self, name: str, cells: list[str], line: int) -> object:
+        column = self.wanted[name]
+        if name in self.texts:
+            return cells[column]
+        try:
+            if self.decimal == "point" and "_" not in cells[column]:
+                return float(cells[column])
+        except ValueError:
+            pass
+        try:
+            return number(cells[column], self.decimal, certain=self.certain)
+        except ValueError as problem:
+            place = f"line {line}, column {column + 1} ({name})"
+            raise InputError(f"{place}: '{cells[column].strip()[:40]}' {problem}.") from None

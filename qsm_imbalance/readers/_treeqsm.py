@@ -1,0 +1,100 @@
+"""What TreeQSM's layouts and look-alikes share: cylinders along axes, numbered by their rows."""
+
+import numpy as np
+
+from .._errors import InputError
+from .._info import Info
+from .._types import Columns, Floats, Ints
+from ..tree import Tree
+from ._cylinders import Cylinders, ends_along_axes, tree_from_cylinders
+from ._forest import labels
+from ._hierarchy import Hierarchy, Places, rows_of
+from ._options import ReadOptions
+
+FIRST_COLUMNS = {
+    "radius": 0,
+    "length": 1,
+    "start": slice(2, 5),
+    "axis": slice(5, 8),
+    "parent": 8,
+    "extension": 9,
+}
+
+
+def fields_of_matrix(matrix: Floats) -> Columns:
+    """TreeQSM's columns by position. Branch and order stand in one of two places."""
+    fields = {name: matrix[:, at] for name, at in FIRST_COLUMNS.items()}  # type: ignore[call-overload]
+    for at in (10, 12):
+        labelled = matrix[:, at : at + 3]
+        if labelled.shape[1] == 3 and (labelled == np.floor(labelled)).all() and labelled[:, 2].min() >= 1:
+            return fields | dict(zip(("branch", "branch_order", "position"), labelled.T, strict=True))
+    return fields
+
+
+def treeqsm_tree(fields: Columns, places: Places, options: ReadOptions, info: Info) -> Tree:
+    """`fields` has the keys of FIRST_COLUMNS (extension is optional), and perhaps row_name, branch,
+    branch_order and position."""
+    ids, info = _row_ids(fields, places, info)
+    hierarchy = Hierarchy.of(ids, fields["parent"], places)
+    extension = usable_extension(fields.get("extension"), hierarchy)
+    end, info = ends_along_axes(fields["start"], fields["axis"], fields["length"], places, info)
+    if extension is not None and (lost := np.count_nonzero(fields["extension"] > ids.max())):
+        info = info.warned(f"The model seems cut off: {lost} of its branches continue past the last row.")
+    cylinders = Cylinders(
+        start=fields["start"],
+        end=end,
+        radius=fields["radius"],
+        length=fields["length"],
+        hierarchy=hierarchy,
+        extension=extension,
+        attributes=labels(branch=fields.get("branch"), branch_order=fields.get("branch_order")),
+        first_is_root=bool(ids[0] == ids.min()),
+    )
+    return tree_from_cylinders(cylinders, options, info)
+
+
+def usable_extension(extension: Floats | None, hierarchy: Hierarchy) -> Ints | None:
+    """Each cylinder's extension as a row, if the column really names children."""
+    if extension is None or hierarchy.ids.dtype.kind == "U":
+        return None
+    rows = np.where(extension > 0, rows_of(extension, hierarchy.ids), -1)
+    is_child = (rows >= 0) & (hierarchy.parent[rows] == np.arange(len(rows)))
+    return np.where(is_child, rows, -1) if 2 * is_child.sum() > (rows >= 0).sum() else None
+
+
+def counts_from_zero(parent: Floats) -> bool:
+    return bool((parent == -1).any())
+
+
+def _row_ids(fields: Columns, places: Places, info: Info) -> tuple[Floats, Info]:
+    """Each row's id. That is its row number, unless the extensions show that rows were moved or deleted."""
+    parent, extension = fields["parent"], fields.get("extension")
+    first = 0 if counts_from_zero(parent) else 1
+    numbers = np.arange(len(parent), dtype=np.float64) + first
+    if extension is None or not len(parent):
+        return fields.get("row_name", numbers), info
+    if len(parent) > 1 and extension.min() > 0 and len(np.unique(extension)) == len(extension):
+        if (extension > parent).all() and extension[parent.argmin()] == 1:  # rTwig stores own ids there
+            return extension, info
+    astray = _astray(numbers, parent, extension)
+    if not astray.size:
+        return numbers, info
+    candidates = [fields["row_name"] + shift for shift in (0, 1, -1) if "row_name" in fields]
+    if "position" in fields and "branch" in fields:
+        candidates.append(np.argsort(np.lexsort((fields["position"], fields["branch"]))) + float(first))
+    for ids in candidates:
+        if not _astray(ids, parent, extension).size:
+            return ids, info.repaired("moved rows renumbered", np.count_nonzero(ids != numbers))
+    checkable = np.count_nonzero((extension[astray[0] :] > 0) & (extension[astray[0] :] <= numbers[-1]))
+    if 2 * len(astray) > checkable:
+        raise InputError(
+            f"from {places(astray[:1])} on, parents and extensions disagree. In this format a cylinder's id is "
+            "its row number, so rows must not be deleted, repeated or sorted. Use the original file."
+        )
+    return numbers, info.repaired("extensions that are not children ignored", len(astray))
+
+
+def _astray(ids: Floats, parent: Floats, extension: Floats) -> Ints:
+    """The rows whose extension is in the file, but does not name them as its parent."""
+    rows = np.where(extension > 0, rows_of(extension, ids), -1)
+    return np.flatnonzero((rows >= 0) & (parent[rows] != ids))
