@@ -73,6 +73,13 @@ class Topology:
         return self.path_sum(step).astype(np.int64), size
 
     @cached_property
+    def _position(self) -> Ints:
+        """Each node's place in `order`, and a last entry that maps −1 to itself."""
+        position = np.full(len(self.parent) + 1, -1)
+        position[self.order] = np.arange(len(self.parent))
+        return position
+
+    @cached_property
     def _system(self) -> "csc_array[np.float64]":
         return self._build_system(None)
 
@@ -80,9 +87,7 @@ class Topology:
         count = len(self.parent)
         above = self.parent if cut is None else np.where(cut, -1, self.parent)
         if not self._presorted:
-            position = np.full(count + 1, -1)
-            position[self.order] = np.arange(count)
-            above = position[above[self.order]]
+            above = self._position[above[self.order]]
         rows = np.empty((count, 2), dtype=np.int32)
         rows[:, 0], rows[:, 1] = above, np.arange(count)
         present = rows.ravel() >= 0
@@ -92,11 +97,7 @@ class Topology:
         return csc_array((entries, rows.ravel()[present], starts), shape=(count, count))
 
     def _solve(self, system: "csc_array[np.float64]", values: Floats, *, upward: bool) -> Floats:
-        ordered = values if self._presorted else values[self.order]
+        ordered = values if self._presorted else values.T.take(self.order, axis=-1).T
         matrix = system if upward else system.T
         sums: Floats = spsolve_triangular(matrix, ordered, lower=not upward, unit_diagonal=True)
-        if self._presorted:
-            return sums
-        result = np.empty_like(sums)
-        result[self.order] = sums
-        return result
+        return sums if self._presorted else sums.T.take(self._position[:-1], axis=-1).T

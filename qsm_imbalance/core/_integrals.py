@@ -13,14 +13,14 @@ from .._types import Floats
 from ..tree import Tree
 from ._statistics import EdgeShapes, Loads
 
-_BLOCK = 4096  # edges at a time: the temporaries stay in the processor's cache
+_BLOCK = 8192  # edges at a time: the temporaries stay in the processor's cache
 _FAR = 6.0  # a singularity this many edge lengths away needs only the short rule
 _NARROWEST_PANEL = 1e-13
 
 
 def _gauss_rule(points: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (nodes[:, None] + 1) / 2, weights[:, None] / 2
+    return (nodes + 1) / 2, weights / 2
 
 
 _SHORT_RULE, _LONG_RULE = _gauss_rule(5), _gauss_rule(12)
@@ -59,36 +59,41 @@ def _integrate(shapes: EdgeShapes) -> tuple[Floats, Floats]:
     values = np.array([alpha, alpha, mu, mu])
     if (turned := np.flatnonzero(crossing > 0)).size:
         span = crossing[turned]
-        alpha, mu = _one_side(curves[:, turned] * [[1], [-1], [1], [1]], reach[turned], span)
+        alpha, mu = _one_side(curves.take(turned, axis=1) * [[1], [-1], [1], [1]], reach[turned], span)
         values[:, turned] += [np.pi * span - alpha, alpha, 2 * span - mu, mu]
     return values, crossing
 
 
 def _one_side(curves: Floats, reach: Floats, span: Floats) -> Floats:
     """The integrals of alpha and mu (2 × k) from 0 to `span`."""
-    far = reach >= _FAR * span
-    result = np.zeros((2, len(span)))
-    result[:, far] = _gauss(_SHORT_RULE, curves[:, far], np.zeros(1), span[far])
-
-    near = np.flatnonzero(~far)
+    result = _gauss(_SHORT_RULE, curves, np.zeros(1), span)
+    near = np.flatnonzero(reach < _FAR * span)
     panels = 1 + np.maximum(np.ceil(np.log2(span[near] / reach[near])), 0).astype(np.int64)
+    first_panel = np.cumsum(panels) - panels
     edge = np.repeat(near, panels)
-    level = np.arange(len(edge)) - np.repeat(np.cumsum(panels) - panels, panels)
-    outer = reach[edge] * np.exp2(level)
+    level = np.arange(len(edge)) - np.repeat(first_panel, panels)
+    outer = np.ldexp(reach[edge], level)
     inner = np.where(level > 0, outer / 2, 0)
-    parts = _gauss(_LONG_RULE, curves[:, edge], inner, np.minimum(outer, span[edge]) - inner)
-    for total, part in zip(result, parts, strict=True):
-        total += np.bincount(edge, part, len(span))
+    parts = _gauss(_LONG_RULE, curves.take(edge, axis=1), inner, np.minimum(outer, span[edge]) - inner)
+    result[:, near] = np.add.reduceat(parts, first_panel, axis=1)
+
+    ahead, slope, growth, aside = curves
+    result[0] += span * np.arctan2(aside, np.abs(ahead + span * (slope + growth * span)))
     return result
 
 
 def _gauss(rule: tuple[Floats, Floats], curves: Floats, start: Floats, width: Floats) -> Floats:
-    nodes, weights = rule
+    """The integrals of x·|d alpha/dx| and of mu. Taken by parts, alpha needs only one arctangent."""
     ahead, slope, growth, aside = curves
-    x = start + nodes * width
-    along = np.abs(ahead + x * (slope + growth * x))
-    alpha = np.arctan2(aside, along)
-    mu = aside / np.sqrt(along * along + (aside * aside + 1e-300))
-    # Summed without BLAS, whose rounding depends on its thread count.
-    sums: Floats = np.array([(alpha * weights).sum(axis=0), (mu * weights).sum(axis=0)]) * width
-    return sums
+    floor = aside * aside + 1e-280
+    sums = np.zeros((2, len(width)))
+    for node, weight in zip(*rule, strict=True):
+        x = start + node * width
+        bend = growth * x
+        secant = slope + bend
+        along = ahead + x * secant
+        inverse = weight / (along * along + floor)
+        sums[0] += x * (secant + bend) * inverse
+        sums[1] += np.sqrt(weight * inverse)
+    scaled: Floats = np.abs(sums) * (aside * width)
+    return scaled
