@@ -29,9 +29,9 @@ def coarse_coordinates(xyz: Floats, lengths: Floats) -> Iterator[str]:
         step, storage = max(kept, default=(0.0, ""))
         if step > 0.05 * typical:
             yield (
-                f"The {axis} coordinates come in steps of {step:.2g} ({storage} at {largest:,.0f}), too coarse "
-                f"for edges {typical:.2g} long, so the scores are unreliable. Shift the scan near the origin "
-                "and model it again."
+                f"The {axis} coordinates come in steps of {step:.2g} ({storage} at {largest:,.0f}), too "
+                f"coarse for edges {typical:.2g} long, so the scores are unreliable. Shift the scan near the "
+                "origin and model it again."
             )
             return
 
@@ -45,8 +45,8 @@ def wrong_units(tree: Tree, *, units_given: bool) -> Iterator[str]:
         )
     if tree.info.has_volume and (thickest := float(tree.radius.max())) > size:
         yield (
-            f"A radius of {thickest:.3g} exceeds the whole tree ({size:.3g}), so radii and coordinates seem to "
-            "have different units. Put the unit in the column's name, as in 'radius (mm)'."
+            f"A radius of {thickest:.3g} exceeds the whole tree ({size:.3g}), so radii and coordinates seem "
+            "to have different units. Put the unit in the column's name, as in 'radius (mm)'."
         )
 
 
@@ -58,5 +58,6 @@ def wrong_up_axis(tree: Tree) -> Iterator[str]:
         axis = f"{'-' if offset[nearest] < 0 else ''}{'xyz'[nearest]}"
         yield (
             f"The tree extends along {axis}. If that is up in this file, give --up={axis}; if it grew that "
-            f"way, as roots do, give --growth-axis={axis}. Only the root values, lean and height depend on it."
+            f"way, as roots do, give --growth-axis={axis}. Only the root values, lean and height depend on "
+            "it."
         )

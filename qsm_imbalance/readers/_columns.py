@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from .._errors import InputError, suggestion
 
@@ -20,12 +21,19 @@ _NAMES = {
     "radius": "radius radiuscyl cylradius cylinderradius rad r",
     "diameter": "diameter diam dia",
     "length": "length len cyllength cylinderlength",
-    "volume": "volume vol weight",
+    "volume": "volume vol",
+    "weight": "weight",
     "density": "density wooddensity",
     "extension": "extension extensionid cext",
     "branch": "branch branchid axisid",
     "branch_order": "branchorder branchingorder order",
+    "position": "positioninbranch",
+    "growth_length": "growthlength",
     "tree": "treeid tree treename",
+    "link": "link",
+    "source_id": "sourceid",
+    "edge_type": "edgetype",
+    "edge_color": "edgecolor",
 }
 _USUAL = {
     role.replace("?", axis): names.replace("?", axis).split()
@@ -37,20 +45,23 @@ for _number, _axis in enumerate("xyz", 1):  # as MATLAB's writetable names the c
     _USUAL[f"axis_{_axis}"].append(f"axis{_number}")
 
 ROLES = tuple(_USUAL)
-LENGTH_ROLES = frozenset(
-    {
-        "radius",
-        "diameter",
-        "length",
-        *(f"{point}{axis}" for point in ("", "start_", "end_") for axis in "xyz"),
-    }
-)
-_UNIT = re.compile(r"(.+?)[\s_.(\[/]+(m|dm|cm|mm|in|ft|m\^?3)[\s.)\]]*")
+_POSITION_ROLES = {f"{point}{axis}" for point in ("", "start_", "end_") for axis in "xyz"}
+LENGTH_ROLES = frozenset({"radius", "diameter", "length", "growth_length", *_POSITION_ROLES})
+_UNIT = re.compile(r"(.+?)[\s_.(\[/]+(?:in[\s_.])?(m|dm|cm|mm|in|ft)(?:[\^.]?3)?[\s_.)\]]*")
 
 
+def xyz_roles(point: str) -> list[str]:
+    return [point + axis for axis in "xyz"]
+
+
+def has_point(roles: Collection[str], point: str) -> bool:
+    return all(role in roles for role in xyz_roles(point))
+
+
+@lru_cache(maxsize=4096)
 def name_and_unit(written: str) -> tuple[str, str | None]:
     """'Radius (mm)' is radius, in mm."""
-    text = unicodedata.normalize("NFKC", written).strip().lower()
+    text = unicodedata.normalize("NFKC", written[:200]).strip().lower()
     match = _UNIT.fullmatch(text)
     return re.sub(r"[\W_]", "", match[1] if match else text), match[2] if match else None
 
@@ -61,22 +72,27 @@ def plain_names(header: Sequence[str]) -> list[str]:
 
 def find_roles(header: Sequence[str], chosen: Mapping[str, str] | None = None) -> dict[str, int]:
     """The position of each role that the table has. `chosen` names, or numbers from 1, come first."""
-    names = plain_names(header)
     roles = {role: _position(role, str(column), header) for role, column in (chosen or {}).items()}
+    free: dict[str, int] = {}
+    for at, name in enumerate(plain_names(header)):
+        if at not in roles.values():
+            free.setdefault(name, at)
     for role, usual in _USUAL.items():
-        if role in roles or (role == "radius" and "diameter" in roles):
-            continue
-        for name in usual:
-            found = [at for at, other in enumerate(names) if other == name and at not in roles.values()]
-            if len(found) > 1:
-                raise InputError(
-                    f"columns {found[0] + 1} and {found[1] + 1} are both called '{header[found[0]]}'. "
-                    f"Delete one, or choose by number: --columns {role}={found[0] + 1}."
-                )
-            if found:
-                roles[role] = found[0]
-                break
+        name = next((name for name in usual if name in free), "")
+        if name and role not in roles and not (role == "radius" and "diameter" in roles):
+            roles[role] = free.pop(name)
     return roles
+
+
+def refuse_namesakes(header: Sequence[str], roles: Mapping[str, int]) -> None:
+    """Two columns of one name leave it open which is meant."""
+    names = [name_and_unit(name) for name in header]
+    for role, at in roles.items():
+        if names[at] in names[at + 1 :]:
+            raise InputError(
+                f"columns {at + 1} and {names.index(names[at], at + 1) + 1} are both called '{header[at]}'. "
+                f"Delete one, or choose by number: --columns {role}={at + 1}."
+            )
 
 
 def _position(role: str, column: str, header: Sequence[str]) -> int:

@@ -46,7 +46,7 @@ def ends_along_axes(
     norm = _norms(axis)
     if not norm.all():
         raise InputError(f"{places(np.flatnonzero(norm == 0))}: the axis is 0, 0, 0. Give it a direction.")
-    info = info.repaired("axes scaled to unit length", np.count_nonzero(np.abs(norm - 1) > 2e-3))
+    info = info.repaired("axes scaled to unit length", int(np.sum(np.abs(norm - 1) > 2e-3)))
     return start + axis * (length / norm)[:, None], info
 
 
@@ -63,9 +63,9 @@ def tree_from_cylinders(cylinders: Cylinders, options: ReadOptions, info: Info) 
         hierarchy.places.require_finite("density", cylinders.density, negative=False)
     info = (
         replace(info, route="cylinders", links=options.links)
-        .repaired("orphans treated as detached", np.count_nonzero(hierarchy.orphan))
-        .repaired("zero-length cylinders without weight", np.count_nonzero(length == 0))
-        .repaired("zero radii without weight", np.count_nonzero(radius == 0))
+        .repaired("orphans treated as detached", int(np.sum(hierarchy.orphan)))
+        .repaired("zero-length cylinders without weight", int(np.sum(length == 0)))
+        .repaired("zero radii without weight", int(np.sum(radius == 0)))
         .warned(*coarse_coordinates(start, length))
     )
     forest = _linked(cylinders, radius, length, _link_positions(cylinders, radius, options.links))
@@ -89,7 +89,8 @@ def _link_positions(cylinders: Cylinders, radius: Floats, rule: str) -> Floats:
         along = (cylinders.end - cylinders.start)[parent]
         squared = np.einsum("ij,ij->i", along, along)
         reach = np.einsum("ij,ij->i", from_start, along).clip(0, squared)
-        return np.divide(reach, squared, out=np.ones(len(parent)), where=(squared > 0) & (gap > 0))
+        position: Floats = np.divide(reach, squared, out=np.ones(len(parent)), where=squared * gap > 0)
+        return position
     at_end: Mask = gap <= _norms(from_start)
     if cylinders.extension is not None:
         at_end &= gap <= _ROUNDING_GAP * radius[parent]

@@ -2,14 +2,16 @@
 
 from .._errors import InputError
 from .._registry import Registry
-from . import _tables, _treeqsm_mat, _treeqsm_text
+from . import _r_files, _tables, _treeqsm_mat, _treeqsm_text
 from ._options import ReadOptions
 from ._reader import NotATreeError, Reader
 from ._source import Source
 
 # The first reader that recognizes a file reads it, so the specific ones come before the general.
 READERS = Registry(
-    Reader, "format", lambda: (*_treeqsm_mat.READERS, *_treeqsm_text.READERS, *_tables.READERS)
+    Reader,
+    "format",
+    lambda: (*_treeqsm_mat.READERS, *_r_files.READERS, *_treeqsm_text.READERS, *_tables.READERS),
 )
 
 

@@ -34,8 +34,9 @@ class Places:
                 f"{self(missing)}: the {what} is missing, NaN or absurdly large. Correct it, or export again."
             )
         if not negative and (below := np.flatnonzero(rows.min(axis=1) < 0)).size:
+            value = rows[below[0]].min()
             raise InputError(
-                f"{self(below)}: the {what} is negative ({rows[below[0]].min():g}). Correct it, or export again."
+                f"{self(below)}: the {what} is negative ({value:g}). Correct it, or export again."
             )
 
 

@@ -3,6 +3,7 @@
 LONGEST_LINE = 200_000_000
 MOST_COLUMNS = 2_000
 MOST_ROWS = 200_000_000
+DEEPEST_NESTING = 100
 
 
 def most_unpacked(packed_bytes: int) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._info import Info
-from .._types import Columns, Floats
+from .._types import Columns, Floats, Mask
 from ..tree import Tree
 from ._checks import coarse_coordinates
 from ._forest import Forest
@@ -23,6 +23,8 @@ class Nodes:
     cones: bool = False
     """Whether a radius belongs to its node, so that edges taper, or to the whole edge that leads there."""
     volume: Floats | None = None
+    """Where both are given, the volume counts and the radius is only drawn."""
+    link: Mask | None = None
     density: Floats | None = None
     attributes: Columns = field(default_factory=dict)
 
@@ -36,38 +38,40 @@ def cone_radius(one: Floats, other: Floats) -> Floats:
 def tree_from_nodes(nodes: Nodes, options: ReadOptions, info: Info) -> Tree:
     parent, places = nodes.hierarchy.parent, nodes.hierarchy.places
     places.require_finite("position", nodes.xyz)
-    is_edge = parent >= 0
-    length = np.linalg.norm(nodes.xyz - nodes.xyz[parent], axis=1) * is_edge
+    link = np.zeros(len(parent), dtype=bool) if nodes.link is None else nodes.link & (parent >= 0)
+    is_wood = (parent >= 0) & ~link
+    length = np.linalg.norm(nodes.xyz - nodes.xyz[parent], axis=1) * is_wood
 
-    def checked(what: str, values: Floats, *, at_bases: bool = False) -> Floats:
-        used = values if at_bases else np.where(is_edge, values, 0.0)
+    def checked(what: str, values: Floats, *, everywhere: bool = False) -> Floats:
+        used = values if everywhere else np.where(is_wood, values, 0.0)
         places.require_finite(what, used, negative=False)
         return used
 
+    radius = np.ones(len(length))
     if nodes.radius is not None:
-        radius = checked("radius", nodes.radius, at_bases=nodes.cones)
+        radius = checked("radius", nodes.radius, everywhere=nodes.cones)
         radius = cone_radius(radius, radius[parent]) if nodes.cones else radius
-        volume = np.pi * radius**2 * length
-    elif nodes.volume is not None:
-        volume = checked("volume", nodes.volume)
-        radius = np.sqrt(np.divide(volume, np.pi * length, out=np.zeros(len(length)), where=length > 0))
-    else:
-        radius, volume = np.ones(len(length)), np.pi * length
+    volume = np.pi * radius**2 * length if nodes.volume is None else checked("volume", nodes.volume)
+    if nodes.radius is None and nodes.volume is None:
         info = replace(info, has_volume=False, weighting="")
+    elif nodes.radius is None:
+        radius = np.sqrt(np.divide(volume, np.pi * length, out=np.zeros(len(length)), where=length > 0))
+    if link.any():
+        info = replace(info, links="axis" if options.links == "axis" else info.links or "ends")
     info = (
-        info.repaired("orphans treated as detached", np.count_nonzero(nodes.hierarchy.orphan))
-        .repaired("zero-length edges", np.count_nonzero(is_edge & (length == 0)))
-        .repaired("zero radii without weight", np.count_nonzero((length > 0) & (radius == 0)))
-        .warned(*coarse_coordinates(nodes.xyz, length[is_edge]))
+        info.repaired("orphans treated as detached", int(nodes.hierarchy.orphan.sum()))
+        .repaired("zero-length edges", int((is_wood & (length == 0)).sum()))
+        .repaired("zero radii without weight", int(((length > 0) & (volume == 0)).sum()))
+        .warned(*coarse_coordinates(nodes.xyz, length[is_wood]))
     )
     return Forest(
         xyz=nodes.xyz,
         parent=parent,
         radius=radius,
         volume=volume,
-        link=np.zeros(len(parent), dtype=bool),
+        link=link,
         density=None if nodes.density is None else checked("density", nodes.density),
         attributes={"source_id": nodes.hierarchy.ids} | nodes.attributes,
         places=places,
         may_be_root=~nodes.hierarchy.orphan,
-    ).joined(options.detached, info)
+    ).joined(options.detached, info, count_links="axis" not in (info.links, options.links))

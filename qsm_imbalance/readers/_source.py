@@ -18,7 +18,7 @@ from ._limits import LONGEST_LINE, most_unpacked
 
 _HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 21
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -26,11 +26,14 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
-# Bytes that are not UTF-8 are read as Western Windows text. Only names can differ between code pages.
-codecs.register_error(
-    "qsm_imbalance.windows",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are read as Western Windows text. Only names differ between code pages."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("qsm_imbalance.windows", _as_windows_text)
 
 
 class Source:
@@ -58,6 +61,10 @@ class Source:
         except OSError as error:
             reason = (error.strerror or str(error)).lower()
             raise InputError(f"cannot be read ({reason}). Check the file and its permissions.") from None
+
+    def read(self) -> bytes:
+        with self.open() as file:
+            return file.read()
 
     @cached_property
     def head(self) -> bytes:

@@ -14,6 +14,12 @@ from ._limits import MOST_COLUMNS, MOST_ROWS
 from ._source import Source
 
 
+def layout_of(source: Source) -> Layout:
+    if source._layout is None:
+        raise InputError("it holds no rows of numbers. Check that the export finished.")
+    return source._layout
+
+
 def read_columns(
     source: Source,
     wanted: Mapping[str, int],
@@ -23,9 +29,7 @@ def read_columns(
     layout: Layout | None = None,
 ) -> tuple[Columns, Ints]:
     """The columns at the wanted positions, and each row's line number. Missing numbers are NaN."""
-    layout = layout or source._layout
-    if layout is None:
-        raise InputError("it holds no rows of numbers. Check that the export finished.")
+    layout = layout or layout_of(source)
     if layout.width > MOST_COLUMNS:
         raise InputError(
             f"it has over {MOST_COLUMNS:,} columns. Give each cylinder or node a row of its own."

@@ -11,19 +11,11 @@ from ._forest import labels
 from ._hierarchy import Hierarchy, Places, rows_of
 from ._options import ReadOptions
 
-FIRST_COLUMNS = {
-    "radius": 0,
-    "length": 1,
-    "start": slice(2, 5),
-    "axis": slice(5, 8),
-    "parent": 8,
-    "extension": 9,
-}
-
 
 def fields_of_matrix(matrix: Floats) -> Columns:
     """TreeQSM's columns by position. Branch and order stand in one of two places."""
-    fields = {name: matrix[:, at] for name, at in FIRST_COLUMNS.items()}  # type: ignore[call-overload]
+    fields = {"radius": matrix[:, 0], "length": matrix[:, 1], "start": matrix[:, 2:5], "axis": matrix[:, 5:8]}
+    fields |= {"parent": matrix[:, 8], "extension": matrix[:, 9]}
     for at in (10, 12):
         labelled = matrix[:, at : at + 3]
         if labelled.shape[1] == 3 and (labelled == np.floor(labelled)).all() and labelled[:, 2].min() >= 1:
@@ -32,19 +24,23 @@ def fields_of_matrix(matrix: Floats) -> Columns:
 
 
 def treeqsm_tree(fields: Columns, places: Places, options: ReadOptions, info: Info) -> Tree:
-    """`fields` has the keys of FIRST_COLUMNS (extension is optional), and perhaps row_name, branch,
-    branch_order and position."""
+    """`fields` has radius, parent, start, and either end or axis and length. It may have extension, density,
+    row_name, branch, branch_order and position."""
     ids, info = _row_ids(fields, places, info)
     hierarchy = Hierarchy.of(ids, fields["parent"], places)
     extension = usable_extension(fields.get("extension"), hierarchy)
-    end, info = ends_along_axes(fields["start"], fields["axis"], fields["length"], places, info)
+    end, length = fields.get("end"), None
+    if end is None:
+        length = fields["length"]
+        end, info = ends_along_axes(fields["start"], fields["axis"], length, places, info)
     if extension is not None and (lost := np.count_nonzero(fields["extension"] > ids.max())):
         info = info.warned(f"The model seems cut off: {lost} of its branches continue past the last row.")
     cylinders = Cylinders(
         start=fields["start"],
         end=end,
-        radius=fields["radius"],
-        length=fields["length"],
+        radius=fields.get("radius"),
+        length=length,
+        density=fields.get("density"),
         hierarchy=hierarchy,
         extension=extension,
         attributes=labels(branch=fields.get("branch"), branch_order=fields.get("branch_order")),
@@ -73,9 +69,8 @@ def _row_ids(fields: Columns, places: Places, info: Info) -> tuple[Floats, Info]
     numbers = np.arange(len(parent), dtype=np.float64) + first
     if extension is None or not len(parent):
         return fields.get("row_name", numbers), info
-    if len(parent) > 1 and extension.min() > 0 and len(np.unique(extension)) == len(extension):
-        if (extension > parent).all() and extension[parent.argmin()] == 1:  # rTwig stores own ids there
-            return extension, info
+    if len(parent) > 1 and (extension > np.maximum(parent, 0)).all() and extension[parent.argmin()] == 1:
+        return extension, info  # rTwig stores each row's own id there
     astray = _astray(numbers, parent, extension)
     if not astray.size:
         return numbers, info
@@ -84,12 +79,12 @@ def _row_ids(fields: Columns, places: Places, info: Info) -> tuple[Floats, Info]
         candidates.append(np.argsort(np.lexsort((fields["position"], fields["branch"]))) + float(first))
     for ids in candidates:
         if not _astray(ids, parent, extension).size:
-            return ids, info.repaired("moved rows renumbered", np.count_nonzero(ids != numbers))
+            return ids, info.repaired("moved rows renumbered", int(np.sum(ids != numbers)))
     checkable = np.count_nonzero((extension[astray[0] :] > 0) & (extension[astray[0] :] <= numbers[-1]))
     if 2 * len(astray) > checkable:
         raise InputError(
-            f"from {places(astray[:1])} on, parents and extensions disagree. In this format a cylinder's id is "
-            "its row number, so rows must not be deleted, repeated or sorted. Use the original file."
+            f"from {places(astray[:1])} on, parents and extensions disagree. In this format a cylinder's id "
+            "is its row number, so rows must not be deleted, repeated or sorted. Use the original file."
         )
     return numbers, info.repaired("extensions that are not children ignored", len(astray))
 

@@ -1,0 +1,109 @@
+"""Whose table this is, and which of its columns are used."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from .._errors import InputError, listing
+from ._columns import find_roles, has_point, plain_names, refuse_namesakes, xyz_roles
+from ._options import ReadOptions
+
+_LABEL_ROLES = ("id", "branch", "branch_order", "source_id")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    summary: str
+    signatures: tuple[str, ...] = ()
+    """Sets of column names, any of which tells this tool's tables from the others'."""
+
+    @property
+    def has_nodes(self) -> bool:
+        return self.name.startswith("node")
+
+
+DIALECTS = {
+    dialect.name: dialect
+    for dialect in (
+        Dialect("node_csv", "this package's node CSV", ("id parent x y z radius volume link",)),
+        Dialect("simpletree", "SimpleTree's table from Computree", ("cylinderid cylinderparentid startx",)),
+        Dialect(
+            "rtwig",
+            "rTwig's cylinder tables",
+            ("startx axisx parent rawradius", "startx axisx parent growthlength", "axisx totalchildren"),
+        ),
+        Dialect("arbor", "arbor's CSV", ("cylid parentid startx subtreelength",)),
+        Dialect("archi", "aRchi's QSM table, and .aRchi files", ("cylid parentid startx radiuscyl",)),
+        Dialect("simpleforest", "SimpleForest's CSV", ("id parentid startx segmentid",)),
+        Dialect("cylinder_table", "any table of cylinders with a start, and an end or an axis"),
+        Dialect("node_table", "any table of nodes with x, y, z and a parent"),
+    )
+}
+
+
+def table_format(header: Sequence[str], options: ReadOptions | None = None) -> str | None:
+    """The format of a table with these columns; None if it is no table of cylinders or nodes."""
+    if options and options.format in DIALECTS:
+        return options.format
+    names = set(plain_names(header))
+    for dialect in DIALECTS.values():
+        if any(names >= set(signature.split()) for signature in dialect.signatures):
+            return dialect.name
+    chosen = options.columns if options else None
+    roles = find_roles(header, chosen).keys()
+    start, end, axis, node = (len(roles & set(xyz_roles(point))) for point in ("start_", "end_", "axis_", ""))
+    if "parent" in roles and node >= 2 and node >= start + max(end, axis) - 1:
+        return "node_table"
+    # Most of a model's columns are enough: the rest is then asked for, and not guessed from a point cloud.
+    if start + max(end, axis) + len(roles & {"parent", "radius", "diameter"}) >= 5:
+        return "cylinder_table"
+    return "node_table" if chosen else None
+
+
+def needed_roles(header: Sequence[str], name: str, options: ReadOptions) -> dict[str, int]:
+    """The position of each column that is used."""
+    chosen = (options.columns or {}) | ({"tree": options.tree_field} if options.tree_field else {})
+    roles = find_roles(header, chosen)
+    needed, optional = (_node_roles if DIALECTS[name].has_nodes else _cylinder_roles)(roles, name, options)
+    if missing := [role for role in needed if role not in roles]:
+        names = [name for name in header if name]
+        among = f"among {listing(names, 12)}" if names else "(the table has no header)"
+        raise InputError(
+            f"no column for {listing(missing)} {among}. Add it, or say which one it is, by name or number: "
+            f"--columns {missing[0]}=NAME."
+        )
+    wanted = (*needed, *optional, *_LABEL_ROLES, "density", "tree")
+    used = {role: roles[role] for role in wanted if role in roles}
+    refuse_namesakes(header, {role: at for role, at in used.items() if role not in chosen})
+    return used
+
+
+def _node_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:
+    needed = ["id", "parent", *xyz_roles("")]
+    optional = ["edge_type", "edge_color", "weight", "radius" if "radius" in roles else "diameter"]
+    # Beside a radius, other tools' volumes are rounded or describe whole subtrees.
+    if name == "node_csv" or "volume" in (options.columns or {}) or optional[-1] not in roles:
+        optional.append("volume")
+    if name == "node_csv" or "source_id" in roles:
+        optional.append("link")
+    return needed, optional
+
+
+def _cylinder_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:
+    by_ends = has_point(roles, "end_") or (not has_point(roles, "axis_") and "axis_x" not in roles)
+    needed = ["parent", *xyz_roles("start_"), *(xyz_roles("end_") if by_ends else xyz_roles("axis_"))]
+    size = "diameter" if "diameter" in roles and "radius" not in roles else "radius"
+    needed += [] if by_ends else ["length"]
+    needed += [] if "extension" in roles else ["id"]
+    needed += [] if options.dbh or options.base_radius or options.scan else [size]
+    optional = [size, "extension", "position"]
+    optional += [] if name == "simpletree" else ["length"]  # SimpleTree repeats the tree's total there
+    optional += ["growth_length"] if name == "simpleforest" else []
+    return needed, optional
+
+
+def text_roles(roles: Collection[str], holds_text: Callable[[str], bool]) -> frozenset[str]:
+    """The roles to be read as text. Ids may be names, and then so are the parents."""
+    texts = {role for role in _LABEL_ROLES if role in roles and holds_text(role)}
+    texts |= {"tree", "edge_type", "edge_color", *(["parent", "extension"] if "id" in texts else [])}
+    return frozenset(texts.intersection(roles))

@@ -1,0 +1,68 @@
+"""Tables that are already in memory: data frames of pandas or R, worksheets and the like."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._types import Floats
+from ._cells import number
+from ._dialects import needed_roles, table_format, text_roles
+from ._hierarchy import Places
+from ._options import ReadOptions
+from ._reader import Model
+from ._table_trees import Table, table_models
+
+
+def frame_models(
+    header: Sequence[str], arrays: Sequence[Any], options: ReadOptions, *, places: Places | None = None
+) -> Iterator[Model]:
+    """The trees in columns of any type, which are converted only if they are needed."""
+    name = table_format(header, options) or "node_table"
+    roles = needed_roles(header, name, options)
+    cells = {role: np.asarray(arrays[at]) for role, at in roles.items()}
+    count = len(cells["parent"].reshape(-1))
+    if uneven := [role for role, values in cells.items() if values.shape != (count,)]:
+        raise InputError(f"the column '{header[roles[uneven[0]]]}' needs one value in each of {count} rows.")
+    places = places or Places("row", np.arange(count) + 1)
+    texts = text_roles(roles, lambda role: _holds_text(cells[role]))
+    columns = {
+        role: _texts(values) if role in texts else _numbers(values, header[roles[role]], places, options)
+        for role, values in cells.items()
+    }
+    return table_models(
+        Table(name, columns, {role: header[at] for role, at in roles.items()}, places), options
+    )
+
+
+def _holds_text(values: NDArray[Any]) -> bool:
+    try:
+        if values.dtype.kind not in "fiub":
+            for cell in _texts(values[:1000]):
+                number(cell, "point", certain=True)
+    except ValueError:
+        return True
+    return False
+
+
+def _texts(values: NDArray[Any]) -> NDArray[np.str_]:
+    """Whole numbers lose their '.0', so that a tree is called the same whatever its column's type."""
+    cells = (f"{cell:.0f}" if isinstance(cell, float) and cell % 1 == 0 else cell for cell in values.tolist())
+    return np.array(["" if cell is None else str(cell).strip() for cell in cells], dtype=str)
+
+
+def _numbers(values: NDArray[Any], name: str, places: Places, options: ReadOptions) -> Floats:
+    if values.dtype.kind in "fiub":
+        return values.astype(np.float64)
+    numbers = np.empty(len(values))
+    for row, cell in enumerate(values.tolist()):
+        try:
+            if isinstance(cell, float | int):
+                numbers[row] = cell
+            else:
+                numbers[row] = number(str(cell), options.decimal or "point", certain=bool(options.decimal))
+        except (ValueError, OverflowError) as problem:
+            raise InputError(f"{places([row])}, column {name}: '{str(cell)[:40]}' {problem}.") from None
+    return numbers

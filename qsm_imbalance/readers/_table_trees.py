@@ -1,0 +1,151 @@
+"""From a table's columns to its trees."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from .._info import Info
+from .._types import Columns, Floats, Ints
+from ..tree import Tree
+from ._columns import LENGTH_ROLES, METERS_IN, has_point, name_and_unit, xyz_roles
+from ._cylinders import Cylinders, ends_along_axes, tree_from_cylinders
+from ._dialects import DIALECTS
+from ._forest import labels
+from ._hierarchy import Hierarchy, Places
+from ._nodes import Nodes, tree_from_nodes
+from ._options import ReadOptions
+from ._own_files import OWN_ATTRIBUTES
+from ._reader import Model
+from ._treeqsm import treeqsm_tree, usable_extension
+
+
+@dataclass(frozen=True)
+class Table:
+    dialect: str
+    columns: Columns
+    """By role."""
+    written: dict[str, str]
+    """Each role's name in the file, which may carry a unit."""
+    places: Places
+    info: Info = field(default_factory=Info)
+
+
+def table_models(table: Table, options: ReadOptions) -> Iterator[Model]:
+    columns, info = _in_one_unit(table, options)
+    build = _node_tree if DIALECTS[table.dialect].has_nodes else _cylinder_tree
+    groups = _trees(columns, options)
+    columns.pop("tree", None)
+    if not groups:
+        yield Model(partial(build, columns, table.places, options, info))
+    for label, rows in groups:
+        own = {role: values[rows] for role, values in columns.items()}
+        yield Model(partial(build, own, table.places.take(rows), options, info), label)
+
+
+def _in_one_unit(table: Table, options: ReadOptions) -> tuple[Columns, Info]:
+    """Columns that name their unit are brought to that of the rest."""
+    columns, info = dict(table.columns), replace(table.info, format=table.dialect)
+    for role in sorted((LENGTH_ROLES | {"volume"}) & columns.keys()):
+        unit = name_and_unit(table.written[role])[1]
+        if unit is not None and METERS_IN[unit] != options.meters:
+            columns[role] = columns[role] * (METERS_IN[unit] / options.meters) ** (
+                3 if role == "volume" else 1
+            )
+            info = info.repaired(f"columns converted from {unit}", 1)
+    if "diameter" in columns:
+        columns["radius"] = columns.pop("diameter") / 2
+    return columns, info
+
+
+def _trees(columns: Columns, options: ReadOptions) -> list[tuple[str, Ints]]:
+    """The rows of each tree, in order of appearance; none if the table holds just one."""
+    if "tree" not in columns or (columns["tree"] == columns["tree"][:1]).all():
+        return []
+    names, first, group = np.unique(columns["tree"], return_index=True, return_inverse=True)
+    rows = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+    if not options.tree_field and "id" in columns and len(np.unique(columns["id"])) == len(group):
+        # Parents in another group show that the column, despite its name, does not tell trees apart.
+        inside = sum(np.isin(columns["parent"][own], columns["id"][own]).sum() for own in rows)
+        if inside < np.isin(columns["parent"], columns["id"]).sum():
+            return []
+    return [(str(names[at]), rows[at]) for at in np.argsort(first)]
+
+
+def _vectors(columns: Columns, point: str) -> Floats:
+    return np.column_stack([columns[role] for role in xyz_roles(point)])
+
+
+def _node_tree(columns: Columns, places: Places, options: ReadOptions, info: Info) -> Tree:
+    nodes = Nodes(
+        xyz=_vectors(columns, ""),
+        hierarchy=Hierarchy.of(columns["id"], columns["parent"], places),
+        radius=columns.get("radius"),
+        volume=columns.get("volume"),
+        density=columns.get("density"),
+        link=columns["link"] > 0 if "link" in columns else None,
+        attributes=labels(**{name: columns.get(name) for name in OWN_ATTRIBUTES}),
+    )
+    if nodes.radius is not None and np.isnan(nodes.radius).all():
+        nodes = replace(nodes, radius=None)
+        if nodes.volume is None:
+            info = replace(info, has_volume=False, weighting="weight")
+    if "weight" in columns and nodes.volume is None:
+        nodes = _weighed(nodes, columns["weight"])
+    return tree_from_nodes(nodes, options, info)
+
+
+def _weighed(nodes: Nodes, weight: Floats) -> Nodes:
+    """A weight is a volume, unless it is of quite another size than the radii imply: then it is a mass."""
+    if nodes.radius is not None:
+        parent = nodes.hierarchy.parent
+        nodes.hierarchy.places.require_finite("position", nodes.xyz)
+        with np.errstate(all="ignore"):
+            volume = np.pi * nodes.radius**2 * np.linalg.norm(nodes.xyz - nodes.xyz[parent], axis=1)
+            density = np.where((volume > 0) & (parent >= 0), weight / volume, 0.0)
+        if (density > 0).any() and not 0.9 < np.median(density[density > 0]) < 1.1:
+            return replace(nodes, density=density)
+    return replace(nodes, volume=weight, density=None)
+
+
+def _cylinder_tree(columns: Columns, places: Places, options: ReadOptions, info: Info) -> Tree:
+    start, radius, length = _vectors(columns, "start_"), columns.get("radius"), None
+    places.require_finite("start", start)
+    if has_point(columns, "end_"):
+        end = _vectors(columns, "end_")
+        places.require_finite("end", end)
+        info = _compared_with_stored_lengths(info, columns, np.linalg.norm(end - start, axis=1))
+    else:
+        length = columns["length"]
+        end, info = ends_along_axes(start, _vectors(columns, "axis_"), length, places, info)
+    if info.format == "arbor" and radius is not None and (unset := radius == -1).any():
+        info = info.repaired("unset radii", int(unset.sum()))
+        radius = None if unset.all() else np.where(unset, 0.0, radius)
+    if "id" not in columns:
+        return treeqsm_tree(columns | {"start": start, "end": end}, places, options, info)
+    hierarchy = Hierarchy.of(columns["id"], columns["parent"], places)
+    cylinders = Cylinders(
+        start=start,
+        end=end,
+        radius=radius,
+        length=length,
+        hierarchy=hierarchy,
+        extension=usable_extension(columns.get("extension"), hierarchy),
+        density=columns.get("density"),
+        attributes=labels(branch=columns.get("branch"), branch_order=columns.get("branch_order")),
+    )
+    return tree_from_cylinders(cylinders, options, info)
+
+
+def _compared_with_stored_lengths(info: Info, columns: Columns, measured: Floats) -> Info:
+    if "length" in columns:
+        differs = np.abs(columns["length"] - measured) > 0.05 * measured + 0.002
+        info = info.repaired("lengths taken from the end points", int(differs.sum()))
+    promised = np.fmax.reduce(columns.get("growth_length", measured), initial=0)
+    if measured.sum() < 0.99 * promised:
+        return info.warned(
+            f"The cylinders add up to {100 * measured.sum() / promised:.3g}% of the root's growthLength, so "
+            "rows were removed or the file is cut off. The scores describe only what is left."
+        )
+    return info
