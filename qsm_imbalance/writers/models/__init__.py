@@ -1,0 +1,52 @@
+"""Private: trees to model files, with a module per format."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..._errors import QsmWarning, UsageError, listing
+from ..._registry import Registry
+from ..._types import StrPath
+from ...tree import Tree
+from .._files import whole_file
+from . import _newick, _node_csv, _phylo3d, _skeletons
+from ._newick import to_newick
+from ._writer import Writer
+
+__all__ = ["WRITERS", "Writer", "save_model", "to_newick", "write_model", "writer_for"]
+
+WRITERS = Registry(
+    Writer, "model format", lambda: (_node_csv.WRITER, _phylo3d.WRITER, *_skeletons.WRITERS, _newick.WRITER)
+)
+
+
+def write_model(tree: Tree, path: StrPath, format: str | None = None) -> list[str]:
+    """Save a tree. What the format cannot hold is returned as sentences, and given as warnings.
+
+    Args:
+        format: node_csv (.csv) and phylo3d (.rds) keep every score. The others are swc, ply_skeleton (.ply),
+            obj_skeleton (.obj) and newick (.nwk). By default the suffix decides.
+    """
+    losses = save_model(tree, path, format)
+    for loss in losses:
+        warnings.warn(f"{path}: {loss}", QsmWarning, stacklevel=2)
+    return losses
+
+
+def save_model(
+    tree: Tree, path: StrPath, format: str | None = None, *, inputs: Iterable[StrPath] = ()
+) -> list[str]:
+    """As `write_model`, but without warnings, and refusing to replace any of `inputs`."""
+    writer = writer_for(path, format)
+    with whole_file(path, inputs) as partial:
+        return list(writer.write(tree, partial) or ())
+
+
+def writer_for(path: StrPath, format: str | None = None) -> Writer:
+    if format is not None:
+        return WRITERS[format]
+    for writer in WRITERS.by_name.values():
+        if Path(path).name.lower().endswith(writer.suffix):
+            return writer
+    suffixes = listing([writer.suffix for writer in WRITERS.by_name.values()], 20)
+    raise UsageError(f"{path}: no model format has this suffix. Use one of {suffixes}, or name the format.")

@@ -1,0 +1,46 @@
+"""What a format's writer is, and the wording that writers share."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..._errors import listing
+from ...tree import Tree
+
+KEPT_ATTRIBUTES = ("source_id", "branch", "branch_order", "edge_type", "edge_color")
+
+
+@dataclass(frozen=True)
+class Writer:
+    """A model format.
+
+    Args:
+        name: for the `format` argument.
+        suffix: such as ".swc", in lower case.
+        summary: one line for listings.
+        write: writes the tree to the path, and returns a sentence for each thing that the format loses.
+    """
+
+    name: str
+    suffix: str
+    summary: str
+    write: Callable[[Tree, Path], Iterable[str]]
+
+
+def settings(tree: Tree) -> str:
+    """What the scores depend on besides the arrays, as words that the readers understand."""
+    weighting = "volume" if tree.info.weighting == "mass" else tree.info.weighting
+    words = {
+        "links": (tree.link.any() or tree.info.links) and ("ends" if tree.count_links else "axis"),
+        "weighting": "_".join(weighting.split()),
+        "has_volume": "yes" if tree.info.has_volume else "no",
+        "growth_axis": "/".join(f"{component + 0.0:.17g}" for component in tree.info.growth_axis),
+    }
+    return " ".join(f"{name}={value}" for name, value in words.items() if value)
+
+
+def lost_labels(tree: Tree, kept: Iterable[str] = ()) -> Iterator[str]:
+    if lost := [name for name in tree.attributes if name not in kept]:
+        yield f"These attributes are not kept: {listing(lost)}."
+    if tree.info.as_read:
+        yield "This is the harmonized shape. Its root values and sizes are its own, not the original's."
