@@ -73,7 +73,7 @@ class Topology:
         return self.path_sum(step).astype(np.int64), size
 
     @cached_property
-    def _position(self) -> Ints:
+    def position(self) -> Ints:
         """Each node's place in `order`, and a last entry that maps −1 to itself."""
         position = np.full(len(self.parent) + 1, -1)
         position[self.order] = np.arange(len(self.parent))
@@ -87,7 +87,7 @@ class Topology:
         count = len(self.parent)
         above = self.parent if cut is None else np.where(cut, -1, self.parent)
         if not self._presorted:
-            above = self._position[above[self.order]]
+            above = self.position[above[self.order]]
         rows = np.empty((count, 2), dtype=np.int32)
         rows[:, 0], rows[:, 1] = above, np.arange(count)
         present = rows.ravel() >= 0
@@ -100,4 +100,4 @@ class Topology:
         ordered = values if self._presorted else values.T.take(self.order, axis=-1).T
         matrix = system if upward else system.T
         sums: Floats = spsolve_triangular(matrix, ordered, lower=not upward, unit_diagonal=True)
-        return sums if self._presorted else sums.T.take(self._position[:-1], axis=-1).T
+        return sums if self._presorted else sums.T.take(self.position[:-1], axis=-1).T

@@ -9,7 +9,7 @@ from .._errors import UsageError, require_positive
 from .._types import Floats, Ints, Mask
 from ..tree import Tree
 
-MOST_SECTIONS = 30_000_000
+_MOST_BYTES = 4e9
 
 
 def subtree(tree: Tree, node: int) -> Tree:
@@ -20,21 +20,30 @@ def subtree(tree: Tree, node: int) -> Tree:
         raise UsageError(f"Node {node} is a tip, so nothing lies beyond it. Choose its parent.")
     inside = tree._topology.nearest_marked(np.arange(len(tree)) == node) == node
     rows = np.flatnonzero(inside)
-    return tree._replace(rows, parent=_renumbered(tree.parent, inside), info=replace(tree.info, as_read={}))
+    return tree._replace(rows, parent=renumbered(tree.parent, inside), info=replace(tree.info, as_read={}))
 
 
 def subdivide(tree: Tree, max_length: float) -> Tree:
     """Split edges into equal parts no longer than `max_length`. New nodes follow the old ones."""
-    counts = section_counts(tree, max_length, bytes_each=250)
+    return split_evenly(tree, section_counts(tree, max_length, 250))
+
+
+def split_evenly(tree: Tree, counts: Ints) -> Tree:
     edge, step = sections(counts - 1)
+    return split(tree, edge, (step + 1) / counts[edge])
+
+
+def split(tree: Tree, edge: Ints, fraction: Floats) -> Tree:
+    """Add a node at each `fraction` of the way out along an `edge`. Both must be sorted, by edge first."""
     added = len(tree) + np.arange(len(edge))
-    parent = np.concatenate([tree.parent, np.where(step == 0, tree.parent[edge], added - 1)])
-    last = step == counts[edge] - 2
+    first, last = np.diff(edge, prepend=-1) > 0, np.diff(edge, append=len(tree)) > 0
+    parent = np.concatenate([tree.parent, np.where(first, tree.parent[edge], added - 1)])
     parent[edge[last]] = added[last]
-    between = tree.xyz[edge] - tree._edges[edge] * (1 - (step + 1) / counts[edge])[:, None]
+    part = np.concatenate([np.ones(len(tree)), np.where(first, fraction, np.diff(fraction, prepend=0))])
+    part[edge[last]] -= fraction[last]
     rows = np.concatenate([np.arange(len(tree)), edge])
-    xyz = np.concatenate([tree.xyz, between])
-    return tree._replace(rows, xyz=xyz, parent=parent, weight=(tree.volume / counts)[rows])
+    xyz = np.concatenate([tree.xyz, tree.xyz[edge] - tree._edges[edge] * (1 - fraction)[:, None]])
+    return tree._replace(rows, xyz=xyz, parent=parent, weight=tree.volume[rows] * part)
 
 
 def topology(tree: Tree) -> Tree:
@@ -52,7 +61,7 @@ def topology(tree: Tree) -> Tree:
     attributes = {name: values[keep] for name, values in tree.attributes.items()}
     return Tree(
         tree.xyz[keep],
-        _renumbered(tree.parent[top], keep),
+        renumbered(tree.parent[top], keep),
         volume,
         density=density,
         link=along_runs(np.where(tree.link, 0.0, 1.0)) == 0,
@@ -68,17 +77,17 @@ def forks_and_tips(tree: Tree) -> tuple[Mask, Ints]:
     return keep, tree._topology.nearest_marked(keep[tree.parent])
 
 
-def section_counts(tree: Tree, max_length: float, *, bytes_each: int) -> Ints:
+def section_counts(tree: Tree, max_length: float, bytes_each: int, asked: str = "") -> Ints:
     """How many equal sections each edge needs. Refuses a length that would exhaust the memory."""
     require_positive("section length", max_length)
     with np.errstate(over="ignore"):
         counts = np.maximum(np.ceil(tree.length / max_length), 1)
         total = float(counts.sum())
-    if total > max(MOST_SECTIONS, 2 * len(tree)):
+    if total > max(_MOST_BYTES / bytes_each, 2 * len(tree)):
         raise UsageError(
-            f"A section length of {max_length:g} cuts this tree, {tree.length.sum():,.4g} long in all, into "
-            f"{total:.3g} sections, which need about {total * bytes_each / 1e9:,.3g} GB; the limit is "
-            f"{MOST_SECTIONS:,} sections. Give the length in the units of the tree's coordinates."
+            f"{asked or f'A section length of {max_length:g}'} cuts this tree, {tree.length.sum():,.4g} long "
+            f"in all, into {total:.3g} sections, which need about {total * bytes_each / 1e9:,.3g} GB; the "
+            f"limit is {_MOST_BYTES / 1e9:g} GB. Give it in the units of the tree's coordinates."
         )
     return counts.astype(np.int64)
 
@@ -89,7 +98,8 @@ def sections(counts: Ints) -> tuple[Ints, Ints]:
     return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]
 
 
-def _renumbered(parent: Ints, keep: Mask) -> Ints:
+def renumbered(parent: Ints, keep: Mask) -> Ints:
+    """The parents of the kept nodes, counted among those."""
     number = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
-    renumbered: Ints = number[parent[keep]]
-    return renumbered
+    kept: Ints = number[parent[keep]]
+    return kept

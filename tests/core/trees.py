@@ -99,3 +99,25 @@ def grafted(stock, node, scion):
         np.append(stock.parent, number[scion.parent[rows]]),
         np.append(stock.weight, scion.weight[rows]),
     )
+
+
+def forking_tree(seed, *, levels=5, step=0.05, curl=0.5):
+    """About 5 m tall, and unlike the package's samples: no main stem, only forks into two or three arcs.
+
+    Sisters are equally long, so nothing says which one continues. `curl` is in radians per metre.
+    """
+    random = np.random.default_rng(seed)
+    edges, parent, radius = [np.zeros(3)], [-1], [0.0]
+    shoots = [(0, np.array([0.0, 0.0, 1.0]), 0)]
+    for node, direction, level in shoots:
+        count = round(1.8 * 0.7**level / step)
+        bend = curl * step * np.cross(direction, random.normal(size=3))
+        path = Rotation.from_rotvec(np.outer(np.arange(count), bend)).apply(direction)
+        parent += [node, *range(len(edges), len(edges) + count - 1)]
+        edges += list(path * step)
+        radius += [0.06 * 0.6**level] * count
+        for _ in range(random.integers(2, 4) if level + 1 < levels else 0):
+            aside = np.cross(path[-1], random.normal(size=3))
+            turn = Rotation.from_rotvec(aside / np.linalg.norm(aside) * random.uniform(0.3, 0.8))
+            shoots.append((len(edges) - 1, turn.apply(path[-1]), level + 1))
+    return from_edges(edges, parent, None, radius=radius)
