@@ -10,19 +10,20 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import UsageError, require_choice
 from .._options import Options, option
 from .._types import Statistic
-from ..core._statistics import UPPER_LIMITS
 
 LEVELS = 256
+# Nearly all wood stays below a right angle, so a ramp over the whole range would leave real trees one color.
+RIGHT_ANGLE = {"A": math.pi / 2, "alpha": math.pi / 2, "M": 1.0, "mu": 1.0}
 _DEFAULT_RAMP = "viridis"
 _MISSING = (160, 160, 160)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ColorOptions(Options):
-    statistic: Statistic = option("A", "The statistic that sets the color.")  # noqa: RUF009
+    statistic: Statistic = option("A", "The statistic that sets the color.")
     ramp: str = option(_DEFAULT_RAMP, "A Matplotlib colormap, such as viridis, plasma or cividis.")
     range: tuple[float, float] | None = option(
-        None, "The values at the two ends of the ramp. By default, 0 and the statistic's upper limit."
+        None, "The values at the two ends of the ramp. By default, those of 0 and of a right angle."
     )
 
     def __post_init__(self) -> None:
@@ -36,7 +37,7 @@ class ColorOptions(Options):
 
     @property
     def limits(self) -> tuple[float, float]:
-        return self.range or (0.0, UPPER_LIMITS[self.statistic])
+        return self.range or (0.0, RIGHT_ANGLE[self.statistic])
 
     @property
     def legend(self) -> str:

@@ -82,7 +82,7 @@ def to_trimesh(tree: Tree, **options: Any) -> "Trimesh":
 def mesh_parts(tree: Tree, options: MeshOptions, number: int | None = None) -> Iterator[Part]:
     """The tree, and its balanced version if that is asked for."""
     low, high = options.limits
-    step = np.clip(high - low, 0.5, np.pi) / (2 * options.resolution)
+    step = np.clip(high - low, 0.5, np.pi / 2) / options.resolution
     versions = [(tree, np.zeros(3))]
     if options.balanced:
         from ..core._balance import balance

@@ -11,8 +11,10 @@ from qsm_imbalance.writers._colors import ColorOptions, to_rgb
 DARK, BRIGHT = [68, 1, 84], [253, 231, 36]
 
 
-@pytest.mark.parametrize(("statistic", "limit"), [("A", np.pi), ("alpha", np.pi / 2), ("M", 2), ("mu", 1)])
-def test_the_default_scale_is_the_whole_range_of_the_statistic(statistic, limit):
+@pytest.mark.parametrize(
+    ("statistic", "limit"), [("A", np.pi / 2), ("alpha", np.pi / 2), ("M", 1), ("mu", 1)]
+)
+def test_the_default_scale_ends_at_a_right_angle(statistic, limit):
     fractions = np.linspace(0, 1, 37)
     colors = to_rgb(fractions * limit, ColorOptions(statistic=statistic))
     np.testing.assert_array_equal(colors, colormaps["viridis"](fractions, bytes=True)[:, :3])

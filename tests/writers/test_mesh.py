@@ -79,7 +79,7 @@ def test_the_color_follows_the_statistic_along_an_edge(tip):
     np.testing.assert_allclose(mesh.vertex_attributes["mu"][stem], np.sin(angle), atol=1e-6)
     between = np.linspace(0, 1, 5001)
     assert np.abs(np.interp(between, z, angle) - angle_on_stem(between, tip)).max() < np.pi / 24
-    expected = colormaps["viridis"](angle / np.pi, bytes=True)
+    expected = colormaps["viridis"](angle / (np.pi / 2), bytes=True)
     assert np.abs(mesh.visual.vertex_colors[stem].astype(int) - expected).max() <= 3
 
 
@@ -232,7 +232,7 @@ def test_cloudcompare_reads_the_colors_fields_and_map_coordinates_of_a_ply(tmp_p
 @pytest.mark.parametrize("name", ["oak.obj", "Bök no 1.obj"])
 def test_cloudcompare_shows_the_colors_and_map_coordinates_of_an_obj(tmp_path, name):
     tip = (2, 0, 0.2)
-    write_mesh(hook(tip, UTM), tmp_path / name, range=(0, 2), resolution=32)
+    write_mesh(hook(tip, UTM), tmp_path / name, range=(0, 2), resolution=64)
     columns = through_cloudcompare(tmp_path / name, "-SAMPLE_MESH", "POINTS", "2000")
     x, y, z = (triples(columns, "XYZ") - UTM).T
     stem = (x < 0.1) & (z > 0.001) & (z < 0.9)
