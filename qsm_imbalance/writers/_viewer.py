@@ -1,0 +1,76 @@
+"""A colored tree in Open3D's window."""
+
+import os
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError, OutputError, UsageError
+from .._open3d import load_open3d
+from .._types import Floats
+from ..tree import Tree
+from ._colors import ColorOptions
+from ._mesh import MeshOptions, mesh_parts
+from ._mesh_formats import as_arrays
+from ._scene import camera, lean_view
+
+_INSTEAD = "To see the tree in a browser instead, run: qsm-imbalance report PATH -o report.html"
+_SCAN_COLOR = (0.62, 0.58, 0.52)
+
+
+def view(tree: Tree, scan: ArrayLike | None = None, **options: Any) -> None:
+    """Show the tree in a window, and return when that is closed. Needs the extra `open3d`.
+
+    Args:
+        scan: (n, 3) points to show around the tree, in the same coordinates.
+        options: `statistic`, `ramp` and `range`, as for meshes.
+    """
+    colors = ColorOptions.of(**options)
+    # The graphics card works in single precision, in which map coordinates would jitter.
+    origin = tree.xyz[tree.root]
+    scan_points = None if scan is None else _scan_points(scan) - origin
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise OutputError(f"There is no display to open a window on. {_INSTEAD}")
+    try:
+        open3d = load_open3d("Viewing a tree")
+    except UsageError as error:
+        raise UsageError(f"{error}\n{_INSTEAD}") from None
+
+    vectors = open3d.utility.Vector3dVector
+    points, normals, faces, shades = as_arrays(list(mesh_parts(tree, MeshOptions(**options))), origin)
+    mesh = open3d.geometry.TriangleMesh(
+        vectors(points), open3d.utility.Vector3iVector(faces.astype(np.int32))
+    )
+    mesh.vertex_normals, mesh.vertex_colors = vectors(normals), vectors(shades / 255)
+
+    window = open3d.visualization.Visualizer()
+    with open3d.utility.VerbosityContextManager(open3d.utility.VerbosityLevel.Error):
+        if not window.create_window(f"{tree.info.tree_id}: {colors.legend}", 1000, 900):
+            raise OutputError(f"Open3D cannot open a window with OpenGL on this display. {_INSTEAD}")
+    try:
+        window.add_geometry(mesh)
+        if scan_points is not None:
+            cloud = open3d.geometry.PointCloud(vectors(scan_points)).paint_uniform_color(_SCAN_COLOR)
+            window.add_geometry(cloud, reset_bounding_box=False)
+        window.get_render_option().point_size = 1.5
+        _, up, towards_viewer = camera(tree, lean_view(tree))
+        control = window.get_view_control()
+        control.set_front(towards_viewer)
+        control.set_up(up)
+        control.set_zoom(0.65)
+        window.run()
+    finally:
+        window.destroy_window()
+
+
+def _scan_points(scan: ArrayLike) -> Floats:
+    try:
+        points = np.asarray(scan, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError("The scan must be an array of points, with shape (n, 3).") from None
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise InputError(f"The scan must be an array of points, with shape (n, 3), not {points.shape}.")
+    finite: Floats = points[np.isfinite(points).all(axis=1)]
+    return finite

@@ -1,0 +1,1 @@
+"""Private: the figures behind `qsm_imbalance.figures`."""

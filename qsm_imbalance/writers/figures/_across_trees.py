@@ -1,0 +1,281 @@
+"""Figures of many trees, from their scores."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+
+from ..._errors import UsageError
+from ..._types import INDICES, Floats
+from ...analysis._agreement import correlations
+from ...analysis._clusters import Method, cluster, linkage
+from ...analysis._scores import Names, Scores, column_names, labels, numbers, scored_rows
+from .._colors import ColorOptions
+from . import _style as style
+
+_MARKERS = "os^Dv"
+_MOST_GROUPS = 20
+_MOST_LEAF_LABELS = 120
+
+
+def internal_external(
+    scores: Scores, internal: str = "A_w", external: str = "root_A", *, by: str | None = None, named: int = 5
+) -> Figure:
+    """Each tree's internal against its external imbalance.
+
+    Args:
+        by: a column, such as the species, whose groups get a color and a marker each.
+        named: how many of the most unusual trees are named, as far as there is room.
+    """
+    table = scored_rows(scores)
+    x, y = (numbers(table, column_names(table, name))[:, 0] for name in (external, internal))
+    group = np.full(len(table), "") if by is None else table[column_names(table, by)[0]]
+    groups = np.array(["(none)" if _is_missing(value) else str(value) for value in group])
+    if len(names := np.unique(groups)) > _MOST_GROUPS:
+        raise UsageError(f"'{by}' has {len(names)} groups, and only {_MOST_GROUPS} can be told apart.")
+
+    figure = style.new_figure(4.4 if by is None else 5.4, 3.6)
+    axes = figure.subplots()
+    looks = zip(itertools.cycle(style.PALETTE), itertools.cycle(_MARKERS))
+    handles = [
+        axes.scatter(x[groups == name], y[groups == name], color=color, marker=marker, **_dots(len(x)))
+        for name, (color, marker) in zip(names, looks, strict=False)
+    ]
+    axes.update_datalim([(0, 0), (0.01, 0.01)])
+    axes.autoscale_view()
+    style.style_axes(
+        axes,
+        f"External imbalance {style.quantity(external)}",
+        f"Internal imbalance {style.quantity(internal)}",
+    )
+    if by is not None:
+        entries = [style.plain(name, 24) for name in names]
+        text: dict[str, Any] = {"fontsize": style.SMALL, "title_fontsize": style.NORMAL, "frameon": False}
+        figure.legend(handles, entries, loc="outside right upper", title=style.plain(by, 24), **text)
+    points = np.column_stack([x, y])
+    oddness = np.hypot(*((points - np.median(points, axis=0)) / np.maximum(points.std(axis=0), 1e-12)).T)
+    unusual = np.argsort(-oddness, kind="stable")[: max(named, 0)]
+    _name_points(figure, axes, points, labels(table).tolist(), unusual.tolist())
+    return figure
+
+
+def dendrogram(
+    scores: Scores,
+    columns: Names = ("A_l", "root_mu"),
+    *,
+    groups: int | None = None,
+    method: Method = "average",
+) -> Figure:
+    """The trees' hierarchical clustering, colored by the clusters that `cluster` gives for these arguments.
+
+    `groups` defaults to four, or to one for each tree where there are fewer.
+    """
+    from scipy.cluster.hierarchy import leaves_list
+
+    table = scored_rows(scores, least=2)
+    count = len(table)
+    groups = min(4, count) if groups is None else groups
+    clusters = cluster(table, columns, groups=groups, method=method)["cluster"].tolist()
+    merges = linkage(table, columns, method=method)
+    order = leaves_list(merges)
+
+    def color(number: int) -> str:
+        return style.PALETTE[(number - 1) % len(style.PALETTE)] if number else style.GRAY
+
+    # Leaves first, then a node for each merge. Above the cut, a node is of the cluster 0.
+    place, distance, member = np.argsort(order).astype(float).tolist(), [0.0] * count, list(clusters)
+    elbows, colors = [], []
+    for first, second, height, _ in merges:
+        pair = int(first), int(second)
+        middle = (place[pair[0]] + place[pair[1]]) / 2
+        for node in pair:
+            elbows.append([(distance[node], place[node]), (height, place[node]), (height, middle)])
+            colors.append(color(member[node]))
+        place.append(middle)
+        distance.append(height)
+        member.append(member[pair[0]] if member[pair[0]] == member[pair[1]] else 0)
+
+    named = count <= _MOST_LEAF_LABELS
+    figure = style.new_figure(5.2, max(1.1 + 0.105 * count, 2.2) if named else 7)
+    axes = figure.subplots()
+    axes.add_collection(LineCollection(elbows, colors=colors, linewidths=0.9 if named else 0.5))
+    reach = max(distance) or 1
+    axes.set(xlim=(-0.004 * reach, 1.02 * reach), ylim=(count - 0.3, -0.7), yticks=[])
+    on = ", ".join(style.symbol(name) for name in column_names(table, columns))
+    style.style_axes(
+        axes, f"Distance of z-scored {on} ({method} linkage)", "" if named else f"{count:,} trees"
+    )
+    axes.spines["left"].set_visible(False)
+    if named:
+        axes.set_yticks(range(count), [style.plain(name, 40) for name in labels(table).iloc[order]])
+        axes.tick_params(axis="y", length=0, labelsize=style.SMALL - 0.5)
+    if groups <= len(style.PALETTE):
+        shown = range(1, groups + 1)
+        handles = [Line2D([], [], color=color(number)) for number in shown]
+        names = [f"cluster {number} (n = {clusters.count(number):,})" for number in shown]
+        figure.legend(
+            handles,
+            names,
+            loc="outside upper center",
+            ncols=4,
+            frameon=False,
+            fontsize=style.SMALL,
+            handlelength=1,
+            columnspacing=1,
+        )
+    return figure
+
+
+def pairs(scores: Scores, columns: Names = INDICES) -> Figure:
+    """Each index against each other one, with histograms and Spearman's rank correlations."""
+    table = scored_rows(scores, least=2)
+    names = column_names(table, columns)
+    values = numbers(table, names)
+    spearman = correlations(table, names).set_index(["first", "second"])["spearman"].to_dict()
+    limits = [_padded(column) for column in values.T]
+
+    side = min(style.PAGE, 1 + 1.2 * len(names))
+    figure = style.new_figure(side, side)
+    for (row, column), axes in np.ndenumerate(figure.subplots(len(names), len(names))):
+        if column > row:
+            rho = spearman[names[row], names[column]]
+            text = "–" if math.isnan(rho) else rf"$r_s$ = {rho:.3f}".replace("-", "−")
+            axes.text(0.5, 0.5, text, ha="center", va="center", size=style.SMALL, transform=axes.transAxes)
+            axes.set(xticks=[], yticks=[], facecolor="#f3f5f6")
+            axes.spines[:].set_visible(False)
+            continue
+        last = row == len(names) - 1
+        style.style_axes(
+            axes, style.quantity(names[column]) * last, style.quantity(names[row]) * (column == 0)
+        )
+        axes.set_xlim(limits[column])
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 3, 4, 5, 10]))
+        axes.tick_params(labelbottom=last, labelleft=column == 0, labelsize=style.SMALL - 1)
+        if column == row:
+            axes.hist(values[:, row], 14, limits[row], color=style.LIGHT)
+            axes.set(yticks=[], ylabel="")
+            axes.set_title(style.symbol(names[row]), size=style.NORMAL + 1, x=0.85, y=0.68, pad=0)
+            axes.margins(y=0.35)
+            axes.spines["left"].set_visible(False)
+        else:
+            dots = _dots(len(values), 0.35) | {"rasterized": len(values) > 200}
+            axes.scatter(values[:, column], values[:, row], color=style.PALETTE[0], **dots)
+            axes.set_ylim(limits[row])
+            axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 3, 4, 5, 10]))
+    return figure
+
+
+def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", named: int = 30) -> Figure:
+    """Each stem's place, colored by a column, with an arrow towards its lean, as long as the lean's angle.
+
+    Trees are named if there are no more than `named`.
+    """
+    table = scored_rows(scores)
+    base = numbers(table, column_names(table, ("base_x", "base_y")))
+    values, lean = (numbers(table, column_names(table, name))[:, 0] for name in (column, "root_alpha"))
+    # A tree that does not lean has no azimuth.
+    azimuth = np.radians(table[column_names(table, "lean_azimuth_deg")[0]].to_numpy(float, na_value=np.nan))
+    key = _round_up(max(math.degrees(np.quantile(lean, 0.9)), 1))
+    extent = float(np.ptp(base, axis=0).max())
+    key_length = extent * min(0.12, 0.9 / math.sqrt(len(base))) or 1.0
+    arrows = np.nan_to_num(np.column_stack([np.sin(azimuth), np.cos(azimuth)]))
+    arrows *= (np.degrees(lean) / key * key_length)[:, None]
+
+    figure = style.new_figure(5.6, 4.8)
+    axes = figure.subplots()
+    shaft = 0.004 if len(base) <= 200 else 0.002
+    field = axes.quiver(
+        *base.T, *arrows.T, angles="xy", scale_units="xy", scale=1, width=shaft, color=style.INK, minlength=0
+    )
+    axes.set_title(" ")  # keeps room for the key
+    axes.quiverkey(
+        field, 0.12, 1.03, key_length, f"lean of {key:g}°", labelpos="E", fontproperties={"size": style.SMALL}
+    )
+    dots: dict[str, Any] = _dots(len(base), 1.8) | {"alpha": 1, "edgecolors": style.INK, "linewidths": 0.3}
+    stems = axes.scatter(
+        base[:, 0], base[:, 1], c=values, cmap=ColorOptions(ramp=ramp).ramp, zorder=3, **dots
+    )
+    axes.update_datalim(base + arrows)
+    axes.margins(0.07)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+    style.style_axes(axes, "x (east)", "y (north)")
+    style.add_color_bar(figure, stems, style.quantity(column), ax=axes, shrink=0.7, aspect=26)
+    _name_points(
+        figure, axes, base, labels(table).tolist(), range(len(base) if len(base) <= named else 0), arrows
+    )
+    return figure
+
+
+def _dots(count: int, size: float = 1) -> dict[str, Any]:
+    return {
+        "s": size * np.clip(160 / math.sqrt(count), 4, 24),
+        "alpha": 0.85 if count < 300 else 0.55,
+        "linewidths": 0,
+        "rasterized": count > style.MOST_VECTORS,
+    }
+
+
+def _padded(values: Floats) -> tuple[float, float]:
+    margin = max(0.08 * float(np.ptp(values)), 1e-3)
+    return float(values.min()) - margin, float(values.max()) + margin
+
+
+def _round_up(degrees: float) -> float:
+    return next((step for step in (1, 2, 5, 10, 20, 30, 45, 60) if degrees <= step), 90)
+
+
+def _is_missing(value: Any) -> bool:
+    import pandas as pd
+
+    return bool(pd.isna(value)) or value == ""
+
+
+def _name_points(
+    figure: Figure,
+    axes: Axes,
+    points: Floats,
+    names: Sequence[object],
+    chosen: Sequence[int],
+    arrows: Floats | None = None,
+) -> None:
+    """Put each chosen name at a side of its point where it covers nothing; drop it if there is none."""
+    if not chosen:
+        return
+    figure.draw_without_rendering()
+    marks = (
+        points
+        if arrows is None
+        else np.concatenate([points + arrows * part for part in np.linspace(0, 1, 9)])
+    )
+    marks, taken = axes.transData.transform(marks), list[Bbox]()
+    room = axes.bbox.padded(0.06 * figure.dpi)
+    for row in chosen:
+        for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)):
+            text = axes.annotate(
+                style.plain(names[row], 28),
+                tuple(points[row]),
+                (5 * dx, 5 * dy),
+                textcoords="offset points",
+                ha=("center", "left", "right")[dx],
+                va=("center", "bottom", "top")[dy],
+                size=style.SMALL - 0.5,
+                color=style.GRAY,
+                in_layout=False,
+            )
+            box = text.get_window_extent().padded(0.06 * figure.dpi)
+            if room.count_contains(box.corners()) == 4 and not (
+                box.count_contains(marks) or box.padded(-0.05 * figure.dpi).count_overlaps(taken)
+            ):
+                taken.append(box)
+                break
+            text.remove()

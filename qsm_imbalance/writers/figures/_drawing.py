@@ -1,0 +1,166 @@
+"""A tree seen from the side, to scale."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from ..._types import Floats
+from ...core._indices import score, statistic_row
+from ...core._statistics import UPPER_LIMITS
+from ...tree import Tree
+from .._colors import ColorOptions, to_rgb
+from .._scene import camera, centroid_offset, lean_view, length_unit
+from .._tubes import Tubes, organs
+from . import _style as style
+
+_ACCENT = "#d1342b"
+_HALF_TURN = np.linspace(-np.pi / 2, np.pi / 2, 7)
+
+
+def tree(tree: Tree, *, azimuth: float | None = None, unit: str | None = None, **options: Any) -> Figure:
+    """The tree colored by a statistic, with its centroid and the plumb line from there.
+
+    Args:
+        azimuth: the compass direction to look in, in degrees. By default the one that shows the lean in full.
+        unit: the unit of length, for the scale bar. By default "m" for models of laser scans, else none.
+        options: `statistic`, `ramp` and `range`, as for meshes.
+    """
+    return _side_by_side({"": tree}, tree, azimuth, unit, ColorOptions.of(**options))
+
+
+def balanced(tree: Tree, *, azimuth: float | None = None, unit: str | None = None, **options: Any) -> Figure:
+    """The tree beside its balanced version, at one scale. It takes the arguments of `tree`."""
+    from ...core._balance import balance  # loads Numba
+
+    colors = ColorOptions.of(**options)
+    return _side_by_side({"Original": tree, "Balanced": balance(tree)}, tree, azimuth, unit, colors)
+
+
+@dataclass(frozen=True)
+class _Silhouette:
+    """A tree's sections in the plane of the picture, the farthest first, with the root at the origin."""
+
+    outlines: Floats
+    values: Floats
+    midribs: Floats
+    centroid: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def of(cls, tree: Tree, view: Floats, colors: ColorOptions) -> Self:
+        low, high = colors.limits
+        tubes = Tubes.of(tree, max(high - low, 0.5) / (96 if len(tree) < style.MOST_VECTORS else 24))
+        center, base, end = tubes.center @ view.T, *tubes.bands.T
+        # Each ring appears as an ellipse; a section's outline is the outer half of the ellipse at each end.
+        spans = (tubes.across * tubes.reach[:, :, None]) @ view[:2].T
+        heading = (tree._edges[tubes.edge] @ view[:2].T)[end]
+        sideways = heading @ np.array([[0.0, 1.0], [-1.0, 0.0]])
+
+        def half_ellipse(rings: Any, outward: int) -> Floats:
+            widest = np.einsum("kij,kj->ki", spans[rings], sideways)
+            start = np.arctan2(widest[:, 1], widest[:, 0])[:, None]
+            turn = np.where(np.linalg.det(spans[rings]) < 0, -1, 1)[:, None]
+            angle = start + turn * (_HALF_TURN - outward * np.pi / 2)
+            around = np.stack([np.cos(angle), np.sin(angle)], axis=2)
+            points: Floats = center[rings, None, :2] + around @ spans[rings]
+            return points
+
+        outlines = np.concatenate([half_ellipse(end, 1), half_ellipse(base, -1)], axis=1)
+        nearness = (center[base, 2] + center[end, 2]) / 2 + tubes.reach[end, 1]
+        order = np.argsort(nearness, kind="stable")
+        values = tubes.values[statistic_row(colors.statistic)]
+        leaf, _ = organs(tree)
+        return cls(
+            outlines[order],
+            ((values[base] + values[end]) / 2)[order],
+            (np.stack([tree.xyz[tree.parent[leaf]], tree.xyz[leaf]], axis=1) - tree.xyz[tree.root])
+            @ view[:2].T,
+            view[:2] @ centroid_offset(tree),
+            np.minimum(outlines.min(axis=(0, 1)), 0),
+            np.maximum(outlines.max(axis=(0, 1)), 0),
+        )
+
+
+def _side_by_side(
+    versions: dict[str, Tree], original: Tree, azimuth: float | None, unit: str | None, colors: ColorOptions
+) -> Figure:
+    azimuth = lean_view(original) if azimuth is None else azimuth
+    drawings = [_Silhouette.of(version, camera(original, azimuth), colors) for version in versions.values()]
+    bottom, top = min(each.low[1] for each in drawings), max(each.high[1] for each in drawings)
+    size = max(top - bottom, *(each.high[0] - each.low[0] for each in drawings))
+    widths = [max(1.08 * (each.high[0] - each.low[0]), 0.5 * size) for each in drawings]
+    bottom, top = bottom - 0.09 * size, top + 0.02 * size
+    inches = min(4 / size, (style.PAGE - 0.2) / sum(widths))
+    height = inches * (top - bottom)
+
+    figure = style.new_figure(max(inches * sum(widths) + 0.2, style.COLUMN), height + 1.4)
+    panels = figure.subplots(1, len(drawings), squeeze=False, width_ratios=widths)[0]
+    for axes, drawing, width, (name, version) in zip(panels, drawings, widths, versions.items(), strict=True):
+        middle = (drawing.low[0] + drawing.high[0]) / 2
+        axes.set(xlim=(middle - width / 2, middle + width / 2), ylim=(bottom, top), aspect="equal")
+        axes.set_axis_off()
+        axes.set_title(_caption(name, version, colors), fontsize=style.NORMAL, color=style.INK)
+        _draw(axes, drawing, colors)
+    _scale_bar(panels[0], size, length_unit(original.info) if unit is None else unit)
+
+    low, high = colors.limits
+    clipped = ("neither", "min", "max", "both")[(low > 0) + 2 * (high < UPPER_LIMITS[colors.statistic])]
+    placement = {"location": "bottom", "shrink": 2.6 / figure.get_figwidth(), "aspect": 28, "pad": 0.01}
+    ramp = ScalarMappable(Normalize(low, high), colors.ramp)
+    style.add_color_bar(
+        figure, ramp, style.quantity(colors.statistic), ax=list(panels), extend=clipped, **placement
+    )
+    figure.suptitle(
+        style.plain(original.info.tree_id, 40), fontsize=style.NORMAL + 1, fontweight="bold", color=style.INK
+    )
+    handles, names = panels[0].get_legend_handles_labels()
+    names[-1] += f"        looking towards {round(azimuth) % 360}°"
+    figure.legend(
+        handles,
+        names,
+        loc="outside lower center",
+        ncols=2,
+        frameon=False,
+        fontsize=style.SMALL,
+        handletextpad=0.4,
+    )
+    return figure
+
+
+def _caption(name: str, tree: Tree, colors: ColorOptions) -> str:
+    row, statistic = score(tree), colors.statistic
+    columns = (f"{statistic}_w", f"root_{statistic}")
+    numbers = ",  ".join(f"{style.symbol(column)} = {row[column]:.2f}" for column in columns)
+    return f"{name}\n{numbers}".strip()
+
+
+def _draw(axes: Axes, drawing: _Silhouette, colors: ColorOptions) -> None:
+    shades = to_rgb(drawing.values, colors) / 255
+    # The stroke closes the seams between sections, and keeps twigs thinner than a dot visible.
+    wood = PolyCollection(drawing.outlines, facecolors=shades, edgecolors=shades, linewidths=0.25, zorder=2)  # type: ignore[arg-type]
+    wood.set(rasterized=len(shades) > style.MOST_VECTORS, joinstyle="round", snap=False, in_layout=False)
+    axes.add_collection(wood, autolim=False)
+    axes.add_collection(LineCollection(list(drawing.midribs), colors="white", alpha=0.5, linewidths=0.4))
+    axes.axhline(0, color=style.GRAY, linewidth=0.5, zorder=1)
+    x, y = drawing.centroid
+    axes.plot(x, y, "o", color=_ACCENT, markersize=5.5, markeredgecolor="white", zorder=4, label="centroid")
+    axes.plot([x, x], [y, 0], color=_ACCENT, linewidth=0.8, dashes=(4, 2), zorder=3, label="plumb line")
+
+
+def _scale_bar(axes: Axes, size: float, unit: str) -> None:
+    power = 10.0 ** math.floor(math.log10(size / 4))
+    length = max(digit * power for digit in (1, 2, 5) if digit == 1 or digit * power <= size / 4)
+    left, level = axes.get_xlim()[0], axes.get_ylim()[0] + 0.035 * size
+    axes.plot([left, left + length], [level, level], color=style.INK, linewidth=1.6, solid_capstyle="butt")
+    label = f"{length:g} {style.plain(unit) or ('unit' if length == 1 else 'units')}"
+    axes.annotate(
+        label, (left + length, level), (4, 0), textcoords="offset points", va="center", size=style.SMALL
+    )

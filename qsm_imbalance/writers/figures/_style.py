@@ -1,0 +1,83 @@
+"""The look that all figures share, and saving them."""
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..._errors import UsageError, require_positive
+from ..._types import StrPath
+from .._files import whole_file
+
+COLUMN, PAGE = 3.5, 7.2  # a journal's widths, in inches
+SMALL, NORMAL = 7, 8.5
+INK, GRAY, LIGHT = "#222222", "#6b6b6b", "#b9c2c9"
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")  # Okabe and Ito
+MOST_VECTORS = 5000  # more marks than this are embedded as an image, so that an SVG or PDF still opens
+
+_SYMBOLS = {"A": "A", "alpha": r"\alpha", "M": "M", "mu": r"\mu"}
+_WITHOUT_DATES: dict[str, dict[str, None]] = {
+    ".png": {},
+    ".svg": {"Date": None},
+    ".pdf": {"CreationDate": None},
+}
+
+
+def save(figure: Figure, path: StrPath, *, dpi: float = 300) -> Path:
+    """Write a figure as PNG, SVG or PDF, by the suffix. The same figure always gives the same bytes."""
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix not in _WITHOUT_DATES:
+        raise UsageError(f"{target}: the name of a figure must end in .png, .svg or .pdf.")
+    require_positive("dpi", dpi)
+    # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
+    with whole_file(target) as partial, rc_context({"svg.hashsalt": "qsm-imbalance", "pdf.fonttype": 42}):
+        figure.savefig(partial, format=suffix[1:], dpi=dpi, metadata=_WITHOUT_DATES[suffix])
+    return target
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), dpi=150, layout="constrained")
+
+
+def style_axes(axes: Axes, xlabel: str = "", ylabel: str = "") -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[:].set_linewidth(0.6)
+    axes.tick_params(labelsize=SMALL, width=0.6, length=2.5)
+    axes.set_xlabel(xlabel, fontsize=NORMAL)
+    axes.set_ylabel(ylabel, fontsize=NORMAL)
+
+
+def add_color_bar(figure: Figure, colors: Any, label: str, **placement: Any) -> None:
+    bar = figure.colorbar(colors, **placement)
+    bar.set_label(label, fontsize=NORMAL)
+    bar.ax.tick_params(labelsize=SMALL, width=0.6, length=2.5)
+    bar.ax.spines[:].set_linewidth(0.4)
+
+
+def plain(text: object, longest: int = 48) -> str:
+    """A user's text, shortened in the middle if need be, and never taken for a formula."""
+    name = " ".join(str(text).split())
+    if len(name) > longest:
+        name = f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
+    return name.replace("$", r"\$")
+
+
+def symbol(column: str) -> str:
+    """A statistic, index or root value as the paper writes it; any other column by its name."""
+    statistic, _, weighting = column.removeprefix("root_").partition("_")
+    if statistic not in _SYMBOLS or weighting not in ("", "w", "l"):
+        return plain(column)
+    below = r"\mathrm{root}" if column.startswith("root_") else weighting
+    return f"${_SYMBOLS[statistic]}_{{{below}}}$" if below else f"${_SYMBOLS[statistic]}$"
+
+
+def quantity(column: str) -> str:
+    """The symbol, with its unit if it is an angle."""
+    return with_unit(symbol(column), "rad" if {"A", "alpha"} & set(column.split("_")) else "")
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
