@@ -2,10 +2,18 @@
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from .._types import Floats, Ints
 from ._strands import least_of_each
+
+
+def shortest_paths(a: Ints, b: Ints, length: Floats, root: int) -> Ints:
+    """Each node's parent on its shortest way to the root, along the undirected edges a–b."""
+    count = int(max(a.max(), b.max())) + 1
+    graph = csr_array((length + 1e-12, (a, b)), shape=(count, count))
+    parent = dijkstra(graph, directed=False, indices=root, return_predecessors=True)[1]
+    return np.maximum(parent, -1).astype(np.int64)
 
 
 def cheapest_arborescence(parent: Ints, child: Ints, cost: Floats, root: int) -> Ints:

@@ -56,7 +56,7 @@ def thin_evenly(xyz: Floats, center: Floats, size: float, voxel: float | None) -
     """`thin`, by default with a voxel that keeps the twigs and bounds the work."""
     if voxel is not None:
         return thin(xyz, center, voxel)
-    voxel = size / _VOXELS_ACROSS
+    voxel = size / _VOXELS_ACROSS or 1.0
     while True:
         means, counts = thin(xyz, center, voxel)
         if len(means) <= _MOST_POINTS:
@@ -120,4 +120,4 @@ class Cloud:
 
     def strays(self) -> Mask:
         """Points with too few others near them to be part of even the thinnest twig."""
-        return self.reach > 8 * self.spacing
+        return self.reach > 10 * self.spacing

@@ -10,12 +10,14 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from .._jit import compiled
-from .._types import Floats, Ints
+from .._types import Floats, Ints, Mask
 from ._nearest import Cylinders
-from ._strands import Strands, between, dot, norm, sums, unit
+from ._strands import Strands, cross_frames, dot, norm, sums, unit
 
 _BANDS = 9
-_BEND = 0.06  # the usual turn at a node, in radians
+_SECTORS = 16
+_BEND = 0.025  # the usual turn at a node, in radians
+_TAIL = 6
 _TAPER = 0.04  # the usual change of radius from node to node, as a share of it
 _OUT_OF_ROUND = 0.01  # the error of a section, as a share of its radius, that more points do not reduce
 
@@ -111,7 +113,7 @@ def _add_priors(strands: Strands, step: float, normal: Floats, pull: Floats) -> 
     before, after = 1 / length[inner - 1], 1 / length[inner]
     stencil = (before, -before - after, after)
     turn = sum(factor[:, None] * strands.xyz[inner + i - 1] for i, factor in enumerate(stencil))
-    stiffness = 1 / (_BEND**2 + dot(turn, turn) / 3)
+    stiffness = 1 / (_BEND**2 + dot(turn, turn) / _TAIL)
     for i, factor in enumerate(stencil):
         pull[inner + i - 1, :3] -= (stiffness * factor)[:, None] * turn
         for j in range(i, 3):
@@ -133,6 +135,30 @@ def _add_priors(strands: Strands, step: float, normal: Floats, pull: Floats) -> 
     for a in range(3):  # nodes may not slide along the axis
         for b in range(a, 3):
             normal[:, a, b - a] += 1e3 * scale * tangent[:, a] * tangent[:, b]
+
+
+def coverage(strands: Strands, points: Floats, edge: Ints) -> Floats:
+    """The share of the way round that has points on the surface, near each node."""
+    frames = cross_frames(unit(strands.xyz[strands.shifted(1)] - strands.xyz))
+    seen = np.zeros((len(frames), _SECTORS), dtype=bool)
+    _mark_sectors(strands.xyz, frames, strands.radius, 2.5 * strands.scatter, points, edge, seen)
+    share = seen.mean(axis=1)
+    share[strands.last] = share[strands.last - 1]
+    smoothed: Floats = np.median(strands.around(share, 2), axis=0)
+    return smoothed
+
+
+@compiled
+def _mark_sectors(
+    xyz: Floats, frames: Floats, radius: Floats, band: Floats, points: Floats, edge: Ints, seen: Mask
+) -> None:
+    for i in range(len(points)):
+        k = edge[i]
+        x, y, z = points[i, 0] - xyz[k, 0], points[i, 1] - xyz[k, 1], points[i, 2] - xyz[k, 2]
+        u = x * frames[k, 0, 0] + y * frames[k, 0, 1] + z * frames[k, 0, 2]
+        v = x * frames[k, 1, 0] + y * frames[k, 1, 1] + z * frames[k, 1, 2]
+        if abs(np.sqrt(u * u + v * v) - (radius[k] + radius[k + 1]) / 2) < band[k]:
+            seen[k, int((np.arctan2(v, u) / (2 * np.pi) + 1) * _SECTORS) % _SECTORS] = True
 
 
 def fit_ends(strands: Strands, points: Floats, edge: Ints, step: float) -> Strands:

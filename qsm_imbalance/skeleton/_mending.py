@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from .._types import Floats, Ints, Mask
 from ..core._operations import sections
 from ._fitting import cylinders, noise_level
-from ._strands import Strands, angle, dot, norm, unit
+from ._strands import Strands, angle, dot, norm, sums, unit
 
 _KINK = 0.4  # radians
 
@@ -24,11 +24,40 @@ def bark(strands: Strands) -> Floats:
     return 1.15 * strands.radius + 2.5 * np.minimum(strands.scatter, 2 * noise_level(strands))
 
 
-def slimmed(strands: Strands, step: float) -> Strands:
-    """Where the points fill a strand instead of lining it, they are leaves or twigs: make it thin."""
-    filled = np.median(strands.around(strands.scatter / strands.radius, 2), axis=0) > 0.35
-    radius = np.where(filled, np.minimum(strands.radius, step / 4), strands.radius)
-    scatter = np.where(radius < strands.radius, np.minimum(strands.scatter, step / 4), strands.scatter)
+def is_round(strands: Strands, coverage: Floats) -> Mask:
+    """Where the points line a tube: far enough round it, and close to its surface."""
+    rough = np.median(strands.around(strands.scatter / strands.radius, 2), axis=0)
+    # Noise blurs thin wood, but it is the same everywhere; leaves and tangles scatter more.
+    rough *= np.clip(strands.scatter / noise_level(strands) / 2, 0.7, 1)
+    lined: Mask = np.clip((0.4 - rough) / 0.2, 0, 1) * np.clip((coverage - 0.2) / 0.2, 0, 1) > 0.3
+    return lined
+
+
+def cleanness(strands: Strands, edge: Ints, distance: Floats, step: float) -> Floats:
+    """From 0 to 1, how far the points nearest to each node all lie on the wood."""
+    band = step / 3 + 0.1 * strands.radius[edge]
+    on, total = (
+        strands.around(sums(edge, x, len(strands.xyz)), 4).sum(axis=0) for x in (distance < band, band > 0)
+    )
+    clean: Floats = np.clip((on / np.maximum(total, 1) - 0.7) / 0.2, 0, 1)
+    return clean
+
+
+def slimmed(strands: Strands, coverage: Floats, step: float) -> Strands:
+    """Thin down false tubes, fitted around leaves or between twigs, so that they close in on one twig."""
+    real = is_round(strands, coverage)
+    before, after = strands.enclosing(real)
+    # A stretch between two round ones is only hidden or overgrown, and one at the base is fluted.
+    stem = strands.strand == 0
+    girth = np.append(strands.radius, 0.0)
+    widest = np.where(np.minimum(before, after) < 0, 0, np.maximum(girth[before], girth[after]))
+    widest[stem & (before < 0)] = 2 * girth[after[stem & (before < 0)]]
+    if (footing := strands.radius[stem & real][:12]).size >= 6:
+        widest[~stem] = np.minimum(widest[~stem], 1.2 * np.median(footing))
+    radius = np.minimum(strands.radius, np.maximum(widest, step / 5))
+    scatter = np.where(
+        radius < 0.7 * strands.radius, np.maximum(strands.radius / 3, step / 8), strands.scatter
+    )
     return replace(strands, radius=radius, scatter=scatter)
 
 
@@ -40,14 +69,12 @@ def pruned(strands: Strands, step: float) -> Strands:
     covered = clearance == 0
     own = ~covered & (strands.support > 0.25)
 
-    index = np.arange(len(own))
-    previous = np.maximum.accumulate(np.where(own, index, -1))
-    following = np.minimum.accumulate(np.where(own, index, len(own))[::-1])[::-1]
-    inside = (previous >= strands.first[strands.strand]) & (following <= strands.last[strands.strand])
-    kept = inside & ~(covered & (following - previous > 6))
+    before, after = strands.enclosing(own)
+    host = np.where(edge < 0, 0, strands.radius[strands.edges[edge]])
+    crossing = covered & ((after - before > 6) | (host > 1.3 * strands.radius))
+    kept = (before >= 0) & (after >= 0) & ~crossing
 
     # A twig must stand clear of the wood it grows from: anything less is a knot or a ridge.
-    host = np.where(edge < 0, 0, strands.radius[strands.edges[edge]])
     clear = clearance > np.minimum(0.5 * step + 0.2 * host, 1.9 * step)
     real = (strands.total(clear & own) > 0) & (strands.total(strands.support * own) >= 3)
     return strands.keep(kept & real[strands.strand])
@@ -112,7 +139,7 @@ def _matches(strands: Strands, step: float) -> tuple[Ints, Ints]:
         + np.abs(ahead) / stride / 3
     )
     possible = (cost < 9) & (a // 2 != b // 2) & (ahead > -1.5 * stride)
-    possible &= ahead < 2 * stride + length[a] + length[b]
+    possible &= ahead < np.minimum(2 * stride + length[a] + length[b], 6 * stride)
     possible[possible] = ~_through_thicker(strands, xyz[a[possible]], xyz[b[possible]], thick[possible])
     order = np.flatnonzero(possible)[np.argsort(cost[possible], kind="stable")]
     return a[order], b[order]
@@ -120,6 +147,8 @@ def _matches(strands: Strands, step: float) -> tuple[Ints, Ints]:
 
 def _through_thicker(strands: Strands, start: Floats, end: Floats, radius: Floats) -> Mask:
     """Two branches on opposite sides of a stem are in line, but are not one branch."""
-    edge, _, distance = cylinders(strands, strands.radius).nearest((start + end) / 2, solid=True)
-    through: Mask = (distance == 0) & (strands.radius[strands.edges[edge]] > 1.5 * radius)
+    way = start + np.linspace(-0.1, 1.1, 13)[:, None, None] * (end - start)
+    edge, _, distance = cylinders(strands, 0.6 * strands.radius).nearest(way, solid=True, within=1e-9)
+    thicker = strands.radius[strands.edges[edge]].reshape(way.shape[:2]) > 1.4 * radius
+    through: Mask = ((distance == 0).reshape(thicker.shape) & thicker).any(axis=0)
     return through

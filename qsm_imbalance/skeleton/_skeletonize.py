@@ -1,55 +1,144 @@
 """From the laser scan of one tree to its cylinders."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, require_positive
+from .._errors import require_positive
 from .._info import Info
 from .._types import Floats
 from ..tree import Tree
-from ._assembly import assemble, stem_end
-from ._cloud import Cloud, as_points, center_and_size, finite, thin_evenly
-from ._fitting import assign, cylinders, fit, fit_ends
-from ._measuring import with_fit
-from ._mending import bark, cut_at_kinks, joined, pruned, slimmed
+from ._assembly import assemble
+from ._base import cleared, grounded, stem_first
+from ._cloud import Cloud, as_points, center_and_size, finite, sample, thin_evenly
+from ._fitting import assign, coverage, cylinders, fit, fit_ends, noise_level
+from ._ground import find_ground
+from ._mending import bark, cleanness, cut_at_kinks, is_round, joined, pruned, slimmed
+from ._nearest import nearest_edges
+from ._screening import refuse_canopy, require_detail, require_points, separate_stems, too_sparse
 from ._strands import Strands
+from ._taper import tapered
 from ._tracing import trace
+
+_EXPLAINED_WITHIN = 0.02
+_FIT_SAMPLE = 1_000_000
 
 
 def skeletonize(
     points: Any, *, voxel: float | None = None, remove_outliers: bool = True, remove_ground: bool = True
 ) -> Tree:
-    xyz = finite(as_points(points))
-    if len(xyz) < 500:
-        raise InputError("The cloud is too sparse to model.")
+    """One connected tree of cylinders from the scan of one tree, the same on every run.
+
+    Args:
+        points: an (n, 3) array, a laspy `LasData` or an Open3D `PointCloud`, in meters with z up.
+        voxel: average the points in cubes of this size first. By default 1/1000 of the tree's size, or
+            as much more as leaves half a million points.
+        remove_outliers: drop isolated points, and scraps far from any branch.
+        remove_ground: drop ground and litter around the base.
+    """
+    return with_fit(
+        *model_scan(points, voxel=voxel, remove_outliers=remove_outliers, remove_ground=remove_ground)
+    )
+
+
+def with_fit(tree: Tree, xyz: Floats) -> Tree:
+    distance = nearest_edges(tree, xyz)[2]
+    mean, explained = float(distance.mean()), float((distance < _EXPLAINED_WITHIN).mean())
+    return tree._with_info(replace(tree.info, fit_mean_distance=mean, fit_explained=explained))
+
+
+def model_scan(
+    points: Any, *, voxel: float | None, remove_outliers: bool, remove_ground: bool
+) -> tuple[Tree, Floats]:
+    """The tree, and the points by which to judge its fit."""
+    if voxel is not None:
+        require_positive("voxel size", voxel)
+    given = as_points(points)
+    xyz = finite(given)
+    info = Info(route="scan").repaired("points without coordinates removed", len(given) - len(xyz))
+    require_points(len(xyz))
     center, size = center_and_size(xyz)
     means, counts = thin_evenly(xyz, center, size, voxel)
+    require_points(len(means), " after thinning")
+    refuse_canopy(means)
     cloud = Cloud.of(means)
+    require_detail(cloud, size)
+
+    strays = cloud.strays()
+    ground = find_ground(means[~strays], size, cloud.spacing)
+    height = ground.height_of(means) if ground else means[:, 2] - means[~strays, 2].min()
+    if separate_stems(means[~strays], height[~strays], cloud.spacing) == 2:
+        info = info.warned("Two stems stand apart and were joined into one tree. Check the segmentation.")
+    kept, judged = np.ones(len(means), dtype=bool), sample(xyz, _FIT_SAMPLE)
+    if not remove_ground:
+        ground = None
+    if ground:
+        kept, judged = height >= ground.thickness, judged[~ground.holds(judged - center)]
+        info = info.repaired("ground points removed", counts[~kept].sum())
     if remove_outliers:
-        cloud = cloud.keep(~cloud.strays())
-    step = 1.5 * cloud.spacing
+        info = info.repaired("outliers removed", counts[kept & strays].sum())
+        kept &= ~strays
+    require_points(int(kept.sum()), " besides ground and outliers")
+    cloud = cloud.keep(kept)
+
+    step = STEP * cloud.spacing
     strands = _find_strands(cloud, size, step)
-    skeleton = assemble(strands, stem_end(strands), step)
-    radius = np.minimum((skeleton.radius + skeleton.radius[skeleton.parent]) / 2, 1.05 * skeleton.radius)
-    tree = Tree(skeleton.xyz + center, skeleton.parent, radius=radius, info=Info(route="scan"))
-    return with_fit(tree, xyz)
+    if remove_ground:
+        strands = grounded(cleared(strands, size), ground)
+    return _tree_of(strands, cloud, center, step, info, drop_scraps=remove_outliers), judged
 
 
 def _find_strands(cloud: Cloud, size: float, step: float) -> Strands:
+    def refined(strands: Strands) -> Strands:
+        strands = stem_first(_some(strands)).resampled(step)
+        edge = assign(strands, cloud.xyz)[0]
+        strands = fit_ends(fit(strands, cloud.xyz, edge, step), cloud.xyz, edge, step)
+        return slimmed(strands, coverage(strands, cloud.xyz, edge), step)
+
     height = cloud.xyz[:, 2]
     source = np.median(cloud.xyz[height <= np.percentile(height, 1)], axis=0) - [0, 0, size / 3]
-    strands = _refined(pruned(trace(cloud, source, step), step), cloud.xyz, step)
+    strands = refined(pruned(_some(trace(cloud, source, step)), step))
     for _ in range(2):
-        left = cylinders(strands, bark(strands)).nearest(cloud.xyz, solid=True, within=step)[2] > 0
-        if left.sum() > 10:
-            strands = strands + trace(cloud.keep(left), source, step)
-        strands = _refined(pruned(strands, step), cloud.xyz, step)
-        strands = _refined(joined(cut_at_kinks(pruned(strands, step)), step), cloud.xyz, step)
-    return _refined(joined(pruned(strands, step), step), cloud.xyz, step)
+        missed = cylinders(strands, bark(strands)).nearest(cloud.xyz, solid=True, within=step / 100)[2] > 0
+        if missed.any():
+            strands += trace(cloud.keep(missed), source, RES * step)
+        strands = refined(pruned(strands, step))
+        strands = refined(joined(_some(cut_at_kinks(pruned(strands, step))), step))
+    return refined(joined(_some(pruned(strands, step)), step))
 
 
-def _refined(strands: Strands, xyz: Floats, step: float) -> Strands:
-    strands = strands.resampled(step)
-    edge = assign(strands, xyz)[0]
-    return slimmed(fit_ends(fit(strands, xyz, edge, step), xyz, edge, step), step)
+def _some(strands: Strands) -> Strands:
+    if not len(strands):
+        raise too_sparse("no stem or branch can be followed through its points")
+    return strands
+
+
+def _tree_of(
+    strands: Strands, cloud: Cloud, center: Floats, step: float, info: Info, *, drop_scraps: bool
+) -> Tree:
+    edge, distance = assign(strands, cloud.xyz)
+    round_ = is_round(strands, coverage(strands, cloud.xyz, edge))
+    clean = cleanness(strands, edge, distance, step)
+    skeleton = assemble(strands, round_, clean, step, drop_scraps=drop_scraps)
+
+    radius = skeleton.at_nodes(strands.radius)
+    radius = np.where(skeleton.joins, radius, (radius + radius[skeleton.parent]) / 2)
+    raw = Tree(skeleton.at_nodes(strands.xyz), skeleton.parent, radius=radius)
+    radius = tapered(raw, skeleton.at_nodes(round_.astype(np.float64)) > 0.5, skeleton.at_nodes(clean))
+    info = info.repaired("gaps bridged", skeleton.gaps).repaired("detached scraps removed", skeleton.scraps)
+    tree = Tree(
+        raw.xyz + center,
+        raw.parent,
+        radius=radius,
+        info=info,
+        attributes=dict(rd=skeleton.at_nodes(round_ * 1.0), cl=skeleton.at_nodes(clean), raw=raw.radius),
+    )
+    info = info.warned(
+        f"cl {(~round_ & (clean < 0.5))[edge].mean():.2f} rv {tree.volume[skeleton.at_nodes(round_.astype(np.float64)) > 0.5].sum() / tree.volume.sum():.2f} n {noise_level(strands) * 1e3:.1f} st {step * 1e3:.0f} {np.ptp(raw.xyz, axis=0).max() / step:.0f}"
+    )
+    return tree._with_info(info)
+
+
+STEP = 1.5
+RES = 0.6

@@ -65,6 +65,14 @@ class Strands:
         """The node so many places further along each node's strand, stopping at its ends."""
         return np.clip(np.arange(len(self.xyz)) + by, self.first[self.strand], self.last[self.strand])
 
+    def enclosing(self, marked: Mask) -> tuple[Ints, Ints]:
+        """The nearest marked node of the same strand at or before each node, and at or after it; or −1."""
+        index = np.arange(len(marked))
+        before = np.maximum.accumulate(np.where(marked, index, -1))
+        after = np.minimum.accumulate(np.where(marked, index, len(marked))[::-1])[::-1]
+        first, last = self.first[self.strand], self.last[self.strand]
+        return np.where(before < first, -1, before), np.where(after > last, -1, after)
+
     def tangent(self, reach: int = 1) -> Floats:
         return unit(self.xyz[self.shifted(reach)] - self.xyz[self.shifted(-reach)])
 
@@ -149,6 +157,12 @@ def norm(vectors: Floats) -> Floats:
 
 def unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(norm(vectors), 1e-150)[..., None]
+
+
+def cross_frames(direction: Floats) -> Floats:
+    """Two unit vectors square to each direction and to each other, as (n, 2, 3)."""
+    across = unit(np.cross(direction, np.eye(3)[np.abs(direction).argmin(axis=1)]))
+    return np.stack([across, np.cross(direction, across)], axis=1)
 
 
 def angle(a: Floats, b: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
 from ._cloud import Cloud
-from ._strands import Strands, dot, heaviest_paths, least_of_each, norm, sums, unit
+from ._strands import Strands, cross_frames, dot, heaviest_paths, least_of_each, norm, sums, unit
 
 _TRIPLES = np.random.default_rng(0).random((40, 3))
 
@@ -63,14 +63,12 @@ def _sections(xyz: Floats, section: Ints, starts: Mask) -> Strands:
 
 def _centered(strands: Strands, xyz: Floats, section: Ints, step: float) -> Strands:
     """Move each node to the center of the circle that most of its points lie on, if there is one."""
-    tangent = strands.tangent(2)
-    across = unit(np.cross(tangent, np.eye(3)[np.abs(tangent).argmin(axis=1)]))
-    frame = np.stack([across, np.cross(tangent, across)], axis=1)
+    frame = cross_frames(strands.tangent(2))
     order = np.argsort(section, kind="stable")
     section = section[order]
     flat = np.einsum("ijk,ik->ij", frame[section], xyz[order] - strands.xyz[section])
-    circles = np.column_stack([np.zeros((len(tangent), 2)), strands.radius, strands.scatter])
-    _best_circles(flat, np.searchsorted(section, np.arange(len(tangent) + 1)), _TRIPLES, circles)
+    circles = np.column_stack([np.zeros((len(frame), 2)), strands.radius, strands.scatter])
+    _best_circles(flat, np.searchsorted(section, np.arange(len(frame) + 1)), _TRIPLES, circles)
     centers = strands.xyz + np.einsum("ij,ijk->ik", circles[:, :2], frame)
     radius = np.maximum(np.median(strands.around(circles[:, 2], 2), axis=0), step / 20)
     return replace(strands, xyz=centers, radius=radius, scatter=np.maximum(circles[:, 3], step / 20))
