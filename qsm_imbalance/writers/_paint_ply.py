@@ -1,0 +1,55 @@
+"""A painted scan as PLY, laid out for CloudCompare."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._clouds._cloud import AXES, PAINTED_FIELDS
+from .._clouds._selection import Selection
+from ._paint import PaintOptions
+from ._paint_fields import CHANNELS, Painted, kept_names, painted_names
+from ._ply import PlyWriter
+
+_NORMAL = re.compile("n[xyz]|norm.*[xyz]$", re.IGNORECASE)
+
+
+def write_painted_ply(
+    path: Path, selection: Selection, runs: Iterator[Painted], options: PaintOptions
+) -> None:
+    cloud, first = selection.cloud, next(runs)
+    kept = kept_names(cloud, first.points, partial(_spelled, from_ply=cloud.format == "ply"))
+    own = painted_names([name.removeprefix("scalar_") for name in kept.values() if name != "alpha"])
+    # CloudCompare shows the first field.
+    results = sorted(PAINTED_FIELDS, key=lambda name: name != options.statistic)
+    with PlyWriter(path) as ply:
+        ply.comments += [options.legend, *(f"crs {part}" for part in textwrap.wrap(cloud.crs, 400))]
+        for run in chain([first], runs):
+            columns = {
+                **dict(zip(AXES, run.points.xyz.T, strict=True)),
+                **dict(zip(CHANNELS, run.rgb.T, strict=True)),
+                **{f"scalar_{own[name]}": run.values[name] for name in results},
+                **{new: _storable(run.points[name]) for name, new in kept.items()},
+            }
+            layout = [(name, values.dtype) for name, values in columns.items()]
+            ply.add("vertex", np.rec.fromarrays(list(columns.values()), dtype=layout))
+
+
+def _spelled(name: str, *, from_ply: bool) -> str:
+    """With the prefix that makes CloudCompare load a field, unless it is a normal or came from a PLY."""
+    name = re.sub(r"[^!-~]", "_", name)
+    if _NORMAL.search(name):
+        return name.removeprefix("scalar_")
+    return name if from_ply or name.startswith("scalar_") else f"scalar_{name}"
+
+
+def _storable(values: NDArray[Any]) -> NDArray[Any]:
+    """PLY has no booleans, half floats or 64-bit integers."""
+    wider = {"b1": np.uint8, "f2": np.float32, "i8": np.float64, "u8": np.float64}
+    return values.astype(wider.get(values.dtype.str[1:], values.dtype), copy=False)
