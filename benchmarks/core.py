@@ -14,7 +14,6 @@ import numpy as np
 from measure import DATA, PROJECT, Report, command_megabytes, seconds
 
 import qsm_imbalance as qi
-from qsm_imbalance.core._tables import profile
 
 sys.path.append(str(PROJECT))
 from tests.core.trees import large_tree, shuffled, twelve_values
@@ -91,7 +90,7 @@ def large_trees(report, shape, folder):
     peak = command_megabytes([sys.executable, "-c", SCORE_SAVED_ARRAYS, folder / "tree.npz"])
     report.at_most("peak memory of a process that scores it", peak, 600, "MB")
     growth(report, "balance", qi.balance, trees, 3)
-    growth(report, "profile", lambda tree: profile(tree, max_length=0.1), trees, 3)
+    growth(report, "profile", lambda tree: qi.profile(tree, max_length=0.1), trees, 3)
 
 
 def main():

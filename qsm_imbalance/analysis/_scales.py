@@ -17,13 +17,13 @@ if TYPE_CHECKING:
 def scale_profile(tree: Tree, scales: Iterable[float] | None = None) -> "pd.DataFrame":
     """A row for each `scale`, rising: the eight indices of the tree harmonized at it, and the `length` left.
 
-    By default the scales are those of 1, 2, 5, 10, 20, … between a 500th and a 5th of the tree's reach.
+    By default the scales are those of 1, 2, 5, 10, 20, … between a 500th and a tenth of the tree's reach.
     """
     import pandas as pd
 
     from ..core._harmonize import harmonize, reach  # loads Numba
 
-    chosen = _round_numbers(reach(tree) / 500, reach(tree) / 5) if scales is None else list(scales)
+    chosen = _round_numbers(reach(tree) / 500, reach(tree) / 10) if scales is None else list(scales)
     if not chosen:
         raise UsageError("Give at least one scale.")
     for scale in chosen:

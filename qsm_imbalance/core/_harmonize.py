@@ -11,21 +11,22 @@ from .._types import Floats, Ints
 from ..tree import Tree
 from ._branches import main_children, source_ids
 from ._indices import unit_axis, whole_tree_columns
-from ._operations import renumbered, section_counts, split, split_evenly
+from ._operations import renumbered, section_counts, split
 from ._smoothing import smoothed_edges
 from ._statistics import Loads
 
-_SMOOTHING_WIDTH = 1.5  # in scales: bends under 4 scales long all but vanish, and those over 20 all but stay
-_SECTION = 0.5003  # in scales; not a round number, so that rounding never decides how a round length is cut
+_SMOOTHING_WIDTH = 2.0  # in scales: this halves a wave that is ten scales long
+_FORM = 1.5  # cross-section against distance to the tip: between a paraboloid (1) and a cone (2)
+_SECTION = 1.0003  # in scales; not a round number, so that rounding never decides how a round length is cut
 _AT_NODE = 1e-5  # of an edge
 
 
 def harmonize(tree: Tree, scale: float) -> Tree:
     """The tree without the detail below `scale`, in which modelling tools differ most.
 
-    Branches are joined on their parent's axis, smoothed, and cut back by `scale`. Radii are then set in
-    proportion to the path length to the farthest tip. The root and the total weight stay, and `score`
-    still reports size and external imbalance from the model as read.
+    Branches are joined on their parent's axis, smoothed, and cut back by `scale`. Cross-sections then follow
+    from the path length to the farthest tip. The root and the total weight stay, and `score` still reports
+    size and external imbalance from the model as read.
     """
     require_positive("scale", scale)
     if tree.info.harmonize_scale is not None:
@@ -35,8 +36,7 @@ def harmonize(tree: Tree, scale: float) -> Tree:
     if scale >= reach(tree):
         raise _too_coarse(tree, scale)
     source, parent, edges = _sections(tree, scale)
-    topology = Topology(parent)
-    edges = smoothed_edges(topology, edges, _SMOOTHING_WIDTH * scale)
+    edges = smoothed_edges(parent, edges, _SMOOTHING_WIDTH * scale)
 
     length = np.sqrt(np.einsum("ij,ij->i", edges, edges))
     beyond = _path_to_farthest_tip(parent, length) - scale
@@ -46,14 +46,15 @@ def harmonize(tree: Tree, scale: float) -> Tree:
     outer = np.maximum(beyond, 0)
     kept_length = np.where(keep, length + np.minimum(beyond, 0), 0)
     edges *= (kept_length / np.where(length > 0, length, 1))[:, None]
-    cone = (kept_length * (outer * (outer + kept_length) + kept_length**2 / 3))[keep]
+    volume = np.maximum((outer + kept_length) ** (_FORM + 1) - outer ** (_FORM + 1), 0)[keep]
 
     labels = {name: tree.attributes[name] for name in ("branch", "branch_order") if name in tree.attributes}
     as_read = whole_tree_columns(tree, Loads.of(tree), unit_axis(tree.info.growth_axis))
+    parent = renumbered(parent, keep)
     return Tree(
-        topology.path_sum(edges)[keep],
-        renumbered(parent, keep),
-        cone * (tree.volume.sum() / cone.sum()),
+        Topology(parent).path_sum(edges[keep]),
+        parent,
+        volume * (tree.volume.sum() / volume.sum()),
         density=None if tree._density is None else tree.weight.sum() / tree.volume.sum(),
         attributes={name: v[source[keep]] for name, v in ({"source_id": source_ids(tree)} | labels).items()},
         info=replace(tree.info, harmonize_scale=float(scale), as_read=as_read),
@@ -62,7 +63,8 @@ def harmonize(tree: Tree, scale: float) -> Tree:
 
 def reach(tree: Tree) -> float:
     """The distance from the root to the farthest node."""
-    return float(np.linalg.norm(tree.xyz - tree.xyz[tree.root], axis=1).max())
+    offsets = tree.xyz - tree.xyz[tree.root]
+    return float(np.sqrt(np.einsum("ij,ij->i", offsets, offsets).max()))
 
 
 def _too_coarse(tree: Tree, scale: float) -> InputError:
@@ -74,19 +76,18 @@ def _too_coarse(tree: Tree, scale: float) -> InputError:
 
 def _sections(tree: Tree, scale: float) -> tuple[Ints, Ints, Floats]:
     """The tree joined and cut finely, parents first: each section's node in `tree`, parent and vector."""
-    bare = Tree(
-        tree.xyz - tree.xyz[tree.root],
-        tree.parent,
-        radius=1,
-        link=tree.link,
-        attributes={"source": np.arange(len(tree))},
-    )
+    source = np.arange(len(tree))
     if tree.link.any():
-        bare = _joined_on_axis(bare)
-    fine = split_evenly(bare, section_counts(bare, _SECTION * scale, 400, asked=f"A scale of {scale:g}"))
-    order = fine._topology.order
-    parent = fine._topology.position[fine.parent[order]]
-    return fine.attributes["source"][order], parent, fine._edges.take(order, axis=0)
+        xyz = tree.xyz - tree.xyz[tree.root]
+        tree = _joined_on_axis(Tree(xyz, tree.parent, radius=1, link=tree.link, attributes={"node": source}))
+        source = tree.attributes["node"]
+    order, position = tree._topology.order, tree._topology.position
+    counts = section_counts(tree, _SECTION * scale, bytes_each=400, asked=f"A scale of {scale:g}")[order]
+    last = np.cumsum(counts) - 1
+    parent = np.arange(-1, last[-1])
+    parent[last[:-1] + 1] = last[position[tree.parent[order[1:]]]]
+    edges = np.repeat(tree._edges.take(order, axis=0) / counts[:, None], counts, axis=0)
+    return np.repeat(source[order], counts), parent, edges
 
 
 def _joined_on_axis(tree: Tree) -> Tree:

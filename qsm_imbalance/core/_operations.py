@@ -25,10 +25,7 @@ def subtree(tree: Tree, node: int) -> Tree:
 
 def subdivide(tree: Tree, max_length: float) -> Tree:
     """Split edges into equal parts no longer than `max_length`. New nodes follow the old ones."""
-    return split_evenly(tree, section_counts(tree, max_length, 250))
-
-
-def split_evenly(tree: Tree, counts: Ints) -> Tree:
+    counts = section_counts(tree, max_length, bytes_each=250)
     edge, step = sections(counts - 1)
     return split(tree, edge, (step + 1) / counts[edge])
 
@@ -77,7 +74,7 @@ def forks_and_tips(tree: Tree) -> tuple[Mask, Ints]:
     return keep, tree._topology.nearest_marked(keep[tree.parent])
 
 
-def section_counts(tree: Tree, max_length: float, bytes_each: int, asked: str = "") -> Ints:
+def section_counts(tree: Tree, max_length: float, *, bytes_each: int, asked: str = "") -> Ints:
     """How many equal sections each edge needs. Refuses a length that would exhaust the memory."""
     require_positive("section length", max_length)
     with np.errstate(over="ignore"):

@@ -6,7 +6,10 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from qsm_imbalance import Tree, score
+from qsm_imbalance._topology import Topology
 from qsm_imbalance._types import INDICES, ROOT_VALUES
+from qsm_imbalance.core._branches import main_children
+from qsm_imbalance.core._operations import split
 
 UTM = np.array([612_345.678, 5_734_567.891, 123.456])
 
@@ -63,8 +66,6 @@ any_trees = random_trees | lattice_trees()
 
 def large_tree(edges, shape, seed=0):
     """A "bushy" tree of shoots or a single "chain", of edges about 5 cm long."""
-    from qsm_imbalance._topology import Topology
-
     random = np.random.default_rng(seed)
     parent = np.arange(-1, edges)
     if shape == "bushy":
@@ -101,7 +102,7 @@ def grafted(stock, node, scion):
     )
 
 
-def forking_tree(seed, *, levels=5, step=0.05, curl=0.5):
+def forking_tree(seed, *, levels=5, step=0.05, curl=0.2):
     """About 5 m tall, and unlike the package's samples: no main stem, only forks into two or three arcs.
 
     Sisters are equally long, so nothing says which one continues. `curl` is in radians per metre.
@@ -121,3 +122,32 @@ def forking_tree(seed, *, levels=5, step=0.05, curl=0.5):
             turn = Rotation.from_rotvec(aside / np.linalg.norm(aside) * random.uniform(0.3, 0.8))
             shoots.append((len(edges) - 1, turn.apply(path[-1]), level + 1))
     return from_edges(edges, parent, None, radius=radius)
+
+
+def _jittered(tree, seed):
+    noise = np.random.default_rng(seed).normal(0, 0.004, tree.xyz.shape)
+    return Tree(tree.xyz + noise, tree.parent, radius=tree.radius)
+
+
+def _with_noisy_radii(tree, seed):
+    noise = np.random.default_rng(seed).lognormal(0, 0.3, len(tree))
+    return Tree(tree.xyz, tree.parent, radius=tree.radius * noise)
+
+
+def _halved(tree, seed):
+    edges = np.flatnonzero(tree.parent >= 0)
+    return split(tree, edges, np.full(len(edges), 0.5))
+
+
+DISTURBANCES = {
+    "4 mm of jitter": _jittered,
+    "30% radius noise": _with_noisy_radii,
+    "half the length": _halved,
+}
+
+
+def with_stem_wave(tree):
+    """The stem, which is the heaviest path, waves 0.15 m to each side every 2 m. Its branches move along."""
+    on_stem = tree._topology.path_sum(1.0 - main_children(tree, tree._topology.subtree_sum(tree.weight))) == 1
+    along = tree._topology.path_sum(tree.length * on_stem)
+    return Tree(tree.xyz + np.outer(np.sin(np.pi * along), (0.15, 0, 0)), tree.parent, radius=tree.radius)
