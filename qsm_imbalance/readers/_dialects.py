@@ -26,7 +26,12 @@ DIALECTS = {
     dialect.name: dialect
     for dialect in (
         Dialect("node_csv", "this package's node CSV", ("id parent x y z radius volume link",)),
-        Dialect("simpletree", "SimpleTree's table from Computree", ("cylinderid cylinderparentid startx",)),
+        Dialect(
+            "simpletree",
+            "SimpleTree's tables",
+            ("cylinderid cylinderparentid startx", "filename startx endx"),
+        ),
+        Dialect("treegraph", "TreeGraph's JSON, and its cylinders as a table", ("p1 p2 sx ax",)),
         Dialect(
             "rtwig",
             "rTwig's cylinder tables",
@@ -49,12 +54,14 @@ def table_format(header: Sequence[str], options: ReadOptions | None = None) -> s
     for dialect in DIALECTS.values():
         if any(names >= set(signature.split()) for signature in dialect.signatures):
             return dialect.name
+    if plain_names(header[:4]) == ["branchid", "branchorder", "segmentid", "parentsegmentid"]:
+        return "simpletree"
     chosen = options.columns if options else None
     roles = find_roles(header, chosen).keys()
     start, end, axis, node = (len(roles & set(xyz_roles(point))) for point in ("start_", "end_", "axis_", ""))
-    if "parent" in roles and node >= 2 and node >= start + max(end, axis) - 1:
-        return "node_table"
     # Most of a model's columns are enough: the rest is then asked for, and not guessed from a point cloud.
+    if ("parent" in roles or roles >= {"id", "radius", "z"}) and node >= max(2, start + max(end, axis) - 1):
+        return "node_table"
     if start + max(end, axis) + len(roles & {"parent", "radius", "diameter"}) >= 5:
         return "cylinder_table"
     return "node_table" if chosen else None
@@ -63,7 +70,9 @@ def table_format(header: Sequence[str], options: ReadOptions | None = None) -> s
 def needed_roles(header: Sequence[str], name: str, options: ReadOptions) -> dict[str, int]:
     """The position of each column that is used."""
     chosen = (options.columns or {}) | ({"tree": options.tree_field} if options.tree_field else {})
-    roles = find_roles(header, chosen)
+    roles = find_roles(header, ({"id": "p1", "parent": "p2"} if name == "treegraph" else {}) | chosen)
+    if name == "simpletree" and "parent" not in roles:
+        roles.pop("id", None)  # names the tree
     needed, optional = (_node_roles if DIALECTS[name].has_nodes else _cylinder_roles)(roles, name, options)
     if missing := [role for role in needed if role not in roles]:
         names = [name for name in header if name]
@@ -91,10 +100,11 @@ def _node_roles(roles: Collection[str], name: str, options: ReadOptions) -> tupl
 
 def _cylinder_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:
     by_ends = has_point(roles, "end_") or (not has_point(roles, "axis_") and "axis_x" not in roles)
-    needed = ["parent", *xyz_roles("start_"), *(xyz_roles("end_") if by_ends else xyz_roles("axis_"))]
+    needed = [*xyz_roles("start_"), *(xyz_roles("end_") if by_ends else xyz_roles("axis_"))]
     size = "diameter" if "diameter" in roles and "radius" not in roles else "radius"
     needed += [] if by_ends else ["length"]
-    needed += [] if "extension" in roles else ["id"]
+    if name != "simpletree" or "parent" in roles:  # early versions number only the segments
+        needed += ["parent"] if "extension" in roles else ["id", "parent"]
     needed += [] if options.dbh or options.base_radius or options.scan else [size]
     optional = [size, "extension", "position"]
     optional += [] if name == "simpletree" else ["length"]  # SimpleTree repeats the tree's total there

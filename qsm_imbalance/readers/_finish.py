@@ -42,7 +42,11 @@ def finished(model: Model, options: ReadOptions) -> Tree:
 
 def _weighted(tree: Tree, options: ReadOptions) -> Tree:
     sized = options.dbh or options.base_radius
-    if not tree.info.has_volume and (sized or not tree.info.weighting):
+    if options.scan is not None:
+        from .geometry import with_radii_from_scan
+
+        tree = with_radii_from_scan(tree, options)
+    elif not tree.info.has_volume and (sized or not tree.info.weighting):
         from ..skeleton._radii import pipe_model
 
         tree = pipe_model(tree, dbh=options.dbh, base_radius=options.base_radius)

@@ -9,11 +9,35 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._types import Floats
 from ._cells import number
+from ._columns import find_roles, has_point
 from ._dialects import needed_roles, table_format, text_roles
 from ._hierarchy import Places
 from ._options import ReadOptions
 from ._reader import Model
 from ._table_trees import Table, table_models
+from .geometry import read_object
+
+
+def is_data_frame(given: object) -> bool:
+    return any(kind.__name__ == "DataFrame" for kind in type(given).__mro__)
+
+
+def data_frame_models(frame: Any, options: ReadOptions) -> list[Model] | None:
+    """The trees in a data frame of pandas or Polars. Without a parent column, x, y and z are a cloud."""
+    header, places = [str(name) for name in frame.columns], None
+    if hasattr(frame, "iloc"):
+        arrays = [column.to_numpy() for _, column in frame.items()]
+        levels = [name for name in frame.index.names if name is not None and str(name) not in header]
+        header += map(str, levels)
+        arrays += [frame.index.get_level_values(name).to_numpy() for name in levels]
+        places = Places("row", frame.index.to_numpy())
+    else:
+        arrays = [column.to_numpy() for column in frame.get_columns()]
+    roles = find_roles(header, options.columns)
+    is_cloud = options.points != "auto" or not table_format(header, options)
+    if is_cloud and has_point(roles, "") and "parent" not in roles:
+        return read_object(np.column_stack([arrays[roles[axis]] for axis in "xyz"]), options)
+    return list(frame_models(header, arrays, options, places=places))
 
 
 def frame_models(
@@ -23,7 +47,7 @@ def frame_models(
     name = table_format(header, options) or "node_table"
     roles = needed_roles(header, name, options)
     cells = {role: np.asarray(arrays[at]) for role, at in roles.items()}
-    count = len(cells["parent"].reshape(-1))
+    count = next(iter(cells.values())).size
     if uneven := [role for role, values in cells.items() if values.shape != (count,)]:
         raise InputError(f"the column '{header[roles[uneven[0]]]}' needs one value in each of {count} rows.")
     places = places or Places("row", np.arange(count) + 1)

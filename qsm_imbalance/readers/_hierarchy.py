@@ -68,6 +68,11 @@ class Hierarchy:
             )
         parent = rows_of(parents, ids, order)
         orphan = (parent < 0) & unmarked
+        if ids.dtype.kind != "U" and ids.min() == 1 and (parents == -1).any() and (parents == 0).any():
+            raise InputError(
+                f"{places(np.flatnonzero(parents == 0))}: the parent is 0, but ids start at 1 and the root's "
+                "parent is -1. Count both from the same number."
+            )
         own_parent = np.flatnonzero(parent == np.arange(len(ids)))
         if len(own_parent) == 1 and not ((parent < 0) & ~orphan).any():
             parent[own_parent] = -1

@@ -3,9 +3,14 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
-from ._cells import MISSING, Decimal, cleaned, looks_numeric
+import numpy as np
+
+from .._types import Floats
+from ._cells import MISSING, Decimal, cleaned, looks_numeric, number
 
 COMMENT_MARKS = ("#", "//", "%")
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -29,6 +34,16 @@ class Layout:
     def width(self) -> int:
         return max(len(trimmed(row)) for row in self.sample)
 
+    @cached_property
+    def numbers(self) -> Floats:
+        """The sample as a matrix, with NaN for all that is no number."""
+        matrix = np.full((len(self.sample), min(self.width, 100)), np.nan)
+        for values, cells in zip(matrix, self.sample, strict=True):
+            for column, cell in enumerate(cells[: len(values)]):
+                with suppress(ValueError):
+                    values[column] = number(cell, self.decimal, certain=True)
+        return np.where(np.abs(matrix) < 1e15, matrix, np.nan)
+
     def holds_text(self, column: int) -> bool:
         cells = [row[column] for row in self.sample if column < len(row)]
         filled = [cell for cell in cells if cleaned(cell) not in MISSING]
@@ -48,13 +63,22 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[:count]
 
 
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t,;|"\x1a\u00a0')
+
+
+def first_names(lines: list[str]) -> Iterator[list[str]]:
+    """Each way to read the first lines as a header, for a file without rows."""
+    return (_cells(line[:2000], delimiter) for line in lines[:5] for delimiter in _DELIMITERS)
+
+
 def is_comment(line: str) -> bool:
     return line.lstrip(' \t"').startswith(COMMENT_MARKS) and not line.startswith("#N/A")
 
 
 def find_layout(lines: list[str]) -> Layout | None:
     """None if the lines hold no rows of numbers."""
-    numbered = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"\x1a')]
+    numbered = [(number, line) for number, line in enumerate(lines, 1) if not is_blank(line)]
     candidates = [(number, line) for number, line in numbered if not is_comment(line)][:_SAMPLE_LINES]
     delimiter = _find_delimiter([line[:2000] for _, line in candidates[-8:]])
     if delimiter is None:

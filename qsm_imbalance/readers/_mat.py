@@ -1,42 +1,161 @@
-"""MAT files as plain data: structs are dicts, struct and cell arrays are lists, and arrays are squeezed."""
+"""MATLAB's values, from MAT files up to version 7. They are unpacked only when asked for.
 
-import warnings
-from typing import Any
+SciPy's reader is not used: a damaged file can make it crash the interpreter, or allocate whatever a header
+claims. Here every array is a view of bytes that the file really has.
+"""
+
+import math
+import struct
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
 from .._errors import InputError
-from ._source import Source
+from ._limits import Allowance
+
+HEADER_BYTES = 128
+_MATRIX, _COMPRESSED = 14, 15
+_NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_CELL, _STRUCT, _OBJECT, _OPAQUE, _NUMERIC = 1, 2, 3, 17, range(6, 16)
+_COMPLEX_FLAG = 0x800
+_ENOUGH_FOR_A_HEADER = 1024
 
 
-def is_mat(source: Source) -> bool:
-    return source.head.startswith(b"MATLAB") and source.head[126:128] in (b"IM", b"MI", b"")
+@dataclass(frozen=True)
+class Value:
+    kind: Literal["numbers", "structs", "cells", "other"]
+    shape: tuple[int, ...] = (1, 1)
+    load: Callable[[], Any] = list
+    """Gives an array of this shape, a list of dicts of values, or a list of values."""
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
 
 
-def load_mat(source: Source) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    with source.open() as file, warnings.catch_warnings(action="ignore"):
-        try:
-            stored = loadmat(file)
-        except Exception as error:
-            raise InputError(
-                f"the MAT file is cut off or damaged ({error}). Copy it again, or save it again in MATLAB."
-            ) from None
-    return {name: _plain(value) for name, value in stored.items() if not name.startswith("__")}
+def damaged(reason: object) -> InputError:
+    return InputError(
+        f"the MAT file is cut off or damaged ({reason}). Copy it again, or save it again in MATLAB."
+    )
 
 
-def _plain(value: Any) -> Any:
-    if not isinstance(value, np.ndarray):
-        return value
-    if value.dtype.names:
-        return _one_or_list(
-            [{name: _plain(item[name]) for name in value.dtype.names} for item in value.ravel(order="F")]
-        )
-    if value.dtype.kind == "O":
-        return _one_or_list([_plain(item) for item in value.ravel(order="F")])
-    return value.squeeze()
+def mat_variables(data: bytes) -> dict[str, Value]:
+    order = {b"IM": "<", b"MI": ">"}.get(data[HEADER_BYTES - 2 : HEADER_BYTES])
+    if order is None:
+        raise damaged("its header is incomplete")
+    return dict(_Parser(order, Allowance(len(data))).variables(memoryview(data)[HEADER_BYTES:]))
 
 
-def _one_or_list(items: list[Any]) -> Any:
-    return items[0] if len(items) == 1 else items
+@dataclass(frozen=True)
+class _Parser:
+    order: str
+    allowance: Allowance
+
+    def variables(self, data: memoryview) -> Iterator[tuple[str, Value]]:
+        for code, body in self._elements(data):
+            if code == _COMPRESSED:
+                start = _inflated(body, _ENOUGH_FOR_A_HEADER)
+                name, value = self._matrix(start[8:])
+                value = Value(value.kind, value.shape, partial(self._load_compressed, body, start))
+            elif code == _MATRIX:
+                name, value = self._matrix(body)
+            else:
+                raise damaged("something other than a variable follows")
+            if name:
+                yield name, value
+
+    def _load_compressed(self, body: memoryview, start: memoryview) -> Any:
+        size = 8 + struct.unpack_from(f"{self.order}I", start, 4)[0]
+        self.allowance.spend(size)
+        return self._matrix(_inflated(body, size + 8, whole=True)[8:])[1].load()
+
+    def _elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
+        at = 0
+        while at < len(data):
+            if at + 8 > len(data):
+                raise damaged("it ends early")
+            code, size = struct.unpack_from(f"{self.order}II", data, at)
+            if code >> 16:  # up to four bytes stand in the tag itself
+                yield code & 0xFFFF, data[at + 4 : at + 8][: code >> 16]
+                size = 0
+            elif at + 8 + size > len(data):
+                raise damaged("it ends early")
+            else:
+                yield code, data[at + 8 : at + 8 + size]
+            at += 8 + (size if code == _COMPRESSED else -(-size // 8) * 8)
+
+    def _numbers(self, elements: Iterator[tuple[int, memoryview]], count: int | None = None) -> np.ndarray:
+        code, body = next(elements, (0, memoryview(b"")))
+        if code not in _NUMBER_TYPES:
+            raise damaged("numbers are missing")
+        dtype = np.dtype(self.order + _NUMBER_TYPES[code])
+        if len(body) % dtype.itemsize or (count is not None and count * dtype.itemsize != len(body)):
+            raise damaged("an array has not the size that it claims")
+        return np.frombuffer(body, dtype)
+
+    def _sizes(self, elements: Iterator[tuple[int, memoryview]]) -> list[int]:
+        numbers = self._numbers(elements)
+        if numbers.dtype.kind == "f" or not 1 <= len(numbers) <= 32 or min(sizes := numbers.tolist()) < 0:
+            raise damaged("an array's header makes no sense")
+        return list(sizes)
+
+    def _matrix(self, body: memoryview) -> tuple[str, Value]:
+        if not body:
+            return "", Value("other", (0, 0))
+        elements = self._elements(body)
+        flags = self._sizes(elements)[0]
+        family = flags & 0xFF
+        shape = (1, 1) if family == _OPAQUE else tuple(self._sizes(elements))
+        name = _text(next(elements, (0, b""))[1])
+        if family in _NUMERIC and not flags & _COMPLEX_FLAG and all(shape):
+            return name, Value("numbers", shape, partial(self._array, elements, shape))
+        if family == _CELL:
+            return name, Value("cells", shape, partial(self._cells, elements))
+        if family in (_STRUCT, _OBJECT):
+            return name, Value("structs", shape, partial(self._structs, elements, family, math.prod(shape)))
+        return name, Value("other", shape)
+
+    def _array(self, elements: Iterator[tuple[int, memoryview]], shape: tuple[int, ...]) -> np.ndarray:
+        return self._numbers(elements, math.prod(shape)).reshape(shape, order="F")
+
+    def _cells(self, elements: Iterator[tuple[int, memoryview]]) -> list[Value]:
+        values = []
+        for code, body in elements:
+            if code != _MATRIX:
+                raise damaged("a cell or field holds no array")
+            self.allowance.spend(100)  # an empty cell takes 8 bytes in the file, and far more here
+            values.append(self._matrix(body)[1])
+        return values
+
+    def _structs(
+        self, elements: Iterator[tuple[int, memoryview]], family: int, count: int
+    ) -> list[dict[str, Value]]:
+        if family == _OBJECT:
+            next(elements, None)  # the name of its class
+        width, written = max(self._sizes(elements)[0], 1), next(elements, (0, b""))[1]
+        self.allowance.spend(100 * len(written) // width)
+        names = [_text(written[at : at + width]) for at in range(0, len(written), width)]
+        values = self._cells(elements)
+        if len(values) != count * len(names):
+            raise damaged("a struct has not the size that it claims")
+        starts = range(0, len(values), len(names) or 1)
+        return [dict(zip(names, values[at : at + len(names)], strict=True)) for at in starts]
+
+
+def _inflated(body: memoryview, most: int, *, whole: bool = False) -> memoryview:
+    unpacker = zlib.decompressobj()
+    try:
+        data = unpacker.decompress(body if whole else body[: 8 * most], most)
+    except zlib.error as error:
+        raise damaged(error) from None
+    if len(data) < 8 or (whole and not unpacker.eof):
+        raise damaged("a variable ends early")
+    return memoryview(data)
+
+
+def _text(written: "memoryview | bytes") -> str:
+    return bytes(written).split(b"\0")[0].decode("utf-8", "replace")

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from ._limits import DEEPEST_NESTING, most_unpacked
+from ._limits import Allowance, require_shallow
 from ._source import Source
 
-_SIGNATURE = re.compile(rb"(RD[XAB][23]\r?\n)?(X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6})")
+_SIGNATURE = re.compile(rb"(RD[XAB][23]\r?\n)?(X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|A\r?\n[23]\r?\n\d{6})")
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ def load_r_data(source: Source) -> RList:
 
     data = source.read()
     is_workspace = data.startswith(b"RD")
-    room = [most_unpacked(len(data))]
+    allowance = Allowance(len(data))
     expanders = {
-        name: partial(_bounded, expand, room) if name.startswith(b"compact") else expand
+        name: partial(_bounded, expand, allowance) if name.startswith(b"compact") else expand
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
     try:
@@ -56,17 +56,14 @@ def load_r_data(source: Source) -> RList:
         ) from None
 
 
-def _bounded(expand: Any, room: list[int], state: Any) -> Any:
+def _bounded(expand: Any, allowance: Allowance, state: Any) -> Any:
     """R stores 1:n as three numbers, whatever n is."""
-    room[0] -= 40 * abs(state.value[0])
-    if not room[0] >= 0:
-        raise InputError("it claims far more numbers than a file of its size can hold. Save it again in R.")
+    allowance.spend(8 * state.value[0])
     return expand(state)
 
 
 def _plain(stored: Any, depth: int) -> Any:
-    if depth > DEEPEST_NESTING:
-        raise InputError(f"its lists nest over {DEEPEST_NESTING} deep. Save the tree alone.")
+    require_shallow(depth)
     kind = stored.info.type.name
     if kind not in ("LGL", "INT", "REAL", "STR", "VEC", "S4"):
         return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from .._errors import InputError
 from ..tree import Tree
@@ -43,3 +44,17 @@ class Reader:
     summary: str
     recognizes: Callable[[Source], bool]
     read: Callable[[Source, ReadOptions], Iterable[Tree | Model]]
+
+
+def as_models(items: Iterable[Tree | Model]) -> list[Model]:
+    """A plugin may return finished trees."""
+    return [
+        item
+        if isinstance(item, Model)
+        else Model(partial(_itself, item), None if item.info.tree_id == "tree" else item.info.tree_id)
+        for item in items
+    ]
+
+
+def _itself(tree: Tree) -> Tree:
+    return tree

@@ -5,6 +5,8 @@ import codecs
 import gzip
 import io
 import lzma
+import re
+import stat
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +16,7 @@ from typing import IO, Any
 
 from .._errors import InputError
 from ._layout import Layout, find_layout
-from ._limits import LONGEST_LINE, most_unpacked
+from ._limits import LONGEST_LINE, Allowance
 
 _HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 21
@@ -39,13 +41,23 @@ codecs.register_error("qsm_imbalance.windows", _as_windows_text)
 class Source:
     """What a reader is given. `path` is the file; `head` is its first 64 kB, unpacked."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, content: bytes | None = None) -> None:
+        """`content` stands in for the file's own, as a workbook's sheet does."""
+        self.path, self._content = path, content
+
+    @property
+    def _suffix(self) -> str:
+        return Path(re.sub(r"\.(gz|bz2|xz)$", "", self.path.name.lower())).suffix
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         """The file's bytes. A gzip, bzip2 or xz file is unpacked."""
+        if self._content is not None:
+            yield io.BytesIO(self._content)
+            return
         try:
+            if not stat.S_ISREG(self.path.stat().st_mode):
+                raise InputError("this is a pipe or device, which cannot be read twice. Save it as a file.")
             with self.path.open("rb") as file:
                 start = file.peek(8)
                 unpack = next((use for magic, use in _UNPACKERS.items() if start.startswith(magic)), None)
@@ -53,7 +65,7 @@ class Source:
                     yield file
                 else:
                     with unpack(file) as packed:
-                        yield io.BufferedReader(_Bounded(packed, most_unpacked(self.path.stat().st_size)))
+                        yield io.BufferedReader(_Bounded(packed, Allowance(self.path.stat().st_size)))
         except FileNotFoundError:
             raise InputError("no such file. Check the name and the folder.") from None
         except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
@@ -88,7 +100,7 @@ class Source:
         """The lines of `head`; none for a binary file. Only a lone line may be incomplete."""
         if self._encoding is None:
             return []
-        lines = self._decoded(io.BytesIO(self.head), "replace").read().split("\n")
+        lines = self._decoded(io.BytesIO(self.head)).read().split("\n")
         return lines[:-1] if len(self.head) == _HEAD_BYTES and len(lines) > 2 else lines
 
     @cached_property
@@ -98,7 +110,7 @@ class Source:
     def _blocks(self) -> Iterator[tuple[int, str]]:
         """The text in runs of whole lines, each with the number of its first line."""
         with self.open() as file:
-            text, number = self._decoded(file, "qsm_imbalance.windows"), 1
+            text, number = self._decoded(file), 1
             while block := text.read(_BLOCK_CHARACTERS):
                 block += text.readline(LONGEST_LINE)
                 if len(block) >= LONGEST_LINE:
@@ -111,25 +123,23 @@ class Source:
                 yield number, block
                 number += block.count("\n")
 
-    def _decoded(self, file: IO[bytes], errors: str) -> IO[str]:
-        if self._encoding == "utf-8-sig":
-            errors = "qsm_imbalance.windows"
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        for first, block in self._blocks():
+            yield from enumerate(block.removesuffix("\n").split("\n"), first)
+
+    def _decoded(self, file: IO[bytes]) -> IO[str]:
+        errors = "qsm_imbalance.windows" if self._encoding == "utf-8-sig" else "replace"
         return io.TextIOWrapper(file, self._encoding or "latin-1", errors)
 
 
 class _Bounded(io.RawIOBase):
-    def __init__(self, packed: io.BufferedIOBase, most: int) -> None:
-        self._packed, self._most, self._count = packed, most, 0
+    def __init__(self, packed: io.BufferedIOBase, allowance: Allowance) -> None:
+        self._packed, self._allowance = packed, allowance
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         count = self._packed.readinto(buffer)
-        self._count += count
-        if self._count > self._most:
-            raise InputError(
-                f"it unpacks to over {self._most / 1e6:,.0f} MB, more than any model of its size. "
-                "If it is genuine, unpack it first."
-            )
+        self._allowance.spend(count)
         return count

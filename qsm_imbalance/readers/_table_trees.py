@@ -122,6 +122,10 @@ def _cylinder_tree(columns: Columns, places: Places, options: ReadOptions, info:
     if info.format == "arbor" and radius is not None and (unset := radius == -1).any():
         info = info.repaired("unset radii", int(unset.sum()))
         radius = None if unset.all() else np.where(unset, 0.0, radius)
+    if "parent" not in columns:
+        columns = columns | _ids_by_touch(start, end)
+    if info.format == "treegraph":
+        start, end, columns = _outward(start, end, columns, places)
     if "id" not in columns:
         return treeqsm_tree(columns | {"start": start, "end": end}, places, options, info)
     hierarchy = Hierarchy.of(columns["id"], columns["parent"], places)
@@ -136,6 +140,29 @@ def _cylinder_tree(columns: Columns, places: Places, options: ReadOptions, info:
         attributes=labels(branch=columns.get("branch"), branch_order=columns.get("branch_order")),
     )
     return tree_from_cylinders(cylinders, options, info)
+
+
+def _ids_by_touch(start: Floats, end: Floats) -> Columns:
+    """Rows numbered from 1, whose parent is the first other row that ends exactly where they start."""
+    ids = np.arange(len(start)) + 1.0
+    point = np.unique(np.vstack([start, end]), axis=0, return_inverse=True)[1].reshape(2, -1)
+    ending_at = np.zeros(2 * len(start))
+    has_length = np.flatnonzero(point[0] != point[1])[::-1]
+    ending_at[point[1, has_length]] = ids[has_length]
+    return {"id": ids, "parent": ending_at[point[0]]}
+
+
+def _outward(start: Floats, end: Floats, columns: Columns, places: Places) -> tuple[Floats, Floats, Columns]:
+    """TreeGraph's cylinders point at their parents, unless rTwig has turned them, and its base has no row."""
+    parent = Hierarchy.of(columns["id"], columns["parent"], places).parent
+    child = np.flatnonzero(parent >= 0)
+    backward = np.abs(end[child] - start[parent[child]]).sum()
+    if backward <= np.abs(start[child] - end[parent[child]]).sum():
+        start, end = end, start
+    bases = np.flatnonzero(parent < 0)
+    on_base = columns["parent"] == columns["parent"][bases[start[bases, 2].argmin()]]
+    marker = "" if columns["id"].dtype.kind == "U" else -1
+    return start, end, columns | {"parent": np.where(on_base, marker, columns["parent"])}
 
 
 def _compared_with_stored_lengths(info: Info, columns: Columns, measured: Floats) -> Info:

@@ -16,6 +16,7 @@ from ._reader import Model, Reader
 from ._source import Source
 from ._table_trees import Table, table_models
 from ._text_table import layout_of, read_columns
+from ._treegraph import is_treegraph_json, read_treegraph_json
 
 _NODE_CSV_VERSION = 1
 _OWN_TITLE = re.compile(r"qsm-imbalance node CSV version=(\d+)(.*)")
@@ -24,6 +25,8 @@ _OWN_TITLE = re.compile(r"qsm-imbalance node CSV version=(\d+)(.*)")
 def _read(source: Source, options: ReadOptions) -> Iterable[Model]:
     if is_r_data(source):
         return read_r_file(source, options)
+    if is_treegraph_json(source):
+        return read_treegraph_json(source, options)
     layout = layout_of(source)
     header = layout.header or [""] * layout.width
     name = table_format(header, options) or "node_table"
@@ -52,6 +55,8 @@ def _own_title(lines: list[str]) -> tuple[Info, int]:
 
 
 def _recognizes(name: str, source: Source) -> bool:
+    if is_treegraph_json(source):
+        return name == "treegraph"
     return source._layout is not None and table_format(source._layout.header) == name
 
 

@@ -11,6 +11,20 @@ from ._forest import labels
 from ._hierarchy import Hierarchy, Places, rows_of
 from ._options import ReadOptions
 
+LABELS = ("branch", "branch_order", "position")
+
+
+def looks_like_cylinders(matrix: Floats) -> bool:
+    """Whether most rows begin as TreeQSM's do: radius, length, start, a unit axis, parent and extension."""
+    rows = np.where(np.abs(matrix[:100]) < 1e15, matrix[:100], np.nan)
+    if rows.shape[1] < 10:
+        return False
+    fits = (rows[:, :2] >= 0).all(axis=1) & (np.abs(np.linalg.norm(rows[:, 5:8], axis=1) - 1) < 0.02)
+    fits &= (rows[:, 8:10] == np.floor(rows[:, 8:10])).all(axis=1)
+    # Points with normals and colors pass so far, but their "parents" would repeat or equal the "extensions".
+    are_links = 2 * len(np.unique(rows[:, 8])) > len(rows) > 2 * np.sum(rows[:, 8] == rows[:, 9])
+    return bool(2 * fits.sum() > len(rows) and (are_links or (len(rows) < 10 and rows[0, 8] <= 0)))
+
 
 def fields_of_matrix(matrix: Floats) -> Columns:
     """TreeQSM's columns by position. Branch and order stand in one of two places."""
@@ -19,7 +33,7 @@ def fields_of_matrix(matrix: Floats) -> Columns:
     for at in (10, 12):
         labelled = matrix[:, at : at + 3]
         if labelled.shape[1] == 3 and (labelled == np.floor(labelled)).all() and labelled[:, 2].min() >= 1:
-            return fields | dict(zip(("branch", "branch_order", "position"), labelled.T, strict=True))
+            return fields | dict(zip(LABELS, labelled.T, strict=True))
     return fields
 
 
@@ -69,8 +83,8 @@ def _row_ids(fields: Columns, places: Places, info: Info) -> tuple[Floats, Info]
     numbers = np.arange(len(parent), dtype=np.float64) + first
     if extension is None or not len(parent):
         return fields.get("row_name", numbers), info
-    if len(parent) > 1 and (extension > np.maximum(parent, 0)).all() and extension[parent.argmin()] == 1:
-        return extension, info  # rTwig stores each row's own id there
+    if _holds_own_ids(extension, parent):
+        return extension, info
     astray = _astray(numbers, parent, extension)
     if not astray.size:
         return numbers, info
@@ -87,6 +101,13 @@ def _row_ids(fields: Columns, places: Places, info: Info) -> tuple[Floats, Info]
             "is its row number, so rows must not be deleted, repeated or sorted. Use the original file."
         )
     return numbers, info.repaired("extensions that are not children ignored", len(astray))
+
+
+def _holds_own_ids(extension: Floats, parent: Floats) -> bool:
+    """rTwig overwrites the extensions so. True ones are 0 at the tips, and never name the first cylinder."""
+    if counts_from_zero(parent) or not (extension > 0).all():
+        return False
+    return bool((extension == 1).any() or not (parent == 0).any())
 
 
 def _astray(ids: Floats, parent: Floats, extension: Floats) -> Ints:

@@ -1,8 +1,8 @@
 """TreeQSM's and SmartQSM's MAT files: the struct, flat and matrix layouts."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -11,126 +11,160 @@ from .._info import Info
 from .._types import Columns
 from ..tree import Tree
 from ._hierarchy import Places
-from ._mat import is_mat, load_mat
+from ._limits import require_shallow
+from ._mat import HEADER_BYTES, Value, mat_variables
+from ._mat_hdf5 import hdf5_variables
 from ._nodes import cone_radius
 from ._options import ReadOptions
 from ._reader import Model, NotATreeError, Reader
 from ._source import Source
-from ._treeqsm import fields_of_matrix, treeqsm_tree
+from ._treeqsm import LABELS, fields_of_matrix, looks_like_cylinders, treeqsm_tree
 
-_STRUCT_FIELDS = {
-    **{name: name for name in ("radius", "length", "start", "axis", "parent", "extension", "branch")},
-    "BranchOrder": "branch_order",
-    "PositionInBranch": "position",
-    "UnmodRadius": "unmodified",
-}
-_FLAT_FIELDS = {"Rad": "radius", "Len": "length", "Sta": "start", "Axe": "axis", "CPar": "parent"}
-_FLAT_FIELDS |= {"CExt": "extension", "BoC": "labels"}
+# By layout, each field's name in the file.
+_STRUCT = {name: name for name in ("radius", "length", "start", "axis", "parent", "extension", "branch")}
+_STRUCT |= {"branch_order": "BranchOrder", "position": "PositionInBranch", "bottom_radius": "UnmodRadius"}
+_FLAT = {"radius": "Rad", "length": "Len", "start": "Sta", "axis": "Axe", "parent": "CPar"}
+_FLAT |= {"extension": "CExt", "labels": "BoC"}
 _REQUIRED = ("radius", "length", "start", "axis", "parent")
+_EMPTY = "Check that TreeQSM's run finished."
+
+
+@dataclass(frozen=True)
+class _Stored:
+    """One model's arrays as the file has them, so that a faulty one fails on its own."""
+
+    arrays: Columns
+    written: Mapping[str, str]
+    is_smartqsm: bool = False
+
+
+def _is_mat(source: Source) -> bool:
+    marked = source.head[HEADER_BYTES - 4 : HEADER_BYTES] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI")
+    return marked or source.head.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"))
 
 
 def _read(source: Source, options: ReadOptions) -> list[Model]:
-    variables = load_mat(source)
-    if options.variable is not None:
-        if options.variable not in variables:
-            raise InputError(
-                f"it has no variable '{options.variable}'. {suggestion(options.variable, variables)}"
-            )
-        variables = {options.variable: variables[options.variable]}
-    found = {name: models for name, value in variables.items() if (models := list(_models(name, value)))}
-    if not found and variables.keys() & _FLAT_FIELDS.keys():
-        found = {"": [variables]}
-    if not found:
-        empty = [name for name, value in variables.items() if np.size(np.asarray(value, dtype=object)) == 0]
-        if (empty and any("qsm" in name.lower() for name in empty)) or empty == list(variables):
-            raise InputError(
-                f"no model: {listing(empty) or 'the file'} is empty. Check that TreeQSM's run finished."
-            )
-        raise NotATreeError(
-            f"no model among its variables ({listing(variables, 20)}). Save the QSM struct itself, "
-            "as in save('tree.mat', 'QSM')."
-        )
-    name = "OptQSM" if "OptQSM" in found else next(iter(found))
-    info = Info()
-    if len(found) > 1 and name != "OptQSM":
-        info = info.warned(
-            f"Of the models in {listing(found)}, '{name}' was read. Choose another with --variable."
-        )
-    return [Model(partial(_build, model, options, info)) for model in found[name]]
+    data = source.read()
+    if data.startswith(b"MATLAB 7.3"):
+        with hdf5_variables(data) as variables:
+            return _models(variables, options)
+    return _models(mat_variables(data), options)
 
 
-def _models(name: str, value: Any) -> Iterator[Any]:
-    """The models in a variable, however it nests structs and cells, each cut down to what is needed."""
-    waiting = [value]
-    while waiting:
-        item = waiting.pop()
-        if isinstance(item, list):
-            waiting += reversed(item)
-        elif isinstance(item, Mapping):
-            if "cylinder" in item:
-                run = item.get("rundata")
-                yield {"cylinder": item["cylinder"], "smart": isinstance(run, Mapping) and "hash" in run}
-            elif item.keys() >= {"radius", "start", "axis", "parent"}:
-                yield {"cylinder": item, "smart": False}
-            elif item.keys() >= {"Rad", "Sta"}:
-                yield item
-            else:
-                waiting += reversed(list(item.values()))
-        elif item is value and name.lower().startswith("cyldata") and np.size(item):
-            yield np.atleast_2d(item)
-
-
-def _build(model: Any, options: ReadOptions, info: Info) -> Tree:
-    smart = False
-    if isinstance(model, np.ndarray):
-        if model.ndim != 2 or model.shape[1] < 10 or model.dtype.kind not in "fiu":
-            raise InputError(f"CylData needs at least 10 columns of numbers, not shape {model.shape}.")
-        fields = fields_of_matrix(model.astype(np.float64))
-    elif "cylinder" in model:
-        fields = _fields(model["cylinder"], _STRUCT_FIELDS)
-        smart = model["smart"] or "simplified" in model["cylinder"]
+def _models(variables: dict[str, Value], options: ReadOptions) -> list[Model]:
+    chosen = options.variable
+    if chosen is not None and chosen not in variables:
+        raise InputError(f"it has no variable '{chosen}'. {suggestion(chosen, variables)}")
+    if chosen is None and "OptQSM" in variables:
+        chosen = "OptQSM"
+    if chosen is None and _is_flat(variables):
+        found = {"": [_stored(variables, _FLAT)]}
     else:
-        fields = _fields(model, _FLAT_FIELDS)
-        if "labels" in fields:
-            fields |= dict(zip(("branch", "branch_order", "position"), fields["labels"].T, strict=True))
+        names = list(variables) if chosen is None else [chosen]
+        found = {name: models for name in names if (models := list(_search(variables[name], name)))}
+    if not found:
+        raise _no_model(variables, chosen)
+    name, info = next(iter(found)), Info()
+    if len(found) > 1:
+        info = info.warned(f"Of the models in {listing(found)}, '{name}' was read. Choose with --variable.")
+    return [Model(partial(_build, stored, options, info)) for stored in found[name]]
+
+
+def _no_model(variables: dict[str, Value], chosen: str | None) -> InputError:
+    empty = [name for name, value in variables.items() if not value.size and chosen in (None, name)]
+    if empty == list(variables) or any("qsm" in name.lower() for name in empty):
+        return InputError(f"no model: {listing(empty) or 'the file'} is empty. {_EMPTY}")
+    is_meant = chosen or any(name.lower() in ("qsm", "qsms") for name in variables)
+    return (InputError if is_meant else NotATreeError)(
+        f"no model {f'in {chosen}, ' if chosen else ''}among its variables ({listing(variables, 20)}). Save "
+        "the QSM struct itself, as in save('tree.mat', 'QSM'), or export a table with writetable."
+    )
+
+
+def _is_flat(fields: Mapping[str, Value]) -> bool:
+    return sum(_FLAT[name] in fields for name in _REQUIRED) >= 3
+
+
+def _search(value: Value, name: str, depth: int = 0) -> Iterator[_Stored]:
+    """The models in a value, however it nests structs and cells."""
+    require_shallow(depth)
+    if value.kind == "cells":
+        for item in value.load():
+            yield from _search(item, "", depth + 1)
+    elif value.kind == "structs":
+        for fields in value.load():
+            yield from _search_struct(fields, depth)
+    elif value.kind == "numbers" and len(value.shape) == 2 and 10 <= value.shape[1] <= 30:
+        with np.errstate(invalid="ignore"):
+            matrix = value.load().astype(np.float64)
+        if name.lower().startswith("cyldata") or looks_like_cylinders(matrix):
+            yield _Stored(
+                fields_of_matrix(matrix), {field: field for field in (*_REQUIRED, "extension", *LABELS)}
+            )
+
+
+def _search_struct(fields: dict[str, Value], depth: int) -> Iterator[_Stored]:
+    if "cylinder" in fields:
+        cylinder, run = _lone_struct(fields["cylinder"]), _lone_struct(fields.get("rundata"))
+        yield _stored(cylinder, _STRUCT, is_smartqsm="simplified" in cylinder or "hash" in run)
+    elif fields.keys() >= {"radius", "start", "axis"}:
+        yield _stored(fields, _STRUCT, is_smartqsm="simplified" in fields)
+    elif _is_flat(fields):
+        yield _stored(fields, _FLAT)
+    else:
+        for name, value in fields.items():
+            yield from _search(value, name, depth + 1)
+
+
+def _lone_struct(value: Value | None) -> dict[str, Value]:
+    structs = value.load() if value is not None and value.kind == "structs" else []
+    return structs[0] if len(structs) == 1 else {}
+
+
+def _stored(fields: Mapping[str, Value], written: Mapping[str, str], *, is_smartqsm: bool = False) -> _Stored:
+    values = {name: fields[key] for name, key in written.items() if key in fields}
+    arrays = {name: value.load().copy() for name, value in values.items() if value.kind == "numbers"}
+    return _Stored(arrays, written, is_smartqsm)
+
+
+def _build(stored: _Stored, options: ReadOptions, info: Info) -> Tree:
+    fields = _fields(stored)
+    if "labels" in fields:
+        fields |= dict(zip(LABELS, fields["labels"].T, strict=True))
     places = Places("cylinder", np.arange(len(fields["radius"])) + 1)
-    if smart or options.format == "smartqsm":
-        if "unmodified" not in fields:
+    name = options.format or ("smartqsm" if stored.is_smartqsm else "treeqsm_mat")
+    if name == "smartqsm":
+        if "bottom_radius" not in fields:
             raise InputError("a SmartQSM model needs its bottom radii, UnmodRadius. Export it again.")
-        places.require_finite(
-            "radius", np.column_stack([fields["radius"], fields["unmodified"]]), negative=False
-        )
-        fields["radius"], smart = cone_radius(fields["radius"], fields["unmodified"]), True
-    info = Info(format="smartqsm" if smart else "treeqsm_mat", warnings=info.warnings)
-    return treeqsm_tree(fields, places, options, info)
+        radii = np.column_stack([fields["radius"], fields["bottom_radius"]])
+        places.require_finite("radius", radii, negative=False)
+        fields["radius"] = cone_radius(*radii.T)
+    return treeqsm_tree(fields, places, options, replace(info, format=name))
 
 
-def _fields(stored: Any, names: Mapping[str, str]) -> Columns:
-    """The stored arrays as float64: small integer types would wrap around, and float32 would round."""
-    if not isinstance(stored, Mapping) or not any(
-        np.size(value) for value in stored.values() if not isinstance(value, list)
-    ):
-        raise InputError("no model: it has no cylinders. Check that TreeQSM's run finished.")
+def _fields(stored: _Stored) -> Columns:
+    """The arrays as float64: small integer types would wrap around, and float32 would round."""
+    if not stored.arrays:
+        raise InputError(f"no model: it has no cylinders. {_EMPTY}")
+    count = np.size(stored.arrays.get("radius", ()))
     fields: Columns = {}
-    for written, name in names.items():
-        values, vector = stored.get(written), name in ("start", "axis", "labels")
-        if isinstance(values, np.ndarray) and values.dtype.kind in "fiub" and values.size:
-            count = len(fields["radius"]) if fields else values.size
-            if vector and values.shape == (3, count) and count != 3:
-                values = values.T
-            shape = (count, 3) if vector else (count,)
-            if values.shape == tuple(side for side in shape if side != 1):
-                with np.errstate(invalid="ignore"):
-                    fields[name] = values.astype(np.float64).reshape(shape)
-        if name in _REQUIRED and name not in fields:
+    for name, written in stored.written.items():
+        values, is_vector = np.squeeze(stored.arrays.get(name, ())), name in ("start", "axis", "labels")
+        shape = (count, 3) if is_vector else (count,)
+        if is_vector and values.shape == (3, count) != shape:
+            values = values.T
+        if count and values.shape == tuple(side for side in shape if side != 1):
+            with np.errstate(invalid="ignore"):
+                fields[name] = values.astype(np.float64).reshape(shape)
+        elif name in _REQUIRED or (name == "extension" and values.size):
             raise InputError(
-                f"the field '{written}' is missing, or lacks {'three numbers' if vector else 'a number'} for "
-                "each cylinder. Save the model again as TreeQSM made it."
+                f"the field '{written}' is missing, or lacks {'three numbers' if is_vector else 'a number'} "
+                "for each cylinder. Save the model again as TreeQSM made it."
             )
     return fields
 
 
 READERS = (
-    Reader("treeqsm_mat", "TreeQSM's MAT files, with one model or many", is_mat, _read),
-    Reader("smartqsm", "SmartQSM's *_qsm.mat", lambda source: False, _read),
+    Reader("treeqsm_mat", "TreeQSM's MAT files, with one model or many", _is_mat, _read),
+    Reader("smartqsm", "SmartQSM's *_qsm.mat", lambda source: False, _read),  # told apart once it is open
 )

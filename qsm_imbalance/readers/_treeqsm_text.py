@@ -6,31 +6,17 @@ import numpy as np
 
 from .._errors import InputError
 from .._info import Info
-from ._cells import number
-from ._columns import plain_names
+from ._columns import plain_names, xyz_roles
 from ._hierarchy import Places
 from ._layout import Layout
 from ._options import ReadOptions
 from ._reader import Model, Reader
 from ._source import Source
-from ._text_table import read_columns
-from ._treeqsm import counts_from_zero, fields_of_matrix, treeqsm_tree
+from ._text_table import layout_of, read_columns
+from ._treeqsm import counts_from_zero, fields_of_matrix, looks_like_cylinders, treeqsm_tree
 
-_NAMES = (
-    *(
-        "radius",
-        "length",
-        "start x",
-        "start y",
-        "start z",
-        "axis x",
-        "axis y",
-        "axis z",
-        "parent",
-        "extension",
-    ),
-    *(f"column {number}" for number in range(11, 16)),
-)
+_NAMES = ["radius", "length", *xyz_roles("start_"), *xyz_roles("axis_"), "parent", "extension"]
+_NAMES += [f"column {number}" for number in range(11, 16)]
 _STOCK_HEADER = ["radius", "length", "startpoint", "axisdirection", "parent", "extension"]
 
 
@@ -42,40 +28,23 @@ def _radius_column(layout: Layout | None) -> int | None:
     stock = _STOCK_HEADER in (names[:6], names[1:7])
     if not stock and not all(name.lstrip("vxar").isdigit() for name in names):
         return None
-    for first in (0, 1):
-        if 2 * sum(_is_cylinder(row[first : first + 10], layout) for row in layout.sample) > len(
-            layout.sample
-        ):
-            return first
-    return 0 if stock else None
-
-
-def _is_cylinder(cells: list[str], layout: Layout) -> bool:
-    try:
-        *_, x, y, z, parent, extension = (number(cell, layout.decimal, certain=True) for cell in cells)
-    except ValueError:
-        return False
-    return (
-        len(cells) == 10 and abs(np.hypot(np.hypot(x, y), z) - 1) < 0.02 and parent % 1 == extension % 1 == 0
-    )
+    fitting = (first for first in (0, 1) if looks_like_cylinders(layout.numbers[:, first:]))
+    return next(fitting, 0 if stock else None)
 
 
 def _is_pytlidar(source: Source) -> bool:
     first = _radius_column(source._layout)
-    if first is None or source._layout is None:
-        return False
-    return any(
-        cell.strip().startswith("-1") for row in source._layout.sample for cell in row[first + 8 :][:1]
-    )
+    return first is not None and counts_from_zero(layout_of(source).numbers[:, first + 8])
 
 
 def _read(source: Source, options: ReadOptions) -> list[Model]:
-    first = _radius_column(source._layout) or 0
-    width = source._layout.width - first if source._layout else 0
+    layout = layout_of(source)
+    first = _radius_column(layout) or 0
+    width = layout.width - first
     if width < 10:
         raise InputError(f"TreeQSM text has at least 10 columns, but this has {width}. Leave out --format.")
     wanted = {name: first + at for at, name in enumerate(_NAMES[:width])}
-    if first and source._layout and not source._layout.holds_text(0):
+    if first and not layout.holds_text(0):
         wanted["row_name"] = 0
     columns, lines = read_columns(source, wanted, decimal=options.decimal)
     fields = fields_of_matrix(np.column_stack([columns[name] for name in _NAMES[:width]]))

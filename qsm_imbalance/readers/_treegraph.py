@@ -1,0 +1,31 @@
+"""TreeGraph's JSON, whose 'cyls' is a string that holds a table as more JSON."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._errors import InputError
+from ._documents import document_text, load_json
+from ._frames import frame_models
+from ._options import ReadOptions
+from ._reader import Model
+from ._source import Source
+
+
+def is_treegraph_json(source: Source) -> bool:
+    """'cyls' comes late, so the keys before it count too."""
+    opens = re.match(rb"(\xef\xbb\xbf)?\s*\{", source.head)
+    return bool(opens and re.search(rb'"(cyls|internode)"\s*:\s*"\{', source.head))
+
+
+def read_treegraph_json(source: Source, options: ReadOptions) -> Iterator[Model]:
+    document = load_json(document_text(source))
+    table = document.get("cyls") if isinstance(document, dict) else None
+    table = load_json(table) if isinstance(table, str) else table
+    if not (isinstance(table, dict) and table and all(isinstance(cells, dict) for cells in table.values())):
+        raise InputError("no model: it has no table 'cyls'. Check that TreeGraph's run finished.")
+    rows = list(next(iter(table.values())))
+    arrays = [np.fromiter(map(cells.get, rows), dtype=object, count=len(rows)) for cells in table.values()]
+    return frame_models(list(table), arrays, replace(options, format="treegraph"))
