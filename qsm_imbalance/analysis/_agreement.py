@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import UsageError
 from .._types import INDICES, Floats, Row
-from ._scores import Names, Scores, column_names, numbers, scored_rows
+from ._scores import Names, Scores, column_names, numbers, scored_rows, with_scale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,10 +20,12 @@ def correlations(scores: Scores, columns: Names = INDICES) -> "pd.DataFrame":
     import pandas as pd
     from scipy.stats import rankdata
 
-    return pd.DataFrame(
+    table = scored_rows(scores, least=2)
+    result = pd.DataFrame(
         names | {"n_trees": len(x), "pearson": _pearson(x, y), "spearman": _pearson(rankdata(x), rankdata(y))}
-        for names, x, y in _column_pairs(scores, columns)
+        for names, x, y in _column_pairs(table, columns)
     )
+    return with_scale(result, table)
 
 
 def disagreements(scores: Scores, columns: Names = INDICES) -> "pd.DataFrame":
@@ -33,15 +35,15 @@ def disagreements(scores: Scores, columns: Names = INDICES) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    table = pd.DataFrame(
-        names | {"n_pairs": math.comb(len(x), 2), "count": _discordant_pairs(x, y)}
-        for names, x, y in _column_pairs(scores, columns)
-    )
-    return table.assign(ratio=table["count"] / table["n_pairs"])
-
-
-def _column_pairs(scores: Scores, columns: Names) -> Iterator[tuple[Row, Floats, Floats]]:
     table = scored_rows(scores, least=2)
+    result = pd.DataFrame(
+        names | {"n_pairs": math.comb(len(x), 2), "count": _discordant_pairs(x, y)}
+        for names, x, y in _column_pairs(table, columns)
+    )
+    return with_scale(result.assign(ratio=result["count"] / result["n_pairs"]), table)
+
+
+def _column_pairs(table: "pd.DataFrame", columns: Names) -> Iterator[tuple[Row, Floats, Floats]]:
     names = column_names(table, columns)
     if len(names) < 2:
         raise UsageError("Name at least two columns to compare.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import UsageError, require_choice
 from .._types import Floats
-from ._scores import Names, Scores, column_names, labels, numbers, scored_rows
+from ._scores import Names, Scores, column_names, labels, numbers, scored_rows, with_scale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ def cluster(
     for name in column_names(table, columns):
         result[name] = table[name].to_numpy()
     result["cluster"] = _cut(linkage(table, columns, method=method), groups)
-    return result
+    return with_scale(result, table, np.arange(len(table)))
 
 
 def linkage(scores: Scores, columns: Names = ("A_l", "root_mu"), *, method: Method = "average") -> Floats:

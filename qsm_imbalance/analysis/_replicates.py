@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import InputError, UsageError, listing
 from .._types import INDICES, ROOT_VALUES
 from ..core._indices import SCORE_COLUMNS
-from ._scores import Names, Scores, column_names, labels, scored_rows
+from ._scores import Names, Scores, column_names, labels, scored_rows, with_scale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,11 +18,11 @@ _MEASURES = (
     *(*INDICES, *ROOT_VALUES, *(f"combined_{index}" for index in INDICES)),
     *("severe_share_w", "severe_share_l", "volume", "mass", "length", "height"),
 )
-_RULES = ("links", "weighting", "harmonize_scale")
+_RULES = ("links", "weighting")
 _JUDGED = ("A_w", "A_l", "volume")
 _OUTLIER_DEVIATION = 3.5  # the usual limit for z-scores made from the median and its absolute deviation
 _SD_PER_MAD = 1.4826
-_LEAST_SPREAD = 0.01  # of the median, so that among near-identical models a trifle is no outlier
+_LEAST_SPREAD = 0.03  # of the median: a few models can agree by chance, and a tenth is then no outlier
 _FEWEST_FOR_OUTLIERS = 4
 
 
@@ -36,7 +36,7 @@ def flag_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
 
     table = scored_rows(scores)
     keys = _tree_keys(table, by)
-    tree = table.groupby(keys, observed=True).ngroup().to_numpy()
+    tree = table.groupby(keys, observed=True).ngroup().to_numpy(np.int64)
     values = _measures(table, _JUDGED).reset_index(drop=True)
     median = values.groupby(tree).transform("median")
     distance = (values - median).abs()
@@ -66,7 +66,7 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
     flags = flag_replicates(table, keys)
     names = labels(table).astype(str).to_numpy()
     trees = table.groupby(keys, sort=False, observed=True)
-    tree = trees.ngroup().to_numpy()
+    tree = trees.ngroup().to_numpy(np.int64)
     own = [str(name) for name in table if name not in (*keys, *SCORE_COLUMNS, *_MEASURES, "replicate")]
     kept = [name for name in (*own, *_RULES) if name in table and name not in keys]
     kept = [name for name in kept if trees[name].nunique(dropna=False).max() == 1]
@@ -76,7 +76,7 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
     for row in np.flatnonzero(flags["outlier"]):
         outliers[tree[row]].append(names[row])
     summary = table.iloc[chosen][[*keys, *kept]].reset_index(drop=True)
-    return summary.assign(
+    return with_scale(summary, table, tree).assign(
         n_models=np.bincount(tree),
         n_outliers=[len(found) for found in outliers],
         outliers=["; ".join(found) for found in outliers],
@@ -93,14 +93,16 @@ def summarize_groups(scores: Scores, by: Names) -> "pd.DataFrame":
     """
     table = scored_rows(scores).reset_index(drop=True)
     keys = column_names(table, by)
-    group = table.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
+    group = table.groupby(keys, dropna=False, observed=True).ngroup().to_numpy(np.int64)
     tree = np.arange(len(table))
     if "tree" in table:
         named = table["tree"].factorize()[0]
         tree = np.where(named >= 0, named, len(table) + tree)
     groups = _measures(table, _MEASURES).groupby([group, tree]).mean().groupby(level=0)
     summary = table.iloc[np.unique(group, return_index=True)[1]][keys].reset_index(drop=True)
-    return summary.assign(n_trees=groups.size(), n_models=np.bincount(group), **_means_and_deviations(groups))
+    return with_scale(summary, table, group).assign(
+        n_trees=groups.size(), n_models=np.bincount(group), **_means_and_deviations(groups)
+    )
 
 
 def _tree_keys(table: "pd.DataFrame", by: Names) -> list[str]:

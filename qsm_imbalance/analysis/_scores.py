@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from .._errors import InputError, UsageError, counted, listing, suggestion
-from .._types import Floats
+from .._types import Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,3 +56,15 @@ def numbers(table: "pd.DataFrame", columns: list[str]) -> Floats:
                 "Choose another column, or leave those trees out."
             )
     return values
+
+
+def with_scale(result: "pd.DataFrame", table: "pd.DataFrame", group: Ints | None = None) -> "pd.DataFrame":
+    """Adds `harmonize_scale` if any score has one: "mixed" where a row draws on several.
+
+    `group` is the row of `result` that each score went into; by default all scores went into every row.
+    """
+    if "harmonize_scale" not in table or table["harmonize_scale"].isna().all():
+        return result
+    scales = table["harmonize_scale"].groupby(np.zeros(len(table)) if group is None else group)
+    stated = scales.first().where(scales.nunique(dropna=False) == 1, "mixed")
+    return result.assign(harmonize_scale=stated.iloc[0] if group is None else stated.to_numpy())

@@ -113,11 +113,14 @@ def branch_columns(tree: Tree, index: Index = "A_w") -> Columns:
 
 
 def limb_columns(tree: Tree, index: Index, count: int) -> Columns:
-    """The first-order branches that, with all they carry, add most to the index."""
+    """The branches off the stem that, with all they carry, add most to the index."""
     if not (isinstance(count, Integral) and count > 0):
         raise UsageError(f"The number of limbs must be a whole number, 1 or more, not {count!r}.")
     columns = branch_columns(tree, index)
-    limbs = np.flatnonzero(columns["branch_order"] == columns["branch_order"].min() + 1)
+    # By parent, not by order: an edited file can skip an order.
+    is_stem = columns["branch_order"] == columns["branch_order"].min()
+    stems = {None, *columns["branch"][is_stem].tolist()}
+    limbs = np.flatnonzero(~is_stem & [parent in stems for parent in columns["parent_branch"]])
     limbs = limbs[np.argsort(-columns["subtree_share"][limbs], kind="stable")][:count]
     return {name: values[limbs] for name, values in columns.items()}
 

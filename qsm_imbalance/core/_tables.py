@@ -22,12 +22,12 @@ def profile(
     """
     from ._profile import profile_columns  # loads Numba
 
-    return _frame(profile_columns(tree, statistic, max_length, window))
+    return _frame(tree, profile_columns(tree, statistic, max_length, window))
 
 
 def node_table(tree: Tree) -> "pd.DataFrame":
     """A row for each node, describing it and its incoming edge. `source_id` joins back to the file."""
-    return _frame({name: values.copy() for name, values in node_columns(tree).items()})
+    return _frame(tree, {name: values.copy() for name, values in node_columns(tree).items()})
 
 
 def branch_table(tree: Tree, index: Index = "A_w") -> "pd.DataFrame":
@@ -36,15 +36,18 @@ def branch_table(tree: Tree, index: Index = "A_w") -> "pd.DataFrame":
     `share` is the part of the tree's index that the branch's own edges make up, so shares sum to the index.
     `subtree_share` and `subtree_imbalance` (the index of the branch alone) include all that it carries.
     """
-    return _frame(branch_columns(tree, index))
+    return _frame(tree, branch_columns(tree, index))
 
 
 def limb_table(tree: Tree, index: Index = "A_w", count: int = 3) -> "pd.DataFrame":
-    """The `count` first-order branches that, with all they carry, add most to the index."""
-    return _frame(limb_columns(tree, index, count))
+    """The `count` branches off the stem that, with all they carry, add most to the index."""
+    return _frame(tree, limb_columns(tree, index, count))
 
 
-def _frame(columns: Columns) -> "pd.DataFrame":
+def _frame(tree: Tree, columns: Columns) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(columns, copy=False)
+    table = pd.DataFrame(columns, copy=False)
+    if tree.info.harmonize_scale is not None:
+        table["harmonize_scale"] = tree.info.harmonize_scale
+    return table

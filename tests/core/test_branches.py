@@ -75,3 +75,8 @@ def test_the_node_table_joins_back_and_is_the_users_to_edit():
     assert np.average(table["edge_A"], weights=table["weight"]) == pytest.approx(0.3752615, abs=1e-7)
     table.loc[0, "x"] = 99
     assert tree.xyz[0, 0] == 1
+
+
+def test_limbs_are_found_where_a_file_skips_an_order():
+    labels = {"branch": [1, 3, 2, 1, 1, 2, 1], "branch_order": [0, 2, 3, 0, 0, 3, 0]}
+    assert limb_table(paper_tree()._replace(attributes=labels))["branch"].tolist() == [2, 3]

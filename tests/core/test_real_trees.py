@@ -73,3 +73,12 @@ def test_harmonized_models_of_one_tree_agree(links):
     trees = [qi.read(real_data(f"models/{file}"), links=links) for file in ONE_TREE]
     values = np.array([indices(qi.harmonize(tree, 0.1)) for tree in trees])
     assert (np.ptp(values, axis=0) / values.mean(axis=0)).max() < 0.05
+
+
+def test_ten_models_of_one_tree_give_one_row():
+    rows = [
+        qi.score(tree) for tree in qi.read_all(real_data("models/treeqsm_mat_struct/ITSMe__tree_2_qsm.mat"))
+    ]
+    (summary,) = qi.summarize_replicates(rows, by="source").to_dict("records")
+    assert summary["n_models"] == 10
+    assert summary["A_w_sd"] == pytest.approx(np.std([row["A_w"] for row in rows], ddof=1))
