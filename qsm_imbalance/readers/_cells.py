@@ -2,21 +2,40 @@
 
 import math
 import re
+import unicodedata
 from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 Decimal: TypeAlias = Literal["point", "comma"]
 
-MISSING = frozenset({"", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "-", "–", "—", "."})
+MISSING = frozenset({"", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "-", "—", "."})
+_LONGEST_CELL = 1000
+_LONGEST_LABEL = 100  # in an array, every text takes the room of the longest
 _TRUTH = {"true": 1.0, "false": 0.0}
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"})
-_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?|[-+]?inf(inity)?", re.ASCII)
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u2019": "'"} | dict.fromkeys("\0\u200b\ufeff\x1a"))
+_ACCOUNTING = re.compile(r"\((\d[^()]*)\)|(\d[\d., ']*)-")
+_PLAIN = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?inf(inity)?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
 
 
 def cleaned(cell: str) -> str:
     """A cell without padding, or the marks that make a spreadsheet keep it as text."""
-    text = cell.translate(_TYPOGRAPHY).strip(" \t\u200b\ufeff\x1a").lower()
-    return text.lstrip("='").strip("\"'").strip()
+    text = label(cell).translate(_TYPOGRAPHY).lower().lstrip("='").strip("\"'").strip()
+    negative = _ACCOUNTING.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text
+
+
+def label(cell: str) -> str:
+    """A name, the same however it was spaced, quoted or typed."""
+    text = " ".join(unicodedata.normalize("NFKC", cell[:_LONGEST_CELL]).split()).strip('"\0\u200b\ufeff\x1a')
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+
+
+def labels_of(cells: list[str]) -> NDArray[np.str_]:
+    distinct = {cell: label(cell)[:_LONGEST_LABEL] for cell in set(cells)}
+    return np.array([distinct[cell] for cell in cells], dtype=str)
 
 
 def looks_numeric(cell: str) -> bool:

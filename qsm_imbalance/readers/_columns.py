@@ -11,7 +11,7 @@ METERS_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0
 
 # Usual names in order of preference, without case, spaces or punctuation. "?" stands for x, y or z.
 _NAMES = {
-    "id": "cylinderid cylid nodeid id node cylinder cyl index sampleid n",
+    "id": "cylinderid cylid nodeid id node cylinder cyl index sampleid pointno n",
     "parent": "cylinderparentid parentcylinderid parentcylid parentnodeid parentid parent parentnode pid "
     "parentindex idparent cpar",
     "start_?": "start? ?start s? ?0 ?1 from? ?from base? startpoint? begin?",

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._types import Floats
-from ._cells import number
+from ._cells import labels_of, number
 from ._columns import find_roles, has_point
 from ._dialects import needed_roles, table_format, text_roles
 from ._hierarchy import Places
@@ -74,7 +74,7 @@ def _holds_text(values: NDArray[Any]) -> bool:
 def _texts(values: NDArray[Any]) -> NDArray[np.str_]:
     """Whole numbers lose their '.0', so that a tree is called the same whatever its column's type."""
     cells = (f"{cell:.0f}" if isinstance(cell, float) and cell % 1 == 0 else cell for cell in values.tolist())
-    return np.array(["" if cell is None else str(cell).strip() for cell in cells], dtype=str)
+    return labels_of(["" if cell is None else str(cell) for cell in cells])
 
 
 def _numbers(values: NDArray[Any], name: str, places: Places, options: ReadOptions) -> Floats:

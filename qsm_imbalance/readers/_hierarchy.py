@@ -92,6 +92,10 @@ def rows_of(wanted: NDArray[Any], ids: NDArray[Any], order: Ints | None = None) 
 
 
 def _whole(what: str, values: NDArray[Any], places: Places) -> Ints:
+    if (missing := np.flatnonzero(np.isnan(values))).size:
+        raise InputError(
+            f"{places(missing)}: the {what} is missing. If this row is a note or a total, delete it."
+        )
     if (bad := np.flatnonzero(~((values == np.floor(values)) & (np.abs(values) < 2**53)))).size:
         raise InputError(
             f"{places(bad)}: the {what} is {values[bad[0]]:g}, not a whole number. "

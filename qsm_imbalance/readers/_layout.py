@@ -6,16 +6,24 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._types import Floats
 from ._cells import MISSING, Decimal, cleaned, looks_numeric, number
 
-COMMENT_MARKS = ("#", "//", "%")
+if TYPE_CHECKING:
+    from _csv import Reader
+
+COMMENT_MARKS = ("#", "//", "%", "```")
+# A spreadsheet's errors, such as #DIV/0!, are cells.
+COMMENT = re.compile(r'^[ \t"]*(?:#(?!N/A|NV\b|[A-Z/0]+[!?]|#{3,}[,;\t])|//|%|```)', re.MULTILINE)
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES = 30
+_SAMPLE_CELLS = 100
 _UNSPLIT_NUMBERS = re.compile(r"[-+\d.e\"]*\d\"?([,;|\s]+[-+\d.e\"]+)+[,;|\s]*")
+_SPACED_UNIT = re.compile(r" +(?=[(\[])")
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ class Layout:
     @cached_property
     def numbers(self) -> Floats:
         """The sample as a matrix, with NaN for all that is no number."""
-        matrix = np.full((len(self.sample), min(self.width, 100)), np.nan)
+        matrix = np.full((len(self.sample), min(self.width, _SAMPLE_CELLS)), np.nan)
         for values, cells in zip(matrix, self.sample, strict=True):
             for column, cell in enumerate(cells[: len(values)]):
                 with suppress(ValueError):
@@ -50,9 +58,9 @@ class Layout:
         return 2 * sum(map(looks_numeric, filled)) < len(filled)
 
 
-def split_rows(lines: Iterable[str], delimiter: str) -> "Iterator[list[str]]":
+def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip(" ") for line in lines)
+        lines = (line.replace("\t", " ").replace("\u00a0", " ").strip(" ") for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
@@ -73,27 +81,54 @@ def first_names(lines: list[str]) -> Iterator[list[str]]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(COMMENT_MARKS) and not line.startswith("#N/A")
+    return bool(COMMENT.match(line))
 
 
 def find_layout(lines: list[str]) -> Layout | None:
     """None if the lines hold no rows of numbers."""
-    numbered = [(number, line) for number, line in enumerate(lines, 1) if not is_blank(line)]
-    candidates = [(number, line) for number, line in numbered if not is_comment(line)][:_SAMPLE_LINES]
+    numbered = [(at, line) for at, line in _records(lines) if not is_blank(line)]
+    candidates = [(at, line) for at, line in numbered if not is_comment(line)][:_SAMPLE_LINES]
     delimiter = _find_delimiter([line[:2000] for _, line in candidates[-8:]])
     if delimiter is None:
         return None
-    rows = [(number, _cells(line, delimiter)) for number, line in candidates]
-    counts = [sum(map(looks_numeric, cells[:100])) for _, cells in rows]
-    typical = sorted(counts)[len(counts) * 2 // 3]
-    data = [row for row, count in zip(rows, counts, strict=True) if count >= max(2, typical / 2)]
+    data = _data_rows([(at, _cells(line, delimiter)) for at, line in candidates])
     if not data:
         return None
     first_line, sample = data[0][0], [cells for _, cells in data]
-    above = [line for number, line in numbered if number < first_line]
-    numbers = "".join(cell for cells in sample for cell in cells[:100] if _is_fraction(cell))
+    above = [line for at, line in numbered if at < first_line]
+    numbers = "".join(cell for cells in sample for cell in cells[:_SAMPLE_CELLS] if _is_fraction(cell))
     decimal: Decimal = "comma" if numbers.count(",") > numbers.count(".") else "point"
     return Layout(delimiter, decimal, _find_header(above, delimiter, sample), first_line, sample)
+
+
+def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Numbered lines, joined where a quoted cell holds line breaks."""
+    at = 0
+    while at < len(lines):
+        count = 1
+        if lines[at].count('"') % 2 and not is_comment(lines[at]):
+            closing = (n for n, line in enumerate(lines[at + 1 : at + 10], 2) if line.count('"') % 2)
+            count = next(closing, 1)
+        yield at + 1, " ".join(lines[at : at + count])
+        at += count
+
+
+def _data_rows(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """The rows that are mostly numbers, or gaps between numbers, and are no title above a header."""
+    numbers = [sum(map(looks_numeric, cells[:_SAMPLE_CELLS])) for _, cells in rows]
+    typical = sorted(numbers)[len(rows) * 2 // 3]
+    width = sorted(len(cells) for _, cells in rows)[len(rows) * 2 // 3]
+    data: list[tuple[int, list[str]]] = []
+    for at, (row, count) in enumerate(zip(rows, numbers, strict=True)):
+        cells = row[1]
+        if 0 < count < typical and len(cells) == width:
+            follows_header = at > 0 and not numbers[at - 1] and len(trimmed(rows[at - 1][1])) >= width - 1
+            gaps = cells if follows_header else filter(None, cells)
+            count += sum(cleaned(cell) in MISSING for cell in gaps)
+        is_title = not data and len(trimmed(cells)) < width and 0 in numbers[at + 1 : at + 4]
+        if count >= max(2, typical / 2) and not is_title:
+            data.append(row)
+    return data
 
 
 def _is_fraction(cell: str) -> bool:
@@ -132,7 +167,8 @@ def _find_header(lines: list[str], delimiter: str, sample: list[list[str]]) -> l
     width = max(len(trimmed(row)) for row in sample)
     options = []
     for line in reversed(lines):
-        cells = _cells(line.lstrip("#/% ") if is_comment(line) else line, delimiter)
+        names = line.lstrip("#/% ") if is_comment(line) else line
+        cells = _cells(_SPACED_UNIT.sub("", names[:65536]) if delimiter == " " else names, delimiter)
         fits = len(trimmed(cells)) == width or (delimiter != " " and 2 * len(trimmed(cells)) > width)
         if fits or (not is_comment(line) and 2 * len(trimmed(cells)) > width):
             options.append((not is_comment(line), len(cells) == len(sample[0]), len(set(cells)), cells))
@@ -141,7 +177,7 @@ def _find_header(lines: list[str], delimiter: str, sample: list[list[str]]) -> l
     header = max(options, key=lambda option: option[:3])[3]
     # R writes no name over its row names.
     first = [cleaned(row[0]) for row in sample]
-    row_names = len(set(first)) == len(first) and all(name.isdigit() for name in first)
+    row_names = len(set(first)) == len(first) and all(n.isdigit() or not looks_numeric(n) for n in first)
     if row_names and len(header) == len(sample[0]) - 1 == width - 1:
         header = ["", *header]
     return [name.strip() for name in header]

@@ -49,7 +49,7 @@ def _find_header(source: Source) -> _Header | None:
     delimiter = match[1]
     if is_comment(line):
         delimiter = next((mark for mark in "\t;|," if below and mark in below[0]), ",")
-        names = re.split(r"\W+", re.match(r"\w+([,;\t|] ?\w+)*", line[match.start() :])[0])  # type: ignore[index]
+        names = re.findall(r"\w+", re.split("['\"]", line[match.start() :])[0])
     else:
         names = _Header(at, delimiter, [], []).cells(line)
     names = plain_names(names)
@@ -66,6 +66,8 @@ def _read(source: Source, options: ReadOptions) -> Iterator[Model]:
     if header is None:
         raise InputError("no line names the fields x,y,z,radius,parent_id. Leave out --format.")
     if header.node_fields[:_NODE_FIELDS] != ["x", "y", "z", "radius", "parentid"]:
+        if "parentid" in header.node_fields or source._layout is None:
+            raise InputError("it is cut off, or its node fields do not begin with x,y,z,radius,parent_id.")
         raise NotATreeError(
             "this raycloudtools file lists trunks only. Use the output of `rayextract trees`."
         )

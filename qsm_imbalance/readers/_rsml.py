@@ -1,9 +1,9 @@
 """RSML: root systems as nested polylines, in pixels. Each plant is a tree that grows downward."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -132,7 +132,7 @@ def _build(roots: list[_Root], scale: float, options: ReadOptions, info: Info) -
     info = info.repaired(f"turned from {up} up", options.up is None and up != "z")
     ids = np.arange(len(xyz))
     nodes = Nodes(
-        xyz=placed(xyz * scale, replace(options, up=up, units=None)),  # type: ignore[arg-type]
+        xyz=placed(xyz * scale, ReadOptions(up=up)),
         hierarchy=Hierarchy.of(ids, parent, Places("point", ids + 1)),
         radius=np.concatenate(diameters) * scale / 2 if len(diameters) == len(roots) else None,
         cones=True,
@@ -146,7 +146,7 @@ def _build(roots: list[_Root], scale: float, options: ReadOptions, info: Info) -
     return tree_from_nodes(nodes, options, info)
 
 
-def _up_axis(xyz: Floats) -> str:
+def _up_axis(xyz: Floats) -> Literal["-y", "z", "-z"]:
     """In images y points down. Simulators and 3D scans have depth along z, in either sense."""
     _, down, deep = (xyz - xyz[0]).mean(axis=0)
     return "-y" if abs(deep) <= max(down, 0) else "z" if deep < 0 else "-z"

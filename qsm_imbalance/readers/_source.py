@@ -20,6 +20,7 @@ from ._limits import LONGEST_LINE, Allowance
 
 _HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 21
+_CONTROL_BYTE = re.compile(rb"[\0-\x08\x0e-\x19]")
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -93,7 +94,7 @@ class Source:
         even, odd = start[::2].count(0), start[1::2].count(0)
         if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.02 * len(start):
             return "utf-16-be" if even > odd else "utf-16-le"
-        return None if even or odd else "utf-8-sig"
+        return None if (even or odd) and len(_CONTROL_BYTE.findall(start)) > 3 else "utf-8-sig"
 
     @cached_property
     def _first_lines(self) -> list[str]:

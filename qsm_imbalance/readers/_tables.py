@@ -8,6 +8,7 @@ from .._errors import InputError
 from .._info import Info
 from ._dialects import DIALECTS, needed_roles, table_format, text_roles
 from ._hierarchy import Places
+from ._layout import Layout, trimmed
 from ._options import ReadOptions
 from ._own_files import with_settings
 from ._r_data import is_r_data
@@ -32,6 +33,7 @@ def _read(source: Source, options: ReadOptions) -> Iterable[Model]:
     name = table_format(header, options) or "node_table"
     roles = needed_roles(header, name, options)
     info, promised = _own_title(source._first_lines[: layout.first_line])
+    info = _compared_with_header(layout, info)
     texts = text_roles(roles, lambda role: layout.holds_text(roles[role]))
     columns, lines = read_columns(source, roles, texts=texts, decimal=options.decimal)
     if len(lines) < promised:
@@ -41,6 +43,23 @@ def _read(source: Source, options: ReadOptions) -> Iterable[Model]:
         )
     written = {role: header[at] for role, at in roles.items()}
     return table_models(Table(name, columns, written, Places("line", lines), info), options)
+
+
+def _compared_with_header(layout: Layout, info: Info) -> Info:
+    """A name or a column that was lost would put values under the wrong names."""
+    names, cells = len(trimmed(layout.header)), max(map(len, layout.sample))
+    fewest = min(len(trimmed(row)) for row in layout.sample)
+    if 0 < len(layout.header) < fewest:
+        raise InputError(
+            f"the header has {len(layout.header)} names, but the rows have {fewest} cells. Name every "
+            "column, and look for a delimiter inside the cells, such as a decimal comma."
+        )
+    if names > cells:
+        return info.warned(
+            f"The header has {names} names, but the rows have {cells} cells. Check that the columns stand "
+            "under their names."
+        )
+    return info
 
 
 def _own_title(lines: list[str]) -> tuple[Info, int]:

@@ -8,10 +8,12 @@ import numpy as np
 
 from .._errors import InputError
 from .._types import Columns, Ints
-from ._cells import Decimal, cleaned, number
-from ._layout import COMMENT_MARKS, Layout, is_comment, split_rows, trimmed
+from ._cells import Decimal, cleaned, labels_of, looks_numeric, number
+from ._layout import COMMENT, COMMENT_MARKS, Layout, is_comment, split_rows, trimmed
 from ._limits import MOST_COLUMNS, MOST_ROWS
 from ._source import Source
+
+_ID_COLUMNS = ("id", "parent", "extension")
 
 
 def layout_of(source: Source) -> Layout:
@@ -47,8 +49,12 @@ def read_columns(
             raise InputError(f"it has over {MOST_ROWS:,} rows. Split or thin it first.")
     columns = {name: np.concatenate([part[name] for part in parts]) for name in wanted}
     for name in texts:
-        columns[name] = np.strings.strip(columns[name].astype(str))
+        columns[name] = labels_of(columns[name].tolist())
     return columns, np.concatenate(line_numbers)
+
+
+def _swap_marks(text: str) -> str:
+    return text.replace(",", "\1").replace(".", ",").replace("\1", ".")
 
 
 @dataclass(frozen=True)
@@ -65,23 +71,22 @@ class _Parser:
 
     def parse(self, block: str, first: int) -> tuple[np.ndarray, Ints]:
         try:
-            rows = self._parse_clean(block)
-            return rows, first + np.arange(len(rows))
+            return self._parse_clean(block, first)
         except ValueError:
             numbered = list(self._parse_cells(block, first))
             lines = np.array([line for line, _ in numbered], dtype=np.int64)
             return np.array([values for _, values in numbered], dtype=self._dtype), lines
 
-    def _parse_clean(self, block: str) -> np.ndarray:
+    def _parse_clean(self, block: str, first: int) -> tuple[np.ndarray, Ints]:
         """Raises ValueError at anything but equally long rows of plain numbers."""
         delimiter, width = self.layout.delimiter, len(self.layout.sample[0])
-        if not block.strip() or any(mark in block for mark in COMMENT_MARKS):
+        if any(mark[0] in block for mark in COMMENT_MARKS) and COMMENT.search(block):
             raise ValueError
         if self.decimal == "comma":
-            if "." in block or delimiter == "," or self.texts:
-                raise ValueError
-            block = block.replace(",", ".")
-        lines = block.removesuffix("\n").split("\n")
+            block, delimiter = _swap_marks(block), _swap_marks(delimiter)
+        lines = block.split("\n")
+        numbers = first + np.flatnonzero(np.fromiter(map(len, lines), np.int64, len(lines)))
+        lines = list(filter(None, lines))
         if delimiter == " ":
             widths = set(map(len, map(str.split, lines)))
         else:
@@ -99,23 +104,33 @@ class _Parser:
         )
         if len(rows) != len(lines):
             raise ValueError
-        return rows
+        for name in self.texts if self.decimal == "comma" else ():
+            rows[name] = list(map(_swap_marks, rows[name]))
+        return rows, numbers
 
     def _parse_cells(self, block: str, first: int) -> Iterator[tuple[int, tuple[object, ...]]]:
-        lines = ["" if is_comment(line) else line for line in block.split("\n")]
+        lines = ["" if self._is_remark(line) else line for line in block.split("\n")]
         header = [cleaned(name) for name in self.layout.header if name]
         reader = split_rows(lines, self.layout.delimiter)
         line = first
         try:
             for cells in reader:
                 filled = trimmed(cells)
-                repeats_header = len(filled) >= len(header) > 0 and cleaned(filled[-1]) == header[-1]
-                if filled and not repeats_header:
+                repeats_header = filled and header and cleaned(filled[-1]) == header[-1]
+                if filled and not (repeats_header and [cleaned(name) for name in filled if name] == header):
                     self._check_width(cells, line, last=line - first == len(lines) - 1)
                     yield line, tuple(self._value(name, cells, line) for name in self.wanted)
-                line = first + reader.line_num  # type: ignore[attr-defined]
+                line = first + reader.line_num
         except csv.Error:
             raise InputError(f"line {line}: a quotation mark is never closed. Remove or close it.") from None
+
+    def _is_remark(self, line: str) -> bool:
+        """Not a full row whose first cell is a name such as #12."""
+        if not is_comment(line):
+            return False
+        cells = line.split(self.layout.delimiter)
+        is_row = len(cells) == len(self.layout.sample[0]) and 2 * sum(map(looks_numeric, cells)) > len(cells)
+        return not (is_row and self.layout.holds_text(0))
 
     def _check_width(self, cells: list[str], line: int, *, last: bool) -> None:
         usual = len(self.layout.sample[0])
@@ -146,7 +161,8 @@ class _Parser:
         except ValueError:
             pass
         try:
-            return number(cells[column], self.decimal, certain=self.certain)
+            # Ids have no decimals, so in them 1,000 is a thousand.
+            return number(cells[column], self.decimal, certain=self.certain or name in _ID_COLUMNS)
         except ValueError as problem:
             place = f"line {line}, column {column + 1} ({name})"
             raise InputError(f"{place}: '{cells[column].strip()[:40]}' {problem}.") from None

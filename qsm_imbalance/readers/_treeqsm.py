@@ -19,8 +19,13 @@ def looks_like_cylinders(matrix: Floats) -> bool:
     rows = np.where(np.abs(matrix[:100]) < 1e15, matrix[:100], np.nan)
     if rows.shape[1] < 10:
         return False
-    fits = (rows[:, :2] >= 0).all(axis=1) & (np.abs(np.linalg.norm(rows[:, 5:8], axis=1) - 1) < 0.02)
-    fits &= (rows[:, 8:10] == np.floor(rows[:, 8:10])).all(axis=1)
+    is_unit = np.abs(np.linalg.norm(rows[:, 5:8], axis=1) - 1) < 0.02
+    in_a_run = rows[:, 9] - rows[:, 8] == 2
+    fits = (
+        (is_unit | in_a_run)
+        & (rows[:, :2] >= 0).all(axis=1)
+        & (rows[:, 8:10] == np.floor(rows[:, 8:10])).all(axis=1)
+    )
     # Points with normals and colors pass so far, but their "parents" would repeat or equal the "extensions".
     are_links = 2 * len(np.unique(rows[:, 8])) > len(rows) > 2 * np.sum(rows[:, 8] == rows[:, 9])
     return bool(2 * fits.sum() > len(rows) and (are_links or (len(rows) < 10 and rows[0, 8] <= 0)))
