@@ -2,12 +2,13 @@
 
 import os
 import sys
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, OutputError, UsageError
+from .._errors import InputError, OutputError, QsmWarning, UsageError
 from .._open3d import load_open3d
 from .._types import Floats
 from ..tree import Tree
@@ -30,7 +31,7 @@ def view(tree: Tree, scan: ArrayLike | None = None, **options: Any) -> None:
     colors = ColorOptions.of(**options)
     # The graphics card works in single precision, in which map coordinates would jitter.
     origin = tree.xyz[tree.root]
-    scan_points = None if scan is None else _scan_points(scan) - origin
+    scan_points = None if scan is None else _scan_points(scan, tree) - origin
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise OutputError(f"There is no display to open a window on. {_INSTEAD}")
     try:
@@ -65,7 +66,7 @@ def view(tree: Tree, scan: ArrayLike | None = None, **options: Any) -> None:
         window.destroy_window()
 
 
-def _scan_points(scan: ArrayLike) -> Floats:
+def _scan_points(scan: ArrayLike, tree: Tree) -> Floats:
     try:
         points = np.asarray(scan, dtype=np.float64)
     except (TypeError, ValueError):
@@ -73,4 +74,12 @@ def _scan_points(scan: ArrayLike) -> Floats:
     if points.ndim != 2 or points.shape[1] != 3:
         raise InputError(f"The scan must be an array of points, with shape (n, 3), not {points.shape}.")
     finite: Floats = points[np.isfinite(points).all(axis=1)]
+    margin = np.ptp(tree.xyz, axis=0).max()
+    if (
+        not ((finite > tree.xyz.min(axis=0) - margin) & (finite < tree.xyz.max(axis=0) + margin))
+        .all(axis=1)
+        .any()
+    ):
+        message = "No point of the scan is near the tree. Check that both are in the same coordinates."
+        warnings.warn(message, QsmWarning, stacklevel=3)
     return finite

@@ -160,7 +160,7 @@ def pairs(scores: Scores, columns: Names = INDICES) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 3, 4, 5, 10]))
         axes.tick_params(labelbottom=last, labelleft=column == 0, labelsize=style.SMALL - 1)
         if column == row:
-            axes.hist(values[:, row], 14, limits[row], color=style.LIGHT)
+            axes.hist(values[:, row], bins=14, range=limits[row], color=style.LIGHT)
             axes.set(yticks=[], ylabel="")
             axes.set_title(style.symbol(names[row]), size=style.NORMAL + 1, x=0.85, y=0.68, pad=0)
             axes.margins(y=0.35)
@@ -193,7 +193,7 @@ def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", name
     axes = figure.subplots()
     shaft = 0.004 if len(base) <= 200 else 0.002
     field = axes.quiver(
-        *base.T, *arrows.T, angles="xy", scale_units="xy", scale=1, width=shaft, color=style.INK, minlength=0
+        *base.T, *arrows.T, scale_units="x", scale=1, width=shaft, color=style.INK, minlength=0
     )
     axes.set_title(" ")  # keeps room for the key
     axes.quiverkey(
@@ -203,7 +203,7 @@ def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", name
     stems = axes.scatter(
         base[:, 0], base[:, 1], c=values, cmap=ColorOptions(ramp=ramp).ramp, zorder=3, **dots
     )
-    axes.update_datalim(base + arrows)
+    axes.update_datalim(np.concatenate([base + arrows, base - key_length / 2, base + key_length / 2]))
     axes.margins(0.07)
     axes.set_aspect("equal", adjustable="datalim")
     axes.ticklabel_format(style="plain", useOffset=False)

@@ -1,0 +1,90 @@
+"""The time to write a large mesh, and the size and opening time of a report of 1,000 trees.
+
+    python benchmarks/pictures.py [--trees N]
+
+The mesh needs the reference data; opening the report needs Playwright and `chromium`.
+"""
+
+import argparse
+import importlib.util
+import shutil
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from measure import DATA, Report, seconds
+
+import qsm_imbalance as qi
+from qsm_imbalance.samples._grower import grow_tree
+from qsm_imbalance.writers._mesh import write_mesh
+from qsm_imbalance.writers.report import write_report
+
+CHERRY = DATA / "models" / "treeqsm_mat_struct" / "qsm2shade__Prunus_avium_QSM_optimised.mat"
+WOOD_IS_DRAWN = """() => {
+    const copy = new OffscreenCanvas(64, 64).getContext("2d");
+    copy.drawImage(document.querySelector("#wood"), 0, 0, 64, 64);
+    return copy.getImageData(0, 0, 64, 64).data.some(Boolean);
+}"""
+
+
+def mesh(report, folder):
+    report.heading("Mesh of the cherry, 23,653 cylinders")
+    if not CHERRY.exists():
+        report.skipped("write the PLY", "needs the reference data")
+        return
+    tree, path = qi.read(CHERRY), folder / "cherry.ply"
+    report.at_most("write the PLY, first call", seconds(lambda: write_mesh(tree, path), repeats=1), 1, "s")
+    report.at_most("write the PLY, later calls", seconds(lambda: write_mesh(tree, path)), 1, "s")
+    report.figure("its size", path.stat().st_size / 1e6, "MB")
+
+
+def html_report(report, folder, count):
+    models = [grow_tree(seed, ("upright", "leaning", "crooked")[seed % 3], step=0.035) for seed in range(9)]
+    edges = sum(len(model) - 1 for model in models) // len(models)
+    report.heading(f"Report of {count:,} trees of about {edges:,} cylinders")
+
+    def trees():
+        for number in range(count):
+            model = models[number % len(models)]
+            stretched = model.xyz * [1 + number / count / 2, 1, 1]
+            yield model._replace(xyz=stretched, info=replace(model.info, tree_id=f"T{number:04}"))
+
+    path, rows = folder / "report.html", [qi.score(tree) for tree in trees()]
+    report.figure("write it", seconds(lambda: write_report(path, rows, trees()), repeats=1), "s")
+    report.at_most("its size", path.stat().st_size / 1e6, 50, "MB")
+    if not (shutil.which("chromium") and importlib.util.find_spec("playwright")):
+        report.skipped("open it", "needs Playwright and chromium")
+        return
+    opening, choosing = zip(*(browse(path) for _ in range(3)), strict=True)
+    report.at_most("open it, until the table and first tree show (median of 3)", sorted(opening)[1], 3, "s")
+    report.figure("sort, and choose another tree", sorted(choosing)[1], "s")
+
+
+def browse(path):
+    from playwright.sync_api import sync_playwright
+
+    with (
+        sync_playwright() as driver,
+        driver.chromium.launch(executable_path=shutil.which("chromium")) as browser,
+    ):
+        page = browser.new_page()
+        start = time.perf_counter()
+        page.goto(path.as_uri())
+        page.wait_for_function(WOOD_IS_DRAWN)
+        opened = time.perf_counter()
+        page.click("#scores th:nth-child(2) button")
+        page.click("#scores td")
+        page.wait_for_function("document.querySelector('#tree-name').textContent !== 'T0000'")
+        return opened - start, time.perf_counter() - opened
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trees", type=int, default=1000)
+    count, report = parser.parse_args().trees, Report()
+    with tempfile.TemporaryDirectory() as folder:
+        mesh(report, Path(folder))
+        html_report(report, Path(folder), count)
+    sys.exit(report.status)
