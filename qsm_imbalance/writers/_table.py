@@ -1,0 +1,143 @@
+"""Tables as CSV, JSON, Parquet and XLSX. Text stays text, and the same rows always give the same bytes."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+
+from .._errors import OutputError, UsageError
+from .._types import StrPath
+from ._files import whole_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableFormat: TypeAlias = Literal["csv", "json", "parquet", "xlsx"]
+Rows: TypeAlias = "pd.DataFrame | Iterable[Mapping[str, Any]]"
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_SIGNED_NUMBERS = re.compile(r"([+-]?\d+(\.\d+)?(e[+-]?\d+)?( |$))+")
+_MOST_SHEET_ROWS = 1_048_575
+
+
+class Table:
+    """Column names over rows of plain values, in which None stands for a missing one."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.names: list[str]
+        self._rows: Callable[[], Iterable[Iterable[Any]]]
+        if hasattr(rows, "itertuples"):
+            frame: Any = rows
+            self.names = [str(name) for name in frame.columns]
+            self._rows = lambda: frame.itertuples(index=False, name=None)
+        else:
+            listed = [rows] if isinstance(rows, Mapping) else list(rows)
+            self.names = list(dict.fromkeys(name for row in listed for name in row))
+            self._rows = lambda: (map(row.get, self.names) for row in listed)
+
+    def rows(self) -> Iterable[list[Any]]:
+        return ([plain(value) for value in row] for row in self._rows())
+
+
+def plain(value: Any) -> Any:
+    """None, a bool, a number or text."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    return None if type(value).__name__ in ("NAType", "NaTType") else str(value)
+
+
+def write_table(rows: Rows, path: StrPath) -> Path:
+    """Write score rows or a data frame, as .csv, .json, .parquet or .xlsx by the suffix.
+
+    In a CSV, text that a spreadsheet would run as a formula gets an apostrophe in front.
+    """
+    write = table_writer(path)
+    with whole_file(path) as partial:
+        write(Table(rows), partial)
+    return Path(path)
+
+
+def table_writer(path: StrPath) -> Callable[[Table, Path], None]:
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
+        raise UsageError(f"{path}: the name of a table must end in .csv, .json, .parquet or .xlsx.")
+    return _WRITERS[suffix]
+
+
+def dump_csv(table: Table, file: IO[str]) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_inert, table.names))
+    writer.writerows(
+        [_inert(cell) if isinstance(cell, str) else cell for cell in row] for row in table.rows()
+    )
+
+
+def dump_json(table: Table, file: IO[str]) -> None:
+    file.write("[")
+    for number, row in enumerate(table.rows()):
+        file.write(f"{',' if number else ''}\n  {json.dumps(dict(zip(table.names, row, strict=True)))}")
+    file.write("\n]\n")
+
+
+def _inert(text: str) -> str:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if _FORMULA_START.match(text) and not _SIGNED_NUMBERS.fullmatch(text) else text
+
+
+def _as_text(dump: Callable[[Table, IO[str]], None]) -> Callable[[Table, Path], None]:
+    def write(table: Table, path: Path) -> None:
+        with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            dump(table, file)
+
+    return write
+
+
+def _write_parquet(table: Table, path: Path) -> None:
+    import pyarrow
+    import pyarrow.parquet
+
+    def column(values: Sequence[Any]) -> Any:
+        if any(isinstance(value, str) for value in values):
+            return pyarrow.array([None if value is None else str(value) for value in values])
+        return pyarrow.array(
+            values, None if any(value is not None for value in values) else pyarrow.float64()
+        )
+
+    columns = list(zip(*table.rows(), strict=True)) or [()] * len(table.names)
+    with path.open("wb") as file:
+        pyarrow.parquet.write_table(pyarrow.table(list(map(column, columns)), names=table.names), file)
+
+
+def _write_xlsx(table: Table, path: Path) -> None:
+    from xlsxwriter import Workbook
+
+    with path.open("wb") as file, Workbook(file, {"constant_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        sheet.freeze_panes(1, 1)
+        for column, name in enumerate(table.names):
+            sheet.set_column(column, column, max(len(name) + 2, 12 if column else 24))
+            sheet.write_string(0, column, name, bold)
+        for number, row in enumerate(table.rows(), 1):
+            if number > _MOST_SHEET_ROWS:
+                raise OutputError(f"A sheet holds only {_MOST_SHEET_ROWS:,} rows. Write .csv or .parquet.")
+            for column, cell in enumerate(row):
+                if cell not in (None, ""):
+                    (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell)
+
+
+_WRITERS: dict[str, Callable[[Table, Path], None]] = {
+    ".csv": _as_text(dump_csv),
+    ".json": _as_text(dump_json),
+    ".parquet": _write_parquet,
+    ".xlsx": _write_xlsx,
+}
