@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+WARNING_SEPARATOR = " | "
+
 
 @dataclass(frozen=True, kw_only=True)
 class Info:
@@ -30,6 +32,14 @@ class Info:
     """Score columns of the original model, which a harmonized tree reports in place of its own."""
     repairs: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def repairs_text(self) -> str:
+        return "; ".join(f"{kind}: {count}" for kind, count in self.repairs.items())
+
+    @property
+    def warnings_text(self) -> str:
+        return WARNING_SEPARATOR.join(self.warnings)
 
     def repaired(self, kind: str, count: int) -> Self:
         if not count:

@@ -1,6 +1,7 @@
 """Option groups. One declaration serves Python, pipelines, the command line and their help."""
 
 from dataclasses import dataclass, field, fields
+from types import NoneType, UnionType
 from typing import Any, Literal, Self, TypeVar, Union, get_args, get_origin
 
 from ._errors import UsageError, require_choice, suggestion
@@ -9,6 +10,7 @@ _Value = TypeVar("_Value")
 
 
 def option(default: _Value, description: str) -> _Value:
+    """A field of an `Options` class: its default, and the sentence that help and editors show."""
     return field(default=default, metadata={"description": description})
 
 
@@ -23,6 +25,10 @@ class Options:
             raise UsageError(f"Unknown option '{unknown[0]}'. {suggestion(unknown[0], names)}")
         return cls(**given)
 
+    @classmethod
+    def describe(cls, name: str) -> str:
+        return str(cls.__dataclass_fields__[name].metadata.get("description", ""))
+
     def __post_init__(self) -> None:
         for entry in fields(self):
             value = getattr(self, entry.name)
@@ -30,8 +36,13 @@ class Options:
                 require_choice(entry.name, value, valid)
 
 
+def members(annotation: Any) -> list[Any]:
+    """The types that an option may have besides None."""
+    is_union = get_origin(annotation) in (Union, UnionType)
+    return [member for member in get_args(annotation) if member is not NoneType] if is_union else [annotation]
+
+
 def choices(annotation: Any) -> tuple[str, ...]:
     """The words that a `Literal[...]` or `Literal[...] | None` option allows; none for any other type."""
-    members = [member for member in get_args(annotation) if member is not type(None)]
-    literal = members[0] if len(members) == 1 and get_origin(annotation) is Union else annotation
-    return get_args(literal) if get_origin(literal) is Literal else ()
+    first, *others = members(annotation)
+    return get_args(first) if get_origin(first) is Literal and not others else ()

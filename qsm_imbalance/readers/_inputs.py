@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -45,15 +45,20 @@ def safe_name(text: str) -> str:
 
 
 def find_inputs(
-    patterns: Iterable[StrPath], base: Path = Path(), leave_out: Path | None = None
+    patterns: Iterable[StrPath],
+    base: Path = Path(),
+    leave_out: Collection[str] = (),
+    only: Collection[str] | None = None,
 ) -> list[InputFile]:
-    """The files in order, each once. What matches nothing stays in the list, to fail when it is read."""
+    """The files in order, each once. What matches nothing stays in the list, to fail when it is read.
+
+    Folders and patterns yield no file whose real path is in `leave_out`, or that is not named in `only`.
+    """
     found: dict[str, tuple[Path, bool]] = {}
-    banned = None if leave_out is None else f"{os.path.realpath(leave_out)}{os.sep}"
     for pattern in patterns:
-        for path, gathered in _matches(Path(pattern).expanduser(), base):
+        for path, gathered in _matches(Path(os.path.expanduser(pattern)), base):  # noqa: PTH111
             real = os.path.realpath(base / path)
-            if not (gathered and banned and real.startswith(banned)):
+            if not gathered or (real not in leave_out and (only is None or path.as_posix() in only)):
                 found.setdefault(real, (path, gathered))
     names = _unique_names([Path(os.path.abspath(base / path)) for path, _ in found.values()])  # noqa: PTH100
     prefixes = {name[: match.start()].casefold() for name in names for match in re.finditer("_", name)}
@@ -99,12 +104,12 @@ def _natural(name: str) -> tuple[list[str | int], str]:
 
 def _unique_names(paths: Sequence[Path]) -> list[str]:
     """File stems. Those that clash gain their folders, or their suffix if they share a folder."""
-    names = [safe_name(_stem(path)) for path in paths]
+    names = [safe_name(plain_stem(path)) for path in paths]
     for rows in _clashes(names):
         parents = [paths[row].parent.parts for row in rows]
         shared = sum(1 for _ in takewhile(lambda level: len(set(level)) == 1, zip(*parents, strict=False)))
         for row, folders in zip(rows, parents, strict=True):
-            own = _stem(paths[row]) if parents.count(folders) == 1 else paths[row].name.replace(".", "_")
+            own = plain_stem(paths[row]) if parents.count(folders) == 1 else paths[row].name.replace(".", "_")
             names[row] = safe_name("_".join([*folders[shared:], own])[-_LONGEST_NAME // 2 :])
     for rows in _clashes(names):
         for number, row in enumerate(sorted(rows, key=lambda row: str(paths[row])), 1):
@@ -112,7 +117,7 @@ def _unique_names(paths: Sequence[Path]) -> list[str]:
     return names
 
 
-def _stem(path: Path) -> str:
+def plain_stem(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() in _PACKED else path.stem
 
 

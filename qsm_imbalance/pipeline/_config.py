@@ -1,0 +1,177 @@
+"""A pipeline, checked in full before any data is read."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, Self, get_origin, get_type_hints
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from .._errors import UsageError, require_choice, suggestion
+from .._options import choices, members
+from .._types import StrPath
+from ._settings import PIPELINE_VERSION, Settings, WrittenStep
+from ._step import Call, Step, values_of
+from ._yaml import Value, load_yaml
+from .steps import STEPS
+
+_LENIENT = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
+_NAMING_OPTIONS = ("folder", "name", "format", "kind")
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    base: Path
+    """The absolute folder that all its paths are relative to."""
+    inputs: tuple[str, ...]
+    folder: Path
+    calls: tuple[Call, ...]
+    """The first is always `read`."""
+    only: frozenset[str] | None = None
+    """If given, other files that the inputs match are left out."""
+
+    @classmethod
+    def of(cls, settings: Settings, document: Value) -> Self:
+        base = document.folder.resolve()
+        if not settings.inputs:
+            raise document.error('there are no inputs. Add some, as in `inputs: ["models/*.mat"]`.')
+        output = settings.output or Value("results", document.place, base)
+        steps = _completed(settings.steps, document)
+        calls = tuple(_call(step, base) for step in steps)
+        _check_order(steps, calls)
+        inputs = tuple(_rebased(value, base) for value in settings.inputs)
+        return cls(base, inputs, (base / _rebased(output, base)).resolve(), calls)
+
+    @property
+    def option_files(self) -> list[str]:
+        named = (getattr(call.options, name) for call in self.calls for name in call.step.path_options)
+        return [path for path in named if path is not None]
+
+    def located(self, call: Call) -> Call:
+        """The call with absolute paths, so that it works from any folder."""
+        paths = {name: getattr(call.options, name) for name in call.step.path_options}
+        absolute = {name: str(self.base / path) for name, path in paths.items() if path is not None}
+        return Call(call.step, replace(call.options, **absolute))
+
+    def resolved(self) -> dict[str, Any]:
+        """The pipeline with its presets merged and every default written out, but without `output`."""
+        steps = [
+            {call.step.name: Value.of(values_of(call.options), "", self.base).plain} for call in self.calls
+        ]
+        return {"version": PIPELINE_VERSION, "inputs": list(self.inputs), "steps": steps}
+
+
+def load_pipeline(path: StrPath, overrides: Mapping[str, Any] | None = None) -> Pipeline:
+    document = load_yaml(Path(path))
+    settings = Settings.of(document, (os.path.realpath(path),))
+    for key, value in (overrides or {}).items():
+        settings.override(key, value)
+    return Pipeline.of(settings, document)
+
+
+def pipeline_from_data(data: dict[str, Any], base: Path, place: str) -> Pipeline:
+    document = Value.of(data, place, base)
+    return Pipeline.of(Settings.of(document), document)
+
+
+def _rebased(value: Value, base: Path) -> str:
+    """A path relative to `base`, with slashes, so that a pipeline written on Windows runs anywhere."""
+    path = Path(os.path.expanduser(value.content.strip().replace("\\", "/")))  # noqa: PTH111
+    if path.is_absolute() or value.folder.resolve() == base:
+        return path.as_posix()
+    try:
+        return Path(os.path.relpath(value.folder.resolve() / path, base)).as_posix()
+    except ValueError:  # on another Windows drive
+        return (value.folder.resolve() / path).as_posix()
+
+
+def _completed(steps: list[WrittenStep], document: Value) -> list[WrittenStep]:
+    """Trees are always read, and scores are always written."""
+    names = [step.name for step in steps]
+    if not set(names) - {"read"}:
+        raise document.error("there is nothing to do. Add steps, as in `steps: [score, write_mesh]`.")
+    first = [] if "read" in names else [WrittenStep("read", document.place, {})]
+    last = (
+        [WrittenStep("write_table", document.place, {})]
+        if "score" in names and "write_table" not in names
+        else []
+    )
+    return first + steps + last
+
+
+def _call(written: WrittenStep, base: Path) -> Call:
+    step = STEPS[written.name]
+    values = {name: _typed(step, name, value) for name, value in written.options.items()}
+    for name in step.path_options:
+        if values.get(name) is not None:
+            values[name] = _rebased(written.options[name], base)
+    try:
+        return Call(step, step.options(**values))
+    except UsageError as error:
+        raise UsageError(f"{_culprit(step, written, values, str(error))}: {step.name}: {error}") from None
+
+
+def _typed(step: Step, name: str, value: Value) -> Any:
+    names = [entry.name for entry in fields(step.options)]
+    if name not in names:
+        raise value.error(f"The step '{step.name}' has no option '{name}'. {suggestion(name, names)}")
+    annotation, given = get_type_hints(step.options)[name], value.plain
+    kinds = [get_origin(member) or member for member in members(annotation)]
+    given = given.strip() if isinstance(given, str) else given
+    if isinstance(given, str) and tuple in kinds:
+        given = [part.strip() for part in given.split(",")]
+    elif str in kinds and isinstance(given, list):
+        given = ",".join(map(str, given))
+    elif dict in kinds and isinstance(given, dict):
+        given = {
+            key: ",".join(map(str, item)) if isinstance(item, list) else item for key, item in given.items()
+        }
+    try:
+        if given is not None and (valid := choices(annotation)):
+            require_choice(name, given, valid)
+        return TypeAdapter(annotation, config=_LENIENT).validate_python(given)
+    except UsageError as error:
+        raise value.error(str(error)) from None
+    except ValidationError as error:
+        problem = (
+            error.errors()[0]["msg"].replace("Input", "it").replace("tuple", "list").split(", unable")[0]
+        )
+        shown = "empty" if given is None else f"'{given}'"
+        raise value.error(f"The option '{name}' cannot be {shown}: {problem.lower()}.") from None
+
+
+def _culprit(step: Step, written: WrittenStep, values: dict[str, Any], message: str) -> str:
+    """The line of the option without which the message would not arise."""
+    for name in values:
+        try:
+            step.options(**{other: value for other, value in values.items() if other != name})
+        except UsageError as error:
+            if str(error) == message:
+                continue
+        return written.options[name].place
+    return written.place
+
+
+def _check_order(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
+    names, outputs = [step.name for step in steps], set[tuple[Any, ...]]()
+    for position, (written, call) in enumerate(zip(steps, calls, strict=True)):
+        name, problem = written.name, ""
+        naming = [
+            getattr(call.options, option) for option in _NAMING_OPTIONS if hasattr(call.options, option)
+        ]
+        if name == "read" and position:
+            problem = "must be the first step, and stand only once."
+        elif name == "score" and name in names[:position]:
+            problem = "stands twice. Make a second pipeline, with its own output, for the other scores."
+        elif call.step.needs_scores and "score" not in names:
+            problem = "needs scores. Add `- score` before it."
+        elif call.step.changes_tree and all(
+            later.step.changes_tree or not later.per_tree for later in calls[position:]
+        ):
+            problem = "has no effect here, as no later step uses the tree. Move it before `score`."
+        elif naming and (name, *naming) in outputs:
+            problem = "would write the same files as before. Give it another name, folder or format."
+        if problem:
+            raise UsageError(f"{written.place}: The step '{name}' {problem}")
+        outputs.add((name, *naming))

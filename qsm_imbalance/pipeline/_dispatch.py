@@ -1,0 +1,109 @@
+"""Feeding tasks to a pool a few at a time, so that memory does not grow with the number of trees."""
+
+import sys
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from .._info import WARNING_SEPARATOR
+from .._types import Row
+from ..readers._inputs import InputFile
+from ._pools import Pool
+from ._work import Outcome, Result, Seconds, Task, failure
+
+Progress = Callable[[int, int], None]
+"""Is told how many trees are done, and how many are known. A file not yet opened counts as one."""
+
+_MOST_TREES_PER_TASK = 16
+_DIED = "its worker died twice, most likely for lack of memory. Use fewer workers, or thin the input."
+
+
+def dispatch(tasks: Iterable[Task], pool: Pool) -> Iterator[Result]:
+    """The results as they come. Trees handed back by one task go out again before the next file is opened."""
+    waiting, running = deque(tasks), 0
+    while waiting or running:
+        while waiting and pool.has_room(len(waiting)):
+            task = waiting.popleft()
+            few_files_left = len(waiting) < 2 * pool.workers and pool.workers > 1
+            pool.submit(replace(task, hand_back=task.hand_back or few_files_left))
+            running += 1
+        task, result = pool.collect()
+        running -= 1
+        if result is None and not task.is_retry:
+            waiting.extendleft(_retries(task))
+        elif result is None:
+            yield _death(task)
+        else:
+            size = min(len(result.entries) // (8 * pool.workers) + 1, _MOST_TREES_PER_TASK)
+            for start in reversed(range(0, len(result.entries), size)):
+                waiting.appendleft(
+                    Task(task.file, result.sha256, entries=result.entries[start : start + size])
+                )
+            yield result
+
+
+def _retries(task: Task) -> list[Task]:
+    """Each tree gets a second chance on its own, so that only the one at fault is lost."""
+    parts = [(entry,) for entry in task.entries] or [()]
+    return [replace(task, entries=part, hand_back=True, is_retry=True) for part in parts]
+
+
+def _death(task: Task) -> Result:
+    file = task.file
+    tree_id, place = (
+        (task.entries[0].tree_id, task.entries[0].place) if task.entries else (file.name, file.shown)
+    )
+    outcome = failure(tree_id, file.shown, f"{place}: {_DIED}")
+    return Result(file, task.sha256, None if task.entries else [tree_id], [outcome])
+
+
+@dataclass
+class Collected:
+    """Results in any order, given back in the order of the inputs."""
+
+    files: list[InputFile]
+    progress: Progress | None = None
+    hashes: dict[str, str | None] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    seconds: Seconds = field(default_factory=Seconds)
+    _tree_ids: dict[str, list[str]] = field(default_factory=dict)
+    _outcomes: dict[str, Outcome] = field(default_factory=dict)
+    _further_trees: int = 0
+
+    def add(self, result: Result) -> None:
+        shown = result.file.shown
+        if result.tree_ids is not None:
+            self._further_trees += len(result.tree_ids) - len(self._tree_ids.get(shown, [shown]))
+            self._tree_ids[shown], self.hashes[shown] = result.tree_ids, result.sha256
+        if result.skipped:
+            self.skipped[shown] = result.skipped
+        for outcome in result.outcomes:
+            self._outcomes[outcome.row["tree_id"]] = replace(
+                outcome, row=shared_text(outcome.row), staged_in=None
+            )
+        self.seconds.add(result.seconds)
+        if self.progress:
+            self.progress(len(self._outcomes), len(self.files) + self._further_trees)
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [self._outcomes[tree_id] for file in self.files for tree_id in self._tree_ids[file.shown]]
+
+    @property
+    def skip_reasons(self) -> list[str]:
+        return [self.skipped[file.shown] for file in self.files if file.shown in self.skipped]
+
+
+def trees_by_warning(rows: Iterable[Row]) -> dict[str, list[str]]:
+    trees = defaultdict(list)
+    for row in rows:
+        for message in filter(None, (row["warnings"] or "").split(WARNING_SEPARATOR)):
+            trees[message].append(row["tree_id"])
+    return trees
+
+
+def shared_text(row: Row) -> Row:
+    """Thousands of rows repeat the same names and words. One copy of each is enough."""
+    return {
+        sys.intern(name): sys.intern(value) if type(value) is str else value for name, value in row.items()
+    }

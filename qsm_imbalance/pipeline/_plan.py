@@ -1,0 +1,104 @@
+"""Which work a run has to do, judged by the content of its inputs, its options and the version."""
+
+import hashlib
+import json
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from .._errors import UsageError
+from .._version import __version__
+from ..readers._formats import READERS
+from ..readers._inputs import InputFile, find_inputs
+from ..writers.models import WRITERS
+from ._config import Pipeline
+from ._output import Journal
+from ._staging import file_hash
+from ._step import Call, values_of
+from ._work import Result, Task
+from .steps import STEPS
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+def plugin_versions() -> list[str]:
+    registries = (READERS, STEPS, WRITERS)
+    return sorted({package for each in registries if each.by_name for package in each.providers.values()})
+
+
+@dataclass
+class Plan:
+    pipeline: Pipeline
+    files: list[InputFile]
+    option_files: dict[str, str]
+    """The hash of each file that an option names, such as a field table."""
+    tasks: list[Task] = field(default_factory=list)
+    reused: list[Result] = field(default_factory=list)
+    _per_tree_key: str = ""
+
+    @classmethod
+    def of(cls, pipeline: Pipeline, journal: Journal) -> Self:
+        option_files = {name: _required_hash(pipeline.base, name) for name in pipeline.option_files}
+        not_inputs = [pipeline.base / name for name in option_files]
+        not_inputs += [journal.folder / name for name in journal.written]
+        files = find_inputs(
+            pipeline.inputs, pipeline.base, {os.path.realpath(path) for path in not_inputs}, pipeline.only
+        )
+        plan = cls(pipeline, files, option_files)
+        per_tree = [pipeline.calls[0], *(call for call in pipeline.calls[1:] if call.per_tree)]
+        plan._per_tree_key = digest(__version__, plugin_versions(), *map(plan.call_key, per_tree))
+        seen = [file for file in files if file_work(file) in journal.work]
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
+            hashes = dict(zip(seen, threads.map(_hash_if_readable, seen), strict=True))
+        for file in files:
+            plan._sort_in(file, hashes.get(file), journal)
+        return plan
+
+    def call_key(self, call: Call) -> list[Any]:
+        values = values_of(call.options)
+        files = [self.option_files.get(values[name]) for name in call.step.path_options]
+        return [call.step.name, values, files]
+
+    def file_key(self, file: InputFile, sha256: str | None) -> str:
+        return digest(self._per_tree_key, sha256, file.shown, file.name, file.separator, file.alone)
+
+    def _sort_in(self, file: InputFile, sha256: str | None, journal: Journal) -> None:
+        key = self.file_key(file, sha256) if sha256 else ""
+        listed = journal.finished(file_work(file), key) if sha256 else None
+        if listed is None:
+            self.tasks.append(Task(file, sha256))
+            return
+        tree_ids = listed.row["tree_ids"]
+        done = {name: outcome for name in tree_ids if (outcome := journal.finished(tree_work(name), key))}
+        self.reused.append(Result(file, sha256, tree_ids, list(done.values())))
+        if len(done) < len(tree_ids):
+            self.tasks.append(Task(file, sha256, frozenset(done)))
+
+
+def file_work(file: InputFile) -> str:
+    return f"file {file.shown}"
+
+
+def tree_work(tree_id: str) -> str:
+    return f"tree {tree_id}"
+
+
+def _hash_if_readable(file: InputFile) -> str | None:
+    try:
+        return file_hash(file.path)
+    except OSError:
+        return None
+
+
+def _required_hash(base: Path, name: str) -> str:
+    try:
+        return file_hash(base / name)
+    except OSError as error:
+        reason = str(error.strerror).lower()
+        raise UsageError(
+            f"{base / name}: {reason}. Paths are relative to the file that names them."
+        ) from None

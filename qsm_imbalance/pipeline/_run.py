@@ -1,0 +1,168 @@
+"""Running a pipeline: each tree on a worker, then the steps across trees, then the record."""
+
+import json
+import os
+import time
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+from .._errors import OutputError
+from .._registry import plugin_problems
+from .._types import Row, StrPath
+from ..analysis._pooling import pooling_warning
+from ..tree import Tree
+from ._config import Pipeline, load_pipeline
+from ._dispatch import Collected, Progress, dispatch
+from ._kept_trees import kept_name, kept_tree
+from ._output import OutputFolder, claimed
+from ._plan import Plan, digest, file_work, tree_work
+from ._pools import pool_for
+from ._record import record_head, record_results
+from ._staging import RECORD_NAME, Staging, Stamp
+from ._step import Call, Study
+from ._work import Job, Outcome, Result, failure, reason_for
+
+
+def run(
+    pipeline: StrPath,
+    *,
+    output: StrPath | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> dict[str, Any]:
+    """Run a YAML pipeline, or resume it, and return the record that is also saved as run.json.
+
+    A tree that fails raises nothing: it is listed under the record's `failures`.
+
+    Args:
+        output: replaces the pipeline's output folder.
+        overrides: replace its settings, as in {"read.links": "axis", "inputs": ["plot2/*.mat"]}.
+        workers: how many processes to use. By default one for each core.
+        scheduler: the address of a Dask scheduler to use instead.
+    """
+    changes = dict(overrides or {}) | ({} if output is None else {"output": output})
+    return execute(load_pipeline(pipeline, changes), workers, scheduler)[0]
+
+
+def execute(
+    pipeline: Pipeline,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> tuple[dict[str, Any], list[Row]]:
+    """The run's record, and its rows."""
+    started, clock = datetime.now(UTC), time.perf_counter()
+    with claimed(pipeline.folder) as output:
+        running = _Run(Plan.of(pipeline, output.journal), output, progress)
+        running.each_tree(workers, scheduler)
+        running.across_trees()
+        timings = {
+            "started": started.isoformat(timespec="seconds"),
+            "seconds": round(time.perf_counter() - clock, 3),
+            "steps": {name: round(spent, 3) for name, spent in running.collected.seconds.by_step.items()},
+        }
+        return running.save_record(timings), running.rows
+
+
+class _Run:
+    def __init__(self, plan: Plan, output: OutputFolder, progress: Progress | None) -> None:
+        self.plan, self.output, self.collected = plan, output, Collected(plan.files, progress)
+        self.calls = [plan.pipeline.located(call) for call in plan.pipeline.calls]
+        self.per_tree = tuple(call for call in self.calls[1:] if call.per_tree)
+        self.head = record_head(plan)
+        self.rows: list[Row] = []
+        self.warnings = list(plugin_problems)
+        self.failures: list[str] = []
+        self.written: dict[str, Stamp] = {}
+        named = [plan.pipeline.base / name for name in plan.option_files]
+        output.inputs = {os.path.realpath(path) for path in (*named, *(file.path for file in plan.files))}
+
+    def each_tree(self, workers: int | None, scheduler: str | None) -> None:
+        for result in self.plan.reused:
+            self.collected.add(result)
+        job = Job(self.calls[0].options, self.per_tree, self.output.staging)
+        with pool_for(job, workers, scheduler) as pool:
+            for result in dispatch(self.plan.tasks, pool):
+                self.collected.add(self._published(result))
+        for outcome in self.collected.outcomes:
+            self.rows.append(outcome.row)
+            self.written |= outcome.files
+        self.failures += [row["error"] for row in self.rows if row["error"]]
+        if not self.rows:
+            self.failures.append("None of the inputs holds a tree. Check the pipeline's `inputs`.")
+        self.warnings += filter(None, [pooling_warning(self.rows)])
+
+    def _published(self, result: Result) -> Result:
+        """Failures stay out of the journal, so that the next run tries them again."""
+        key = self.plan.file_key(result.file, result.sha256)
+        if result.tree_ids:
+            self.output.publish(file_work(result.file), key, Outcome({"tree_ids": result.tree_ids}))
+        outcomes = []
+        for outcome in result.outcomes:
+            row = outcome.row
+            try:
+                outcomes.append(
+                    outcome if row["error"] else self.output.publish(tree_work(row["tree_id"]), key, outcome)
+                )
+            except OutputError as error:
+                outcomes.append(failure(row["tree_id"], row["source"], str(error)))
+        return replace(result, outcomes=outcomes)
+
+    def across_trees(self) -> None:
+        tables = defaultdict[str, list[Row]](list)
+        for outcome in self.collected.outcomes:
+            for name, rows in outcome.tables.items():
+                tables[name] += rows
+        for position, call in enumerate(self.calls):
+            if call.step.gather and self.rows:
+                self._once(f"gather {position}", "", call.step.gather, call, tables)
+        # Rows follow from the inputs and the steps, so these two decide whether a `finish` is still good.
+        keys = [self.plan.file_key(file, self.collected.hashes[file.shown]) for file in self.plan.files]
+        steps = [self.plan.call_key(call) for call in self.plan.pipeline.calls]
+        key = digest(keys, steps, self.head, self.warnings, self.failures)
+        for position, call in enumerate(self.calls):
+            if call.step.finish and (done := self.output.journal.finished(f"finish {position}", key)):
+                self.written |= done.files
+                self.warnings += done.row["warnings"]
+            elif call.step.finish and self.rows:
+                self._once(f"finish {position}", key, call.step.finish, call, tables)
+
+    def _once(
+        self,
+        name: str,
+        key: str,
+        work: Callable[[Study, Any], None],
+        call: Call,
+        tables: dict[str, list[Row]],
+    ) -> None:
+        def tree(tree_id: str) -> Tree:
+            position = next(at for at, other in enumerate(self.per_tree) if other is call)
+            return kept_tree(self.plan.pipeline.folder / kept_name(position, tree_id))
+
+        staging, earlier = Staging(self.output.staging), len(self.warnings)
+        files = {file.shown: file for file in self.plan.files}
+        try:
+            with self.collected.seconds.spent_in(call.step.name):
+                work(Study(self.rows, tables, files, self.head, staging, tree, self.warnings), call.options)
+            outcome = Outcome({"warnings": self.warnings[earlier:]}, {}, staging.stamps(), staging.folder)
+            if clash := outcome.files.keys() & self.written.keys():
+                raise OutputError(f"Two steps write '{min(clash)}'. Give one of them another name.")
+            self.written |= self.output.publish(name, key, outcome).files
+        except Exception as error:
+            self.failures.append(f"Step {call.step.name}: {reason_for(error)}")
+
+    def save_record(self, timings: dict[str, Any]) -> dict[str, Any]:
+        warnings = [*self.warnings, *self.output.notes]
+        record = self.head | record_results(
+            self.plan, self.collected, self.output.journal, self.written, warnings, self.failures
+        )
+        record["timings"] = timings
+        staging = Staging(self.output.staging)
+        with staging.state_path(RECORD_NAME).open("w", encoding="utf-8", newline="\n") as file:
+            json.dump(record, file, indent=1)
+        self.output.publish("record", "", Outcome({}, {}, staging.stamps(), staging.folder))
+        return record

@@ -1,0 +1,116 @@
+"""YAML as plain data that remembers its lines.
+
+Every scalar stays text until its option's type is known, so that 010, no and 2024-01-01 are never misread.
+Nothing is constructed from tags.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+
+from .._errors import InputError, UsageError
+from ..readers._source import Source
+
+MOST_BYTES = 4_000_000
+MOST_VALUES = 100_000
+DEEPEST = 20
+
+_PLAIN_TAGS = {"str", "int", "float", "bool", "null", "timestamp", "map", "seq", "merge", "value"}
+_HINTS = {
+    "alias": 'Put a pattern that starts with * in quotes, as in "*.mat".',
+    "escape": "Write paths with / between folders, or put them in single quotes.",
+    "'\\t'": "Indent with spaces, not tabs.",
+    "another document": "Keep one pipeline to a file.",
+}
+_USUAL_HINT = "Check the indentation, and put text that has { } [ ] : or # in quotes."
+
+
+@dataclass(frozen=True)
+class Value:
+    """`content` is None, a scalar, a list of values or a dict of them."""
+
+    content: Any
+    place: str
+    folder: Path
+    """What paths in it are relative to."""
+
+    @classmethod
+    def of(cls, data: Any, place: str, folder: Path) -> Self:
+        if isinstance(data, dict):
+            return cls({str(key): cls.of(item, place, folder) for key, item in data.items()}, place, folder)
+        if isinstance(data, list | tuple):
+            return cls([cls.of(item, place, folder) for item in data], place, folder)
+        return cls(str(data) if isinstance(data, Path) else data, place, folder)
+
+    @property
+    def plain(self) -> Any:
+        if isinstance(self.content, dict):
+            return {key: item.plain for key, item in self.content.items()}
+        return [item.plain for item in self.content] if isinstance(self.content, list) else self.content
+
+    def error(self, message: str) -> UsageError:
+        return UsageError(f"{self.place}: {message}")
+
+
+def load_yaml(path: Path) -> Value:
+    try:
+        source = Source(path)
+        if source.head and path.stat().st_size > MOST_BYTES:
+            raise InputError(
+                f"it has over {MOST_BYTES:,} bytes. Is this the pipeline? List inputs by patterns."
+            )
+        text = "".join(block for _, block in source._blocks())
+    except InputError as error:
+        raise UsageError(f"{path}: {error}") from None
+    return parse_yaml(text, str(path), path.parent)
+
+
+def parse_yaml(text: str, name: str, folder: Path, *, numbered: bool = True) -> Value:
+    budget = iter(range(MOST_VALUES))
+
+    def place(line: int) -> str:
+        return f"{name}, line {line + 1}" if numbered else name
+
+    def convert(node: Node, line: int, depth: int) -> Value:
+        here = Value(None, place(line), folder)
+        if next(budget, None) is None or depth > DEEPEST:
+            raise here.error(f"it has over {MOST_VALUES:,} values or {DEEPEST} levels. Check its aliases.")
+        tag = str(node.tag).removeprefix("tag:yaml.org,2002:")
+        if tag not in _PLAIN_TAGS:
+            raise here.error(f"the tag '{tag}' is not allowed. Give a plain value.")
+        if isinstance(node, ScalarNode):
+            return Value(None if tag == "null" else node.value, here.place, folder)
+        if not isinstance(node, MappingNode):
+            return Value(
+                [convert(item, item.start_mark.line, depth + 1) for item in node.value], here.place, folder
+            )
+        own: dict[str, Value] = {}
+        for key, item in node.value:
+            value = convert(item, key.start_mark.line, depth + 1)
+            if not isinstance(key, ScalarNode):
+                raise value.error(f"a name must be plain text. {_USUAL_HINT}")
+            if key.value in own:
+                raise value.error(f"'{key.value}' is given twice. Keep one of them.")
+            own[key.value.strip()] = value
+        if "<<" in own and isinstance(own["<<"].content, dict):
+            own = own.pop("<<").content | own
+        return Value(own, here.place, folder)
+
+    try:
+        # Text pasted from a page or a word processor is often indented by no-break spaces.
+        root = YAML(typ="safe", pure=True).compose(text.replace("\u00a0", " ").rstrip("\x1a"))
+    except MarkedYAMLError as error:
+        hint = next(
+            (hint for word, hint in _HINTS.items() if word in f"{error.context} {error.problem}"), _USUAL_HINT
+        )
+        line = error.problem_mark.line if error.problem_mark else 0
+        raise UsageError(f"{place(line)}: this is not valid YAML ({error.problem}). {hint}") from None
+    except (YAMLError, RecursionError, AssertionError, ValueError) as error:
+        raise UsageError(
+            f"{name}: this is not valid YAML ({str(error).splitlines()[0]}). Is it the pipeline?"
+        ) from None
+    return Value(None, name, folder) if root is None else convert(root, root.start_mark.line, 0)

@@ -1,0 +1,140 @@
+"""Steps that compare the trees' scores. Each writes a table that is named after it."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..._errors import UsageError, require_positive
+from ..._options import Options, option
+from ..._types import INDICES
+from ...analysis._agreement import correlations, disagreements
+from ...analysis._clusters import Method, cluster
+from ...analysis._replicates import flag_replicates, summarize_groups, summarize_replicates
+from ...writers._table import plain
+from .._step import Step, Study, required
+from ._naming import TableOptions, save
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClusterOptions(Options):
+    columns: tuple[str, ...] = option(("A_l", "root_mu"), "The columns to cluster on, after z-scoring.")
+    groups: int = option(4, "The number of clusters.")
+    method: Method = option("average", "The linkage.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive("number of groups", self.groups)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ClusterTable(TableOptions, ClusterOptions):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PairOptions(TableOptions):
+    columns: tuple[str, ...] = option(INDICES, "The columns to compare, each with each.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ReplicateOptions(TableOptions):
+    by: tuple[str, ...] | None = option(
+        None,
+        "The columns that tell which tree a model is of. By default `tree` from the step `label`, or else "
+        "each file is one tree.",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _GroupOptions(TableOptions):
+    by: tuple[str, ...] | None = option(None, "The columns that form the groups, such as species. Required.")
+    name: str = option("groups", "The table's name, without a suffix.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        required(self, "by")
+
+
+def _replicates(study: Study, options: _ReplicateOptions) -> None:
+    if options.by is None and not any("tree" in row for row in study.rows):
+        _take_files_as_trees(study)
+    by = options.by or "tree"
+    save(study, "replicates", summarize_replicates(study.rows, by), options)
+    flags = flag_replicates(study.rows, by)[["tree_id", "deviation", "outlier", "representative"]]
+    _add_columns(study, flags.to_dict("records"))
+
+
+def _take_files_as_trees(study: Study) -> None:
+    """Only TreeQSM keeps repeated fits in one file. The trees of a plot's file must not be averaged."""
+    models = Counter(row["source"] for row in study.rows if row.get("format") not in ("treeqsm_mat", None))
+    if plots := [source for source, count in models.items() if count > 1]:
+        raise UsageError(
+            f"{plots[0]} seems to hold different trees. If they are models of one, give `by: source`; "
+            "otherwise name the column that tells the trees apart."
+        )
+    for row in study.rows:
+        row["tree"] = study._files[row["source"]].name
+
+
+def _groups(study: Study, options: _GroupOptions) -> None:
+    save(study, options.name, summarize_groups(study.rows, options.by or ()), options)
+
+
+def _cluster(study: Study, options: _ClusterTable) -> None:
+    table = cluster(study.rows, options.columns, groups=options.groups, method=options.method)
+    save(study, "clusters", table, options)
+    _add_columns(study, table[["tree_id", "cluster"]].to_dict("records"))
+
+
+def _add_columns(study: Study, rows: Iterable[Mapping[Any, Any]]) -> None:
+    by_id = {row["tree_id"]: row for row in rows}
+    for row in study.rows:
+        row |= {name: plain(value) for name, value in by_id.get(row["tree_id"], {}).items()}
+
+
+def _correlations(study: Study, options: _PairOptions) -> None:
+    save(study, "correlations", correlations(study.rows, options.columns), options)
+
+
+def _disagreements(study: Study, options: _PairOptions) -> None:
+    save(study, "disagreements", disagreements(study.rows, options.columns), options)
+
+
+STEPS = (
+    Step(
+        "replicates",
+        "Give each tree's mean and spread over its models, and flag outliers and a representative.",
+        options=_ReplicateOptions,
+        gather=_replicates,
+        needs_scores=True,
+    ),
+    Step(
+        "groups",
+        "Summarize by species, plot or any column.",
+        options=_GroupOptions,
+        finish=_groups,
+        needs_scores=True,
+    ),
+    Step(
+        "cluster",
+        "Group trees of similar imbalance.",
+        options=_ClusterTable,
+        gather=_cluster,
+        needs_scores=True,
+    ),
+    Step(
+        "correlations",
+        "Correlate the indices.",
+        options=_PairOptions,
+        finish=_correlations,
+        needs_scores=True,
+    ),
+    Step(
+        "disagreements",
+        "Count the pairs of trees that two indices rank oppositely.",
+        options=_PairOptions,
+        finish=_disagreements,
+        needs_scores=True,
+    ),
+)

@@ -1,0 +1,125 @@
+"""Steps that write what is looked at: meshes, painted scans, figures and the report."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..._options import option
+from ...writers._colors import ColorOptions
+from ...writers._figure import FigureOptions, scores_figure, tree_figure
+from ...writers._mesh import MeshOptions, write_mesh
+from ...writers._paint import PaintOptions, paint_scan
+from .._step import Item, Step, Study, values_of
+from ._naming import Named
+
+_FOLDER = "The folder, within the output, for each tree's file."
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Meshes(Named, MeshOptions):
+    format: Literal["ply", "obj", "glb"] = option("ply", "The mesh's file format.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _TreeMeshes(_Meshes):
+    folder: str = option("meshes", _FOLDER)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PlotMesh(_Meshes):
+    name: str = option("plot", "The mesh's name, without a suffix.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PaintedScans(Named, ColorOptions):
+    max_distance: float | None = option(None, PaintOptions.describe("max_distance"))
+    format: Literal["laz", "las", "ply"] = option("laz", "The painted scan's file format.")
+    folder: str = option("painted", _FOLDER)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Figures(Named, FigureOptions):
+    format: Literal["png", "svg", "pdf"] = option("png", "The figure's file format.")
+    folder: str = option("figures", "The folder, within the output, for the figures.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Report(Named):
+    title: str = option("Tree imbalance", "The page's heading.")
+    name: str = option("report", "The page's name, without a suffix.")
+
+
+def _write_mesh(item: Item, options: _TreeMeshes) -> None:
+    path = item.path(f"{options.folder}/{item.row['tree_id']}.{options.format}")
+    write_mesh(item.tree, path, **values_of(options, MeshOptions))
+
+
+def _write_plot_mesh(study: Study, options: _PlotMesh) -> None:
+    trees = study.trees(row for row in study.rows if row.get("representative") is not False)
+    write_mesh(trees, study.path(f"{options.name}.{options.format}"), **values_of(options, MeshOptions))
+
+
+def _paint(item: Item, options: _PaintedScans) -> None:
+    if item.tree.info.route not in ("scan", "skeleton points"):
+        item.warn("It was not read from points, so there are none to paint.")
+        return
+    paint_scan(
+        item.tree,
+        item._file.path,
+        item.path(f"{options.folder}/{item.row['tree_id']}.{options.format}"),
+        max_distance=options.max_distance,
+        only_kept=item.row["tree_id"] != item._file.name,
+        **values_of(options, ColorOptions),
+    )
+
+
+def _draw_tree(item: Item, options: _Figures) -> None:
+    if options.is_of_a_tree:
+        name = f"{options.folder}/{options.kind}/{item.row['tree_id']}.{options.format}"
+        tree_figure(item.tree, options, item.path(name))
+
+
+def _draw_scores(study: Study, options: _Figures) -> None:
+    if not options.is_of_a_tree:
+        scores_figure(study.rows, options, study.path(f"{options.folder}/{options.kind}.{options.format}"))
+
+
+def _report(study: Study, options: _Report) -> None:
+    from ...writers.report import write_report
+
+    path = study.path(f"{options.name}.html")
+    write_report(
+        path, study.rows, study.trees(), title=options.title, record=study._record, warnings=study._warnings
+    )
+
+
+STEPS = (
+    Step("write_mesh", "Write each tree as a colored mesh.", options=_TreeMeshes, each=_write_mesh),
+    Step(
+        "write_plot_mesh",
+        "Write one mesh of all trees, on one color scale. Of replicates it takes the representative.",
+        options=_PlotMesh,
+        finish=_write_plot_mesh,
+        keeps_trees=True,
+    ),
+    Step(
+        "paint",
+        "Write each tree's scan with the imbalance at its points.",
+        options=_PaintedScans,
+        each=_paint,
+    ),
+    Step(
+        "figure",
+        "Draw each tree, or the scores of all.",
+        options=_Figures,
+        each=_draw_tree,
+        finish=_draw_scores,
+    ),
+    Step(
+        "report",
+        "Write one offline HTML page with the scores and the trees in 3D.",
+        options=_Report,
+        finish=_report,
+        keeps_trees=True,
+        needs_scores=True,
+    ),
+)

@@ -1,0 +1,99 @@
+"""Steps that read, reshape and score each tree."""
+
+from dataclasses import dataclass
+
+from ..._errors import UsageError, require_positive
+from ..._options import Options, option
+from ...core._indices import score
+from ...core._operations import subdivide, subtree, topology
+from ...readers._options import ReadOptions
+from .._step import Item, Step, required
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarmonizeOptions(Options):
+    scale: float = option(0.1, "Detail below this length, in meters, is removed.")
+
+    def __post_init__(self) -> None:
+        require_positive("scale", self.scale)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoreOptions(Options):
+    combined: float | None = option(
+        None, "Add combined indices, in which the root value has this weight and the index has 1."
+    )
+
+    def __post_init__(self) -> None:
+        if self.combined:
+            require_positive("root value's weight in a combined index", self.combined)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SubdivideOptions(Options):
+    max_length: float = option(0.1, "No edge is longer than this afterwards.")
+
+    def __post_init__(self) -> None:
+        require_positive("section length", self.max_length)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _SubtreeOptions(Options):
+    node: int | None = option(None, "The new root, by its `node` in the table of nodes. Required.")
+
+    def __post_init__(self) -> None:
+        required(self, "node")
+        if self.node is not None and self.node < 0:
+            raise UsageError(f"Nodes are numbered from 0, so there is no node {self.node}.")
+
+
+def _harmonize(item: Item, options: HarmonizeOptions) -> None:
+    from ...core._harmonize import harmonize
+
+    item.tree = harmonize(item.tree, options.scale)
+
+
+def _balance(item: Item, _: Options) -> None:
+    from ...core._balance import balance
+
+    item.tree = balance(item.tree)
+
+
+def _subdivide(item: Item, options: _SubdivideOptions) -> None:
+    item.tree = subdivide(item.tree, options.max_length)
+
+
+def _subtree(item: Item, options: _SubtreeOptions) -> None:
+    item.tree = subtree(item.tree, options.node or 0)
+
+
+def _topology(item: Item, _: Options) -> None:
+    item.tree = topology(item.tree)
+
+
+def _score(item: Item, options: ScoreOptions) -> None:
+    item.row = score(item.tree, combined=options.combined) | item.row
+
+
+HARMONIZE = Step(
+    "harmonize",
+    "Bring each tree to a common form, so that models from different tools compare.",
+    options=HarmonizeOptions,
+    each=_harmonize,
+    changes_tree=True,
+)
+SCORE = Step(
+    "score", "Measure each tree's internal and external imbalance.", options=ScoreOptions, each=_score
+)
+
+STEPS = (
+    Step("read", "Read models, skeletons and scans into trees.", options=ReadOptions, path_options=("scan",)),
+    HARMONIZE,
+    Step("balance", "Replace each tree by its balanced version.", each=_balance, changes_tree=True),
+    Step("subdivide", "Split long edges.", options=_SubdivideOptions, each=_subdivide, changes_tree=True),
+    Step(
+        "subtree", "Keep what lies beyond a node.", options=_SubtreeOptions, each=_subtree, changes_tree=True
+    ),
+    Step("topology", "Keep only the root, the forks and the tips.", each=_topology, changes_tree=True),
+    SCORE,
+)
