@@ -1,0 +1,144 @@
+"""Commands that show where the imbalance sits."""
+
+import itertools
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from .._errors import UsageError, counted
+from .._version import __version__
+from ..analysis._pooling import pooling_warning
+from ..pipeline._kept_trees import kept_tree
+from ..pipeline._step import values_of
+from ..readers.geometry import read_points, with_radii_from_scan
+from ..writers._colors import ColorOptions
+from ..writers._figure import FigureOptions, scores_figure, tree_figure
+from ..writers._files import refuse_inputs
+from ..writers._mesh import MeshOptions, write_mesh
+from ..writers._paint import PaintOptions, paint_scan
+from ._batch import Batch, Choosing, Paths, Reading
+from ._scoring import scores_from
+from ._targets import PLACEHOLDER, lone_entry, per_tree, write_each
+from ._terminal import say
+
+_EACH = f"For a file for each tree give a folder/, or put {PLACEHOLDER} in the name."
+
+
+def _output(help: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option("--output", "-o", metavar="OUT", help=help)
+    return option
+
+
+def _require_suffix(output: str | Path, *suffixes: str) -> None:
+    if Path(output).suffix.lower() not in suffixes:
+        raise UsageError(f"{output}: this output's name must end in {' or '.join(suffixes)}.")
+
+
+def mesh(
+    paths: Paths,
+    output: Annotated[str, _output(f"A .ply, .obj or .glb, which takes all the trees. {_EACH}")],
+    reading: Choosing,
+    options: MeshOptions,
+) -> int:
+    """Write a colored mesh for CloudCompare, in the input's coordinates."""
+    output = per_tree(output, ".ply")
+    _require_suffix(output, ".ply", ".obj", ".glb")
+    with Batch(paths, reading) as batch:
+        if PLACEHOLDER in output:
+            write_each(batch, output, lambda tree, path: write_mesh(tree, path, **values_of(options)))
+            return batch.status
+        path, trees = batch.output(Path(output)), batch.trees()
+        if first := list(itertools.islice(trees, 2)):
+            files = write_mesh(
+                itertools.chain(first, trees) if first[1:] else first[0], path, **values_of(options)
+            )
+            several = " (several trees in one mesh; --tree chooses one)" if first[1:] else ""
+            say("Wrote", ", ".join(map(str, files)) + several)
+    return batch.status
+
+
+def report(
+    paths: Paths,
+    reading: Reading,
+    output: Annotated[Path, _output("The page to write.")] = Path("report.html"),
+    title: Annotated[str, typer.Option(metavar="TEXT", help="The page's heading.")] = "Tree imbalance",
+) -> int:
+    """Write one HTML page with the scores and the trees in 3D. It works offline."""
+    from ..writers.report import write_report
+
+    _require_suffix(output, ".html", ".htm")
+    with Batch(paths, reading) as batch, TemporaryDirectory() as folder:
+        path, rows = batch.output(output), batch.scores(keep_in=Path(folder))
+        record = {"command": "report", "inputs": paths, "options": values_of(reading), "version": __version__}
+        trees = (kept_tree(batch.kept[row["tree_id"]]) for row in rows if not row["error"])
+        if len(batch.failures) < len(rows):
+            notes = [
+                *filter(None, [pooling_warning(rows)]),
+                *(f"Skipped {why}" for why in batch.skipped.values()),
+            ]
+            say("Wrote", str(write_report(path, rows, trees, title=title, record=record, warnings=notes)))
+    return batch.status
+
+
+def figure(
+    paths: Paths,
+    output: Annotated[str, _output(f"A .png, .svg or .pdf. {_EACH}")],
+    reading: Choosing,
+    options: FigureOptions,
+) -> int:
+    """Draw a tree, or the scores of many, for a paper. For the scores, PATH may also be a CSV of them."""
+    output = per_tree(output, ".png") if options.is_of_a_tree else output
+    _require_suffix(output, ".png", ".svg", ".pdf")
+    if reading.tree and not options.is_of_a_tree:
+        raise UsageError(f"The figure {options.kind} shows all the trees. Leave out --tree.")
+    with Batch(paths, reading) as batch:
+        if options.is_of_a_tree:
+            write_each(batch, output, lambda tree, path: tree_figure(tree, options, path))
+        else:
+            path = batch.output(Path(output))
+            scores_figure(scores_from(batch), options, path)
+            say("Wrote", output)
+    return batch.status
+
+
+def view(paths: Paths, reading: Choosing, colors: ColorOptions) -> int:
+    """Show a colored tree in a window, over the scan that `--scan` names. Needs Open3D and a display."""
+    from ..writers._viewer import view
+
+    with Batch(paths, replace(reading, scan=None)) as batch:
+        trees = list(batch.trees(lone_entry(batch)))
+    for tree in trees:
+        scan = reading.scan or (
+            tree.info.source if tree.info.route == "scan" and not reading.tree_field else None
+        )
+        shown = with_radii_from_scan(tree, reading) if reading.scan and not tree.info.has_volume else tree
+        view(shown, read_points(scan, reading) if scan else None, **values_of(colors))
+    return batch.status
+
+
+def paint(
+    path: Annotated[Path, typer.Argument(metavar="SCAN", help="The scan of a tree, or a segmented plot.")],
+    output: Annotated[Path, _output("A .las, .laz or .ply.")],
+    reading: Choosing,
+    colors: ColorOptions,
+    model: Annotated[
+        str | None, typer.Option(metavar="PATH", help="The scan's models. By default it is skeletonized.")
+    ] = None,
+    max_distance: Annotated[float | None, typer.Option(help=PaintOptions.describe("max_distance"))] = None,
+) -> int:
+    """Write a scan again, with each point's imbalance as extra fields and as color."""
+    _require_suffix(output, ".las", ".laz", ".ply")
+    options = values_of(colors) | {"max_distance": max_distance}
+    if model:
+        options |= {name: getattr(reading, name) for name in ("units", "up", "where", "tree_field")}
+        reading = replace(reading, where=None, tree_field=None)
+    PaintOptions.of(**options)
+    refuse_inputs(output, [path])
+    with Batch([model or str(path)], reading) as batch:
+        batch.output(output)
+        if trees := list(batch.trees()):
+            say("Wrote", f"{paint_scan(trees, path, output, **options)}, from {counted(len(trees), 'tree')}")
+    return batch.status

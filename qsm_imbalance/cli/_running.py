@@ -1,0 +1,146 @@
+"""Commands that run pipelines."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import counted, listing
+from ..pipeline._config import Pipeline, load_pipeline
+from ..pipeline._output import Journal
+from ..pipeline._plan import Plan
+from ..pipeline._repeat import file_differences, recorded_pipeline, setting_differences
+from ..pipeline._run import execute
+from ..pipeline._settings import parse_override
+from ..pipeline._staging import RECORD_NAME
+from ._scoring import Workers
+from ._terminal import print_scores, printable, progress_bar, say, say_some, say_warnings
+
+_MOST_ROWS_SHOWN = 30
+
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://head:8786.")
+]
+
+
+def demo(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it all.")]) -> int:
+    """Write three synthetic trees and a pipeline into a folder, and run it."""
+    from ..samples._files import write_demo
+
+    path = write_demo(folder)
+    pipeline = load_pipeline(path)
+    status = _status(_executed(pipeline, None, None))
+    say(
+        "Next",
+        f"open {_shown(pipeline.folder / 'report.html')} in a browser, or point {path} at your own files.",
+    )
+    return status
+
+
+def run(
+    pipeline: Annotated[Path, typer.Argument(metavar="PIPELINE.yaml")],
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option("--input", metavar="PATH", help="Read this instead of the pipeline's inputs."),
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Write here instead of to the pipeline's output."),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="STEP.OPTION=VALUE", help="Change an option, as in read.links=axis."),
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check it and show what would be done.")] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> int:
+    """Run a YAML pipeline. Run again, it does only what is unfinished or changed."""
+    overrides = dict(map(parse_override, assignments or []))
+    overrides |= {key: value for key, value in (("inputs", inputs), ("output", output)) if value}
+    loaded = load_pipeline(pipeline, overrides)
+    return _show_plan(loaded) if dry_run else _status(_executed(loaded, workers, scheduler))
+
+
+def repeat(
+    record: Annotated[Path, typer.Argument(metavar="RUN.json", help="The record of an earlier run.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="By default a new folder beside the old."),
+    ] = None,
+    base: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The folder that the recorded inputs are relative to, if it has moved."
+        ),
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> int:
+    """Do a recorded run again from scratch, and say what differs. Exits with 1 if any file does."""
+    pipeline, then = recorded_pipeline(record, output, base)
+    now = _executed(pipeline, workers, scheduler, show_rows=False)
+    differences = list(file_differences(then, now, (record.parent, pipeline.folder)))
+    for line in (*setting_differences(then, now), *differences):
+        typer.echo(printable(line))
+    if not differences:
+        typer.echo(
+            f"Identical: {counted(len(now['inputs']), 'input')} and {counted(len(now['outputs']), 'output')}."
+        )
+    return int(bool(differences))
+
+
+def _executed(
+    pipeline: Pipeline, workers: int | None, scheduler: str | None, *, show_rows: bool = True
+) -> dict[str, Any]:
+    try:
+        with progress_bar() as progress:
+            record, rows = execute(pipeline, workers, scheduler, progress)
+    except KeyboardInterrupt:
+        say("Stopped", "finished work is kept. Run the same command again to resume.")
+        raise
+    if show_rows and len(rows) <= _MOST_ROWS_SHOWN and any(row.get("A_w") is not None for row in rows):
+        print_scores(rows)
+    rest = f"{RECORD_NAME} lists them all."
+    say_some("Skipped", record["skipped"], rest)
+    say_some("Repaired", [f"{tree}: {text}." for tree, text in record["repairs"].items()], rest)
+    say_warnings([(warning["message"], warning["trees"]) for warning in record["warnings"]], rest)
+    if left := record["left_from_earlier_runs"]:
+        say("Note", f"left from earlier runs, and no part of this one: {listing(left, 3)}.")
+    say_some("Error", record["failures"], rest)
+    trees = record["trees"]
+    counts = [
+        counted(trees["total"], "tree"),
+        *(f"{trees[kind]:,} {kind}" for kind in ("reused", "failed") if trees[kind]),
+    ]
+    names = dict.fromkeys("".join(name.partition("/")[:2]) for name in [*record["outputs"], RECORD_NAME])
+    say("Wrote", f"{_shown(pipeline.folder)} ({', '.join(counts)}): {listing(names, 12)}")
+    return record
+
+
+def _status(record: dict[str, Any]) -> int:
+    return int(bool(record["failures"]))
+
+
+def _show_plan(pipeline: Pipeline) -> int:
+    plan = Plan.of(pipeline, Journal(pipeline.folder))
+    waiting = {task.file for task in plan.tasks}
+    typer.echo(printable(f"output: {_shown(pipeline.folder)}"))
+    typer.echo("steps:")
+    for step in pipeline.resolved()["steps"]:
+        for name, options in step.items():
+            chosen = ", ".join(
+                f"{key}: {json.dumps(value)}" for key, value in options.items() if value is not None
+            )
+            typer.echo(f"  - {name}: {{{chosen}}}" if chosen else f"  - {name}")
+    typer.echo(f"inputs: {len(waiting):,} to read, {len(plan.files) - len(waiting):,} up to date")
+    missing = [file for file in plan.files if not file.path.is_file()]
+    for file in plan.files:
+        state = "missing" if file in missing else "to read" if file in waiting else "up to date"
+        typer.echo(printable(f"  {state:<10}  {file.shown}"))
+    return int(bool(missing))
+
+
+def _shown(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

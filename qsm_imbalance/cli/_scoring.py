@@ -1,0 +1,92 @@
+"""Commands that give a row for each tree, or compare the trees."""
+
+from typing import Annotated
+
+import typer
+
+from .._types import INDICES, Row
+from ..analysis._clusters import Method
+from ..pipeline.steps._trees import ScoreOptions
+from ..readers._score_table import is_score_table, read_score_table
+from ._batch import Batch, Paths, Reading
+from ._flags import separated
+from ._targets import AsJson, TablePath, deliver
+from ._terminal import print_scores
+
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, help="How many processes to use. By default one for each core."),
+]
+TreesOrScores = Annotated[
+    list[str],
+    typer.Argument(metavar="PATH...", help="Trees as files, folders or patterns; or a CSV of scores."),
+]
+
+
+def score(
+    paths: Paths,
+    reading: Reading,
+    options: ScoreOptions,
+    output: TablePath = None,
+    as_json: AsJson = False,
+    workers: Workers = None,
+) -> int:
+    """Measure how crooked each tree grew, and how it leans.
+
+    A_w is the mean angle, in radians and by volume, between the wood and the centroid of all that it carries:
+    0 is perfectly balanced. The _l indices weigh by length instead, and root_A is the lean.
+    """
+    with Batch(paths, reading) as batch:
+        output = output and batch.output(output)
+        rows = batch.scores(workers, options)
+        if not as_json:
+            print_scores(rows)
+        if as_json or output:
+            deliver(batch, rows, output, as_json, ())
+    return batch.status
+
+
+def scores_from(batch: Batch, workers: int | None = None) -> list[Row]:
+    if len(batch.files) == 1 and is_score_table(batch.files[0].path):
+        return read_score_table(batch.files[0].path)
+    return batch.scores(workers)
+
+
+def cluster(
+    paths: TreesOrScores,
+    reading: Reading,
+    indices: Annotated[str, typer.Option(metavar="NAMES", help="The columns to cluster on.")] = "A_l,root_mu",
+    groups: Annotated[int, typer.Option(metavar="N", min=1, help="The number of clusters.")] = 4,
+    method: Annotated[Method, typer.Option(help="The linkage.")] = "average",
+    output: TablePath = None,
+    as_json: AsJson = False,
+) -> int:
+    """Group trees of similar imbalance, by hierarchical clustering on z-scores."""
+    from ..analysis._clusters import cluster
+
+    with Batch(paths, reading) as batch:
+        names = separated("--indices", indices, tuple[str, ...])
+        deliver(batch, cluster(scores_from(batch), names, groups=groups, method=method), output, as_json, ())
+    return batch.status
+
+
+def agreement(
+    paths: TreesOrScores,
+    reading: Reading,
+    indices: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="The columns to compare. By default the eight indices."),
+    ] = None,
+    output: TablePath = None,
+    as_json: AsJson = False,
+) -> int:
+    """Correlate the indices, and count the pairs of trees that they rank oppositely."""
+    from ..analysis._agreement import correlations, disagreements
+
+    with Batch(paths, reading) as batch:
+        rows, names = (
+            scores_from(batch),
+            separated("--indices", indices, tuple[str, ...]) if indices else INDICES,
+        )
+        deliver(batch, correlations(rows, names).merge(disagreements(rows, names)), output, as_json, ())
+    return batch.status

@@ -1,0 +1,96 @@
+"""Printing: results to standard output, and messages and progress to standard error."""
+
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from .._errors import listing
+from .._types import Row
+
+_COLORS = {"Error": "red", "Warning": "yellow", "Repaired": "yellow", "Skipped": "cyan", "Wrote": "green"}
+_MOST_MESSAGES = 12
+
+
+def printable(text: str) -> str:
+    """A name in a file must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def say(kind: str, message: str) -> None:
+    typer.echo(f"{typer.style(kind + ':', fg=_COLORS.get(kind), bold=True)} {printable(message)}", err=True)
+
+
+def say_some(kind: str, messages: Sequence[str], rest: str) -> None:
+    """The first few messages, and where to find the `rest`."""
+    shown = messages if len(messages) <= _MOST_MESSAGES + 1 else messages[:_MOST_MESSAGES]
+    for message in shown:
+        say(kind, message)
+    if len(shown) < len(messages):
+        say(kind, f"{len(messages) - len(shown):,} more. {rest}")
+
+
+def say_warnings(trees_by_message: Iterable[tuple[str, Sequence[str]]], rest: str) -> None:
+    """Each warning once, however many trees it concerns."""
+    say_some(
+        "Warning", [f"{listing(ids, 3)}: {text}" if ids else text for text, ids in trees_by_message], rest
+    )
+
+
+def print_table(
+    rows: Sequence[Mapping[str, Any]], names: Sequence[str], *, spare: Sequence[str] = ()
+) -> None:
+    """Aligned columns. Those in `spare` are left out, in that order, until the table fits the terminal."""
+    columns = {name: _column(name, [row.get(name) for row in rows]) for name in names}
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    for name in spare:
+        if sum(len(cells[0]) + 2 for cells in columns.values()) - 2 > room:
+            columns.pop(name, None)
+    for number, cells in enumerate(zip(*columns.values(), strict=True)):
+        typer.secho("  ".join(cells).rstrip(), bold=number == 0)
+
+
+def _column(name: str, values: list[Any]) -> list[str]:
+    cells = [printable(name), *(_cell(name, value) for value in values)]
+    align = str.ljust if any(isinstance(value, str) for value in values) else str.rjust
+    width = max(map(len, cells))
+    return [align(cell, width) for cell in cells]
+
+
+def _cell(name: str, value: Any) -> str:
+    if not isinstance(value, float):
+        return "-" if value is None else printable(str(value))
+    if name in ("volume", "mass", "scale"):
+        return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    return f"{value:.2f}" if name.endswith(("height", "length")) else f"{value:.4f}"
+
+
+def print_scores(rows: Sequence[Row]) -> None:
+    names = "tree_id A_w alpha_w M_w mu_w A_l alpha_l M_l mu_l root_A volume height route".split()  # noqa: SIM905
+    if all(row.get("route") in ("cylinders", "nodes", None) for row in rows):
+        names.remove("route")
+    if any(not row["error"] for row in rows):
+        print_table(
+            rows, names, spare=("M_l", "M_w", "alpha_l", "alpha_w", "height", "volume", "mu_l", "mu_w")
+        )
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    """A bar, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    parts = (progress.SpinnerColumn(), progress.BarColumn(), progress.MofNCompleteColumn(), "trees")
+    with progress.Progress(
+        *parts, progress.TimeRemainingColumn(), console=Console(stderr=True), transient=True
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
