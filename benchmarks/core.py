@@ -1,6 +1,7 @@
 """Speed and memory of scoring, balancing and profiles. Run: python benchmarks/core.py
 
-The comparison with treeDbalance needs R with that package installed, and the reference data.
+All of it runs on one core, so times are CPU times. The comparison with treeDbalance needs R with that
+package installed, and the reference data.
 """
 
 import os
@@ -8,6 +9,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +20,10 @@ import qsm_imbalance as qi
 
 sys.path.append(str(PROJECT))
 from tests.core.trees import large_tree, shuffled, twelve_values
+
+cpu_seconds = partial(seconds, clock=time.process_time)
+# Quadratic growth would show as 100. Linear work exceeds 10 where the larger tree outgrows the caches.
+LINEAR = 20
 
 IN_R = """
 edges <- as.matrix(read.table(commandArgs(TRUE)[1]))
@@ -31,7 +38,7 @@ time <- system.time({
   values <- sapply(c("edge_weight", "edge_length"), function(weight)
     sapply(c("A", "alpha", "M", "mu"), function(type) treeDbalance::all3DImbalIndices(tree, type, weight)))
 })
-cat(sprintf("%.17g", c(time[["elapsed"]], values)))
+cat(sprintf("%.17g", c(time[["user.self"]] + time[["sys.self"]], values)))
 """
 
 SCORE_SAVED_ARRAYS = """
@@ -58,7 +65,7 @@ def against_treedbalance(report, folder):
     result = in_r(folder / "score.R", folder / "tree.txt")
     result.check_returncode()
     theirs, *values = map(float, result.stdout.split())
-    ours = seconds(lambda: qi.score(qi.Tree(tree.xyz, tree.parent, tree.weight)), repeats=50)
+    ours = cpu_seconds(lambda: qi.score(qi.Tree(tree.xyz, tree.parent, tree.weight)), repeats=50)
     report.figure("treeDbalance, eight indices", theirs, "s")
     report.figure("building a Tree and all twelve values", ours * 1000, "ms")
     report.at_least("ratio", theirs / ours, 1000, "×")
@@ -67,10 +74,10 @@ def against_treedbalance(report, folder):
     )
 
 
-def growth(report, name, work, sizes, limit):
-    small, large = (seconds(lambda size=size: work(size), repeats=5) for size in sizes)
+def growth(report, name, work, sizes, limit, most_growth):
+    small, large = (cpu_seconds(lambda size=size: work(size), repeats=5) for size in sizes)
     report.at_most(f"{name}, a million edges", large, limit, "s")
-    report.at_most(f"{name}, time for ten times the edges", large / small, 14, "×")
+    report.at_most(f"{name}, time for ten times the edges", large / small, most_growth, "×")
 
 
 def large_trees(report, shape, folder):
@@ -83,14 +90,16 @@ def large_trees(report, shape, folder):
     def build_and_score(tree):
         qi.score(qi.Tree(tree.xyz, tree.parent, radius=tree.radius))
 
-    growth(report, "Tree and score", build_and_score, trees, 1.5)
+    growth(report, "Tree and score", build_and_score, trees, 1.5, 14)
     mixed = shuffled(trees[1], 0)
-    report.at_most("the same with nodes in random order", seconds(lambda: build_and_score(mixed)), 1.5, "s")
+    report.at_most(
+        "the same with nodes in random order", cpu_seconds(lambda: build_and_score(mixed)), 1.5, "s"
+    )
     np.savez(folder / "tree.npz", xyz=mixed.xyz, parent=mixed.parent, radius=mixed.radius)
     peak = command_megabytes([sys.executable, "-c", SCORE_SAVED_ARRAYS, folder / "tree.npz"])
     report.at_most("peak memory of a process that scores it", peak, 600, "MB")
-    growth(report, "balance", qi.balance, trees, 3)
-    growth(report, "profile", lambda tree: qi.profile(tree, max_length=0.1), trees, 3)
+    growth(report, "balance", qi.balance, trees, 3, LINEAR)
+    growth(report, "profile", lambda tree: qi.profile(tree, max_length=0.1), trees, 3, LINEAR)
 
 
 def main():

@@ -4,6 +4,7 @@ The figures on real models need the reference data.
 """
 
 import sys
+import time
 import warnings
 
 import numpy as np
@@ -70,8 +71,8 @@ def treeqsm_trees(links):
     trees = []
     for file in sorted(MODELS.glob("treeqsm_*/*")):
         models = list(qi.read_all(file, links=links))
-        base = models[0].xyz[models[0].root, :2]
-        same = [tree for tree in trees if np.linalg.norm(tree[0][0].xyz[tree[0][0].root, :2] - base) < 1]
+        base = models[0].xyz[models[0].root]
+        same = [tree for tree in trees if np.linalg.norm(tree[0][0].xyz[tree[0][0].root] - base) < 1]
         if same:
             same[0].append(models)
         else:
@@ -126,7 +127,7 @@ def generated(report):
         )
         # On a stem that is crooked already, one more wave adds little, harmonized or not.
         crooked = np.array([as_read(tree)[0] > CROOKED for tree in trees])
-        title = "stem wave: least rise in A_w, {} {} trees (as read {:.3g}%)"
+        title = "wave: least rise in A_w, {} {} trees (as read {:.3g}%)"
         before, after = rise[~crooked].min(axis=0)
         report.at_least(title.format((~crooked).sum(), "straighter", before), after, 20, "%")
         before, after = rise[crooked].min(axis=0)
@@ -144,15 +145,17 @@ def scan_density(report):
 
 
 def speed(report):
-    report.heading("Speed")
+    report.heading("CPU time")
     for shape in ("bushy", "chain"):
         times = []
         for edges in (100_000, 1_000_000):
             xyz, parent, radius = large_tree(edges, shape)
             tree = qi.Tree(xyz, parent, radius=radius)
-            times.append(seconds(lambda tree=tree: qi.harmonize(tree, SCALE), repeats=5))
+            times.append(
+                seconds(lambda tree=tree: qi.harmonize(tree, SCALE), repeats=5, clock=time.process_time)
+            )
         report.at_most(f"{shape}, a million edges", times[1], 5, "s")
-        report.figure(f"{shape}, time for ten times the edges", times[1] / times[0], "×")
+        report.at_most(f"{shape}, time for ten times the edges", times[1] / times[0], 20, "×")
 
 
 def main():

@@ -36,7 +36,7 @@ def flag_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
 
     table = scored_rows(scores)
     keys = _tree_keys(table, by)
-    tree = table.groupby(keys, observed=True).ngroup().to_numpy(np.int64)
+    tree = table.groupby(keys, observed=True).ngroup().to_numpy()
     values = _measures(table, _JUDGED).reset_index(drop=True)
     median = values.groupby(tree).transform("median")
     distance = (values - median).abs()
@@ -66,7 +66,7 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
     flags = flag_replicates(table, keys)
     names = labels(table).astype(str).to_numpy()
     trees = table.groupby(keys, sort=False, observed=True)
-    tree = trees.ngroup().to_numpy(np.int64)
+    tree = trees.ngroup().to_numpy()
     own = [str(name) for name in table if name not in (*keys, *SCORE_COLUMNS, *_MEASURES, "replicate")]
     kept = [name for name in (*own, *_RULES) if name in table and name not in keys]
     kept = [name for name in kept if trees[name].nunique(dropna=False).max() == 1]
@@ -93,7 +93,7 @@ def summarize_groups(scores: Scores, by: Names) -> "pd.DataFrame":
     """
     table = scored_rows(scores).reset_index(drop=True)
     keys = column_names(table, by)
-    group = table.groupby(keys, dropna=False, observed=True).ngroup().to_numpy(np.int64)
+    group = table.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
     tree = np.arange(len(table))
     if "tree" in table:
         named = table["tree"].factorize()[0]

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError, UsageError, counted, listing, suggestion
-from .._types import Floats, Ints
+from .._types import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +59,9 @@ def numbers(table: "pd.DataFrame", columns: list[str]) -> Floats:
     return values
 
 
-def with_scale(result: "pd.DataFrame", table: "pd.DataFrame", group: Ints | None = None) -> "pd.DataFrame":
+def with_scale(
+    result: "pd.DataFrame", table: "pd.DataFrame", group: NDArray[Any] | None = None
+) -> "pd.DataFrame":
     """Adds `harmonize_scale` if any score has one: "mixed" where a row draws on several.
 
     `group` is the row of `result` that each score went into; by default all scores went into every row.
