@@ -93,7 +93,7 @@ def mesh_parts(tree: Tree, options: MeshOptions, number: int | None = None) -> I
     for is_twin, (version, shift) in enumerate(versions):
         labels = {"tree": number, "balanced": is_twin if options.balanced else None}
         yield Part(
-            tubes=Tubes.of(version, step),
+            tubes=Tubes.of(version, step, is_balanced=bool(is_twin)),
             origin=tree.xyz[tree.root] + shift,
             sides=int(options.resolution),
             colors=options,

@@ -41,14 +41,16 @@ class Tubes:
     """The rings that begin a tube, and those that end one."""
 
     @classmethod
-    def of(cls, tree: Tree, step: float) -> Self:
+    def of(cls, tree: Tree, step: float, *, is_balanced: bool = False) -> Self:
         """`step` is the most that the angle A may change from one ring to the next."""
-        radius = drawn_radius(tree)
+        shapes, radius = EdgeShapes.of(tree, Loads.of(tree)), drawn_radius(tree)
+        if is_balanced:
+            tree = without_gaps(tree)
         leaf, bud = organs(tree)
         drawn = (tree.length > 0) & ((radius > 0) | leaf | bud)
         direction = tree._edges / np.where(drawn, tree.length, 1)[:, None]
         before = predecessors(tree, drawn & ~leaf & ~bud)
-        edge, back, values = _ring_positions(tree, drawn, leaf | bud, step)
+        edge, back, values = _ring_positions(shapes, drawn, leaf | bud, step)
 
         reach = np.repeat(radius[edge, None], 2, axis=1)
         for organ, profile in ((leaf, _leaf_profile), (bud, _bud_profile)):
@@ -106,6 +108,15 @@ def drawn_radius(tree: Tree) -> Floats:
     return np.where(tree.link, 0.0, np.maximum(radius, 0.0004 * extent))
 
 
+def without_gaps(balanced: Tree) -> Tree:
+    """A balanced tree whose wood reaches back over its links, for drawing only.
+
+    Balancing lays links in line with the wood, so that even cylinders that overlapped would stand apart.
+    """
+    last_wood = balanced._topology.nearest_marked(~balanced.link)
+    return balanced._replace(parent=np.where(balanced.parent < 0, -1, last_wood[balanced.parent]))
+
+
 def organs(tree: Tree) -> tuple[Mask, Mask]:
     """The edges that are leaves, and those that are buds."""
     kind = tree.attributes.get("edge_type", np.full(len(tree), "d"))
@@ -134,13 +145,12 @@ def predecessors(tree: Tree, wood: Mask) -> Ints:
     return before
 
 
-def _ring_positions(tree: Tree, drawn: Mask, organ: Mask, step: float) -> tuple[Ints, Floats, Floats]:
+def _ring_positions(shapes: EdgeShapes, drawn: Mask, organ: Mask, step: float) -> tuple[Ints, Floats, Floats]:
     """Each ring's edge, its fraction of the way back along it, and its values.
 
     A rises steadily from an edge's base to its end, often within a short stretch. So rings stand at equal
     steps of A, not of length.
     """
-    shapes = EdgeShapes.of(tree, Loads.of(tree))
     at_base, at_end = shapes.at(slice(None), 1.0)[0], shapes.at(slice(None), 0.0)[0]
     counts = np.where(organ, _ORGAN_SECTIONS, np.maximum(np.ceil((at_end - at_base) / step), 1))
     edge, rank = sections(np.where(drawn, counts + 1, 0).astype(np.int64))

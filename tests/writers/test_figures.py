@@ -121,6 +121,16 @@ def test_profiles_show_the_profiles_table(tree):
     assert points[:, 0].max() == pytest.approx(node_imbalance(tree, "M").max())
 
 
+@pytest.mark.parametrize("count_links", [True, False])
+def test_profiles_set_links_apart_and_show_them_only_where_they_count(count_links):
+    xyz = [[0, 0, 0], [0, 0, 1], [1, 0, 1], [1, 0, 2]]
+    tree = Tree(xyz, [-1, 0, 1, 2], radius=0.1, link=[0, 0, 1, 0], count_links=count_links)
+    axes = figures.profiles(tree).axes[1]
+    path = line(axes, "wood")[:, 1]
+    assert not ((path > 1.001) & (path < 2)).any()
+    assert ("links over gaps" in [line.get_label() for line in axes.lines]) == count_links
+
+
 def test_scales_show_the_scale_table(tree):
     axes = figures.scales(tree, scales=[0.1, 0.5]).axes[0]
     expected = scale_profile(tree, [0.1, 0.5])[["scale", "A_l"]]
@@ -163,7 +173,7 @@ def test_stem_map_arrows_point_along_the_lean_and_scale_with_it():
     rows = [score(gallows(UTM + 10 * place, arm)) for place, arm in enumerate(arms)]
     arrows = figures.stem_map(rows).findobj(Quiver)[0]
     np.testing.assert_allclose(arrows.X, UTM[0] + [0, 10, 20])
-    ratio = np.arctan2(0.25, 2.25) / np.arctan2(0.5, 2.25)
+    ratio = np.sqrt(np.arctan2(0.25, 2.25) / np.arctan2(0.5, 2.25))
     np.testing.assert_allclose([arrows.U, arrows.V] / arrows.U[0], [[1, 0, 0], [0, -ratio, 0]], atol=1e-8)
 
 

@@ -124,6 +124,14 @@ def test_the_balanced_version_stands_clear_of_the_original(tree):
     assert mesh.vertex_attributes["A"][twin].max() < 1e-8
 
 
+def test_cylinders_that_overlap_stay_in_one_piece_when_balanced():
+    xyz = [[0, 0, 0], [0, 0, 1], [0, 0, 0.2], [0.5, 0, 1.2]]
+    mesh = to_trimesh(Tree(xyz, [-1, 0, 1, 2], radius=0.05, link=[0, 0, 1, 0]), balanced=True)
+    twin = mesh.vertex_attributes["balanced"] == 1
+    assert len(mesh.submesh([twin[mesh.faces[:, 0]].nonzero()[0]], append=True).split()) == 1
+    assert mesh.vertex_attributes["A"][twin].max() < 1e-8
+
+
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_plot_keeps_map_coordinates(tmp_path, suffix):
     trees = [hook(origin=UTM), hook(origin=UTM + 900)]

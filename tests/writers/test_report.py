@@ -132,6 +132,15 @@ def test_simplifying_keeps_to_its_room_and_changes_no_number(report, tight_repor
     np.testing.assert_allclose(simplified["A"], 1000 * edge_imbalance(trees[2])[kept], atol=0.5)
 
 
+def test_a_large_tree_may_use_the_room_that_small_ones_leave(tmp_path, monkeypatch, report, trees):
+    needed = len(re.search(r'id="tree-2">(.*?)<', report.read_text("utf-8"))[1])
+    monkeypatch.setattr(_page, "DETAIL_BYTES", 2 * needed)
+    monkeypatch.setattr(_page, "_RESERVED_BYTES", 3000)
+    large_first = trees[2::-1]
+    path = write_report(tmp_path / "a.html", [score(tree) for tree in large_first], large_first)
+    assert run_data(path)["omissions"] == []
+
+
 def test_wrong_usage_writes_nothing(tmp_path):
     with pytest.raises(UsageError, match="must end in"):
         write_report(tmp_path / "a.pdf", [], [])

@@ -22,6 +22,7 @@ from .._colors import ColorOptions
 from . import _style as style
 
 _MARKERS = "os^Dv"
+_LEAN_KEYS = {5: 1, 10: 2, 20: 5, 45: 5, 90: 10}  # degrees of the key's long arrow, and of its short one
 _MOST_GROUPS = 20
 _MOST_LEAF_LABELS = 120
 
@@ -174,8 +175,9 @@ def pairs(scores: Scores, columns: Names = INDICES) -> Figure:
 
 
 def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", named: int = 30) -> Figure:
-    """Each stem's place, colored by a column, with an arrow towards its lean, as long as the lean's angle.
+    """Each stem's place, colored by a column, with an arrow towards its lean.
 
+    An arrow grows with the square root of the angle, so that slight leans show beside fallen trees.
     Trees are named if there are no more than `named`.
     """
     table = scored_rows(scores)
@@ -183,11 +185,11 @@ def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", name
     values, lean = (numbers(table, column_names(table, name))[:, 0] for name in (column, "root_alpha"))
     # A tree that does not lean has no azimuth.
     azimuth = np.radians(table[column_names(table, "lean_azimuth_deg")[0]].to_numpy(float, na_value=np.nan))
-    key = _round_up(max(math.degrees(np.quantile(lean, 0.9)), 1))
+    key = next((degrees for degrees in _LEAN_KEYS if np.degrees(lean.max()) <= degrees), 90)
     extent = float(np.ptp(base, axis=0).max())
-    key_length = extent * min(0.12, 0.9 / math.sqrt(len(base))) or 1.0
+    key_length = extent * min(0.18, 1.3 / math.sqrt(len(base))) or 1.0
     arrows = np.nan_to_num(np.column_stack([np.sin(azimuth), np.cos(azimuth)]))
-    arrows *= (np.degrees(lean) / key * key_length)[:, None]
+    arrows *= (np.sqrt(np.degrees(lean) / key) * key_length)[:, None]
 
     figure = style.new_figure(5.6, 4.8)
     axes = figure.subplots()
@@ -196,10 +198,10 @@ def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", name
         *base.T, *arrows.T, scale_units="x", scale=1, width=shaft, color=style.INK, minlength=0
     )
     axes.set_title(" ")  # keeps room for the key
-    axes.quiverkey(
-        field, 0.12, 1.03, key_length, f"lean of {key:g}°", labelpos="E", fontproperties={"size": style.SMALL}
-    )
-    dots: dict[str, Any] = _dots(len(base), 1.8) | {"alpha": 1, "edgecolors": style.INK, "linewidths": 0.3}
+    for place, degrees in ((0.22, _LEAN_KEYS[key]), (0.58, key)):
+        length, font = key_length * math.sqrt(degrees / key), {"size": style.SMALL}
+        axes.quiverkey(field, place, 1.03, length, f"lean of {degrees}°", labelpos="E", fontproperties=font)
+    dots: dict[str, Any] = _dots(len(base), 1.2) | {"alpha": 1, "edgecolors": style.INK, "linewidths": 0.3}
     stems = axes.scatter(
         base[:, 0], base[:, 1], c=values, cmap=ColorOptions(ramp=ramp).ramp, zorder=3, **dots
     )
@@ -207,7 +209,8 @@ def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", name
     axes.margins(0.07)
     axes.set_aspect("equal", adjustable="datalim")
     axes.ticklabel_format(style="plain", useOffset=False)
-    axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+    axes.locator_params("x", nbins=6, steps=[1, 2, 5, 10])
+    axes.locator_params("y", nbins=9, steps=[1, 2, 5, 10])
     style.style_axes(axes, "x (east)", "y (north)")
     style.add_color_bar(figure, stems, style.quantity(column), ax=axes, shrink=0.7, aspect=26)
     _name_points(
@@ -228,10 +231,6 @@ def _dots(count: int, size: float = 1) -> dict[str, Any]:
 def _padded(values: Floats) -> tuple[float, float]:
     margin = max(0.08 * float(np.ptp(values)), 1e-3)
     return float(values.min()) - margin, float(values.max()) + margin
-
-
-def _round_up(degrees: float) -> float:
-    return next((step for step in (1, 2, 5, 10, 20, 30, 45, 60) if degrees <= step), 90)
 
 
 def _is_missing(value: Any) -> bool:

@@ -40,23 +40,30 @@ def profiles(
     counted = tree._counted_length[columns["node"]] > 0
     values = columns[statistic][counted]
     unit = length_unit(tree.info) if unit is None else style.plain(unit)
-    dots = {"markersize": np.clip(30 / len(values) ** 0.4, 1, 3), "markeredgewidth": 0}
+    many = len(values) > style.MOST_VECTORS
+    size = np.clip(30 / len(values) ** 0.4, 1, 3)
+    dots = {"markersize": size, "markeredgewidth": 0, "alpha": 0.3 if many else 0.7, "rasterized": many}
+    on_link = columns["link"][counted]
 
     figure = style.new_figure(style.PAGE, 3.2)
     for axes, (axis, name) in zip(figure.subplots(1, 3, sharex=True), _AXIS_NAMES.items(), strict=True):
         position, average = columns[axis][counted], columns[f"{statistic}_by_{axis}"][counted]
         order = np.argsort(position, kind="stable")
-        many = len(values) > style.MOST_VECTORS
-        axes.plot(values, position, "o", color="#93a4b1", alpha=0.3 if many else 0.7, rasterized=many, **dots)
-        axes.plot(average[order], position[order], color=style.PALETTE[1], linewidth=1.2)
+        if on_link.any():
+            axes.plot(
+                values[on_link], position[on_link], "o", color="#e3cd8f", label="links over gaps", **dots
+            )
+        axes.plot(values[~on_link], position[~on_link], "o", color="#8499a8", label="wood", **dots)
+        label = f"moving average over {window:.0%} of the range"
+        axes.plot(average[order], position[order], color=style.PALETTE[1], linewidth=1.2, label=label)
         style.style_axes(axes, style.quantity(statistic), style.with_unit(name, unit))
     if values.max() < 0.01:  # rounding noise must not fill the axis
         axes.set_xlim(-0.0005, 0.01)
-    names = ["points along the tree", f"moving average over {window:.0%} of the range"]
     legend = figure.legend(
-        axes.lines, names, loc="outside lower center", ncols=2, frameon=False, fontsize=style.SMALL
+        handles=axes.lines, loc="outside lower center", ncols=3, frameon=False, fontsize=style.SMALL
     )
-    legend.get_lines()[0].set(markersize=3, alpha=1)
+    for sample in legend.get_lines():
+        sample.set(markersize=3, alpha=1)
     figure.suptitle(style.plain(tree.info.tree_id), fontsize=style.NORMAL + 1, fontweight="bold")
     return figure
 

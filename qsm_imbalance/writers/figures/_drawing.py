@@ -55,9 +55,10 @@ class _Silhouette:
     high: Floats
 
     @classmethod
-    def of(cls, tree: Tree, view: Floats, colors: ColorOptions) -> Self:
+    def of(cls, tree: Tree, view: Floats, colors: ColorOptions, *, is_balanced: bool) -> Self:
         low, high = colors.limits
-        tubes = Tubes.of(tree, max(high - low, 0.5) / (96 if len(tree) < style.MOST_VECTORS else 24))
+        step = max(high - low, 0.5) / (96 if len(tree) < style.MOST_VECTORS else 24)
+        tubes = Tubes.of(tree, step, is_balanced=is_balanced)
         center, base, end = tubes.center @ view.T, *tubes.bands.T
         # Each ring appears as an ellipse; a section's outline is the outer half of the ellipse at each end.
         spans = (tubes.across * tubes.reach[:, :, None]) @ view[:2].T
@@ -77,12 +78,12 @@ class _Silhouette:
         nearness = (center[base, 2] + center[end, 2]) / 2 + tubes.reach[end, 1]
         order = np.argsort(nearness, kind="stable")
         values = tubes.values[statistic_row(colors.statistic)]
-        leaf, _ = organs(tree)
+        leaves = np.flatnonzero(organs(tree)[0])
+        midribs = tree.xyz[np.column_stack([tree.parent[leaves], leaves])] - tree.xyz[tree.root]
         return cls(
             outlines[order],
             ((values[base] + values[end]) / 2)[order],
-            (np.stack([tree.xyz[tree.parent[leaf]], tree.xyz[leaf]], axis=1) - tree.xyz[tree.root])
-            @ view[:2].T,
+            midribs @ view[:2].T,
             view[:2] @ centroid_offset(tree),
             np.minimum(outlines.min(axis=(0, 1)), 0),
             np.maximum(outlines.max(axis=(0, 1)), 0),
@@ -93,7 +94,10 @@ def _side_by_side(
     versions: dict[str, Tree], original: Tree, azimuth: float | None, unit: str | None, colors: ColorOptions
 ) -> Figure:
     azimuth = lean_view(original) if azimuth is None else azimuth
-    drawings = [_Silhouette.of(version, camera(original, azimuth), colors) for version in versions.values()]
+    view = camera(original, azimuth)
+    drawings = [
+        _Silhouette.of(each, view, colors, is_balanced=each is not original) for each in versions.values()
+    ]
     bottom, top = min(each.low[1] for each in drawings), max(each.high[1] for each in drawings)
     size = max(top - bottom, *(each.high[0] - each.low[0] for each in drawings))
     widths = [max(1.08 * (each.high[0] - each.low[0]), 0.5 * size) for each in drawings]

@@ -16,7 +16,7 @@ from ...core._profile import PROFILE_AXES, profile_columns
 from ...core._statistics import EdgeShapes, Loads
 from ...tree import Tree
 from .._scene import centroid_offset, lean_view, length_unit, upright_frame
-from .._tubes import drawn_radius, organs, predecessors
+from .._tubes import drawn_radius, organs, predecessors, without_gaps
 
 _MOST_EDGES = 150_000  # what a laptop still turns smoothly
 _FEWEST_EDGES = 50
@@ -39,8 +39,9 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
 
     frame, twin = upright_frame(tree), balance(tree)
     step = float(np.ptp(tree.xyz, axis=0).max()) / _GRID
-    grids = [
-        np.rint((each.xyz - tree.xyz[tree.root]) @ frame.T / step).astype(np.int64) for each in (tree, twin)
+    versions = [
+        (each.parent, np.rint((each.xyz - tree.xyz[tree.root]) @ frame.T / step).astype(np.int64))
+        for each in (tree, without_gaps(twin))
     ]
     before = predecessors(tree, drawn & ~leaf & ~bud)
     shapes = EdgeShapes.of(tree, loads)
@@ -69,7 +70,7 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
         kept = ranking[:count][np.argsort(position[ranking[:count]])]
         details |= {
             "weightShown": float(tree.weight[kept].sum() / tree.weight.sum()),
-            "versions": [_walk(grid[tree.parent[kept]], grid[kept]) for grid in grids],
+            "versions": [_walk(grid[parent[kept]], grid[kept]) for parent, grid in versions],
             "continues": _steps_back(kept, before),
             **{name: _significant(values[kept], 3) for name, values in rounded.items()},
             **{name: _labels(values[kept]) for name, values in exact.items()},

@@ -25,6 +25,7 @@ from .._files import refuse_inputs, whole_file
 DETAIL_BYTES = 36_000_000  # for all the trees' geometry, profiles and branches together
 MOST_DETAILED = 2500  # beyond this, a tree's part of those bytes is too small for a fair likeness
 
+_RESERVED_BYTES = 100_000  # enough for the whole of an ordinary tree
 _SCRIPTS = ("elements", "table", "charts", "model", "webgl", "flat", "viewer", "main")
 
 
@@ -66,7 +67,7 @@ def write_report(
         for tree in trees:
             refuse_inputs(target, [tree.info.source])
             if numbers := waiting.get(tree.info.tree_id):
-                text, is_whole = packed_details(tree, room // (expected - detailed))
+                text, is_whole = packed_details(tree, _allowance(room, expected - detailed))
                 file.write(f'<script type="text/plain" id="tree-{numbers.popleft()}">{text}</script>\n')
                 room, detailed, simplified = room - len(text), detailed + 1, simplified + (not is_whole)
         columns = list(dict.fromkeys(name for row in scored for name in row))
@@ -106,6 +107,11 @@ def _rows_to_detail(rows: Sequence[Row]) -> dict[str, deque[int]]:
     for number in sorted(chosen):
         numbers[rows[number]["tree_id"]].append(number)
     return numbers
+
+
+def _allowance(room: int, trees_left: int) -> int:
+    """The next tree's bytes: an equal part, or more if that leaves plenty for the others."""
+    return max(room // trees_left, room - (trees_left - 1) * _RESERVED_BYTES)
 
 
 def _omissions(count: int, expected: int, detailed: int, simplified: int) -> list[str]:

@@ -39,7 +39,7 @@ class FlatPainter {
           const along = (piece + 0.5) / pieces;
           const value = version.isBalanced ? 0 : valueAlong(model, edge, 1 - along, statistic);
           const color = colors[Math.min(Math.floor((value / top) * colors.length), colors.length - 1)];
-          const swell = model.kind[edge] === WOOD ? 0 : 0.35 * length * Math.sin(Math.PI * along ** 0.75) ** 2;
+          const swell = model.kind[edge] === WOOD ? 0 : 0.35 * length * Math.sin(Math.PI * along ** 0.75) ** 1.3;
           const width = Math.max(2 * scale * model.radius[edge], swell, 0.8);
           strokePath(context, [at(piece), at(piece + 1)], branch === null || model.branch[edge] === branch ? color : "#d3d3d3", width);
         }

@@ -19,6 +19,8 @@ class ScoreTable {
     this.body.addEventListener("click", (event) => this.chooseAt(this.positionOf(event.target)));
     this.body.addEventListener("keydown", (event) => this.onKey(event));
     this.showPage(0);
+    const box = find("#trees .scroll");
+    box.style.minHeight = `${box.offsetHeight}px`; // so that a search does not move the page
   }
 
   sortBy(column) {
