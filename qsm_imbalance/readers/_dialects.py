@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from .._errors import InputError, listing
-from ._columns import find_roles, has_point, plain_names, refuse_namesakes, xyz_roles
+from ._columns import find_roles, plain_names, refuse_namesakes, xyz_roles
 from ._options import ReadOptions
 
 _LABEL_ROLES = ("id", "branch", "branch_order", "source_id")
@@ -99,7 +99,8 @@ def _node_roles(roles: Collection[str], name: str, options: ReadOptions) -> tupl
 
 
 def _cylinder_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:
-    by_ends = has_point(roles, "end_") or (not has_point(roles, "axis_") and "axis_x" not in roles)
+    ends, axes = (sum(role in roles for role in xyz_roles(point)) for point in ("end_", "axis_"))
+    by_ends = ends >= axes
     needed = [*xyz_roles("start_"), *(xyz_roles("end_") if by_ends else xyz_roles("axis_"))]
     size = "diameter" if "diameter" in roles and "radius" not in roles else "radius"
     needed += [] if by_ends else ["length"]

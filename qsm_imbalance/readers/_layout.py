@@ -126,9 +126,15 @@ def _data_rows(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]
             gaps = cells if follows_header else filter(None, cells)
             count += sum(cleaned(cell) in MISSING for cell in gaps)
         is_title = not data and len(trimmed(cells)) < width and 0 in numbers[at + 1 : at + 4]
-        if count >= max(2, typical / 2) and not is_title:
+        if count >= max(2, typical / 2) and not is_title and (data or not _numbers_columns(cells)):
             data.append(row)
     return data
+
+
+def _numbers_columns(cells: list[str]) -> bool:
+    """pandas calls columns without names 0, 1, 2 and so on."""
+    names = [cell for cell in cells if cell]
+    return len(names) > 5 and any(names == list(map(str, range(n, n + len(names)))) for n in (0, 1))
 
 
 def _is_fraction(cell: str) -> bool:

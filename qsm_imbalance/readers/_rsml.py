@@ -1,6 +1,5 @@
 """RSML: root systems as nested polylines, in pixels. Each plant is a tree that grows downward."""
 
-import re
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Literal
@@ -39,9 +38,8 @@ class _Root:
 
 
 def _is_rsml(source: Source) -> bool:
-    return bool(
-        re.match(r"\s*(<[?!][^>]*>\s*)*<rsml\b", "".join(source._first_lines[:50])[:5000], re.IGNORECASE)
-    )
+    start = "".join(source._first_lines[:100]).lstrip()[:10_000].lower()
+    return start.startswith("<") and "<rsml" in start
 
 
 def _read(source: Source, options: ReadOptions) -> list[Model]:

@@ -1,17 +1,21 @@
 """Other people's real files against values from a separate implementation and from the method's authors."""
 
 import csv
+import subprocess
 from collections import defaultdict
+from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import qsm_imbalance as qi
 from qsm_imbalance._types import INDICES, ROOT_VALUES
-from tests.support import real_data
+from tests.support import need_program, real_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::qsm_imbalance.QsmWarning")
 
 FOLDERS = ["treeqsm_mat_flat", "treeqsm_mat_struct", "treeqsm_txt", "pytlidar", "simpleforest_csv", "archi"]
+FOLDERS += ["rayextract", "swc"]
 
 
 def table(name):
@@ -44,3 +48,37 @@ def test_expected_rows_hold(folder):
                 assert row[name] == pytest.approx(float(expected[name]), rel=1e-6), (*where, name)
             for name in (*INDICES, *ROOT_VALUES):
                 assert row[name] == pytest.approx(float(expected[name]), abs=1e-6), (*where, name)
+
+
+def test_beans_give_treedbalances_values():
+    trees = qi.read_all(real_data("beans/example3Dtrees.rda"))
+    for tree, expected in zip(trees, table("expected_beans.csv"), strict=True):
+        row = qi.score(tree)
+        assert row["tree_id"] == expected["tree_id"]
+        for name in (*INDICES, *ROOT_VALUES):
+            assert row[name] == pytest.approx(float(expected[name]), abs=1e-8), (row["tree_id"], name)
+
+
+def test_an_archi_object_has_the_totals_that_r_finds():
+    path = real_data("models/archi/aRchi__Tree_2.aRchi")
+    code = (
+        "q <- attr(readRDS(commandArgs(TRUE)), 'QSM'); cat(sprintf('%.12g', c(sum(q$volume), sum(q$length))))"
+    )
+    totals = subprocess.check_output([need_program("Rscript"), "-e", code, path], text=True).split()
+    row = qi.score(qi.read(path))
+    assert [row["volume"], row["length"]] == pytest.approx(list(map(float, totals)), rel=1e-9)
+
+
+def test_a_root_system_has_the_totals_of_its_polylines():
+    path = real_data("models/rsml/archiDART__monocot-archisimple.rsml")
+    meters, length, volume = 0.0254 / 300, 0, 0
+    for root in ElementTree.parse(path).iter("root"):
+        xyz = np.array([[float(p.get(axis)) for axis in "xyz"] for p in root.find("geometry/polyline")])
+        radius = np.array([float(s.text) for s in root.find("functions/function[@name='diameter']")]) / 2
+        steps, one, other = np.linalg.norm(np.diff(xyz, axis=0), axis=1), radius[:-1], radius[1:]
+        length += steps.sum() * meters
+        volume += (np.pi * steps * (one**2 + one * other + other**2) / 3).sum() * meters**3
+    row = qi.score(qi.read(path))
+    assert [row["length"] / length, row["volume"] / volume] == pytest.approx([1, 1], rel=1e-12)
+    assert row["growth_axis"] == "0 0 -1"
+    assert row["root_A"] < 0.5

@@ -1,0 +1,120 @@
+"""MAT files: where models hide in them, and what they may claim."""
+
+import io
+import struct
+import zlib
+
+import h5py
+import numpy as np
+import pytest
+import scipy.io
+
+import qsm_imbalance as qi
+from qsm_imbalance.readers._mat import mat_variables
+from tests.readers import sapling as s
+from tests.readers.sapling import assert_scores, mat, read, read_all, saved
+
+THICK = s.STRUCT | {"radius": 2 * s.STRUCT["radius"]}
+VOLUME = s.CYLINDERS.volume.sum()
+
+
+def struct_array(*cylinders):
+    return np.array([(cylinder,) for cylinder in cylinders], dtype=[("cylinder", object)])
+
+
+def volumes(path, **options):
+    return pytest.approx([tree.volume.sum() / VOLUME for tree in read_all(path, **options)])
+
+
+@pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8"])
+@pytest.mark.parametrize("shape", [(1, 1), (3, 1), (2, 3, 4)])
+def test_arrays_are_as_scipy_reads_them(dtype, shape):
+    data = mat({"a": np.arange(np.prod(shape)).astype(dtype).reshape(shape)}, packed=True)
+    assert np.array_equal(mat_variables(data)["a"].load(), scipy.io.loadmat(io.BytesIO(data))["a"])
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"QSMs": struct_array(s.STRUCT, THICK)},
+        {"runs": {"all": np.array([{"cylinder": s.STRUCT}, {"cylinder": THICK}], dtype=object)}},
+        {"OptQSMs": struct_array(THICK), "OptQSM": struct_array(s.STRUCT, THICK)},
+        {"P": np.ones((5, 3)), "name": "oak", "both": {"a": s.FLAT, "b": THICK}},
+    ],
+    ids=["array", "cells", "optimum", "nested"],
+)
+def test_models_are_found_in_order(variables, tmp_path):
+    assert volumes(saved(tmp_path, mat(variables))) == [1, 4]
+
+
+def test_several_variables_are_named_and_can_be_chosen(tmp_path):
+    path = saved(tmp_path, mat({"old": {"cylinder": s.STRUCT}, "new": {"cylinder": THICK}}))
+    assert "'old' was read" in read(path).info.warnings[0]
+    assert volumes(path, variable="new") == [4]
+    with pytest.raises(qi.InputError, match="Did you mean 'new'"):
+        read(path, variable="neu")
+
+
+def test_row_vectors_and_a_matrix_of_any_name(tmp_path):
+    assert_scores(read(saved(tmp_path, mat({name: values.T for name, values in s.FLAT.items()}))))
+    assert_scores(read(saved(tmp_path, mat({"oak": s.MATRIX}))))
+
+
+def test_a_struct_array_of_version_73(tmp_path):
+    def fill(file):
+        models = [s.hdf5_struct(file.create_group(f"#refs#/{name}")) for name in "ab"]
+        models[1]["radius"][...] *= 2
+        file.create_dataset("QSMs/cylinder", data=[[model.ref] for model in models], dtype=h5py.ref_dtype)
+
+    assert volumes(saved(tmp_path, s.mat_73(fill))) == [1, 4]
+
+
+def nested(depth):
+    value = {"a": 1}
+    for _ in range(depth):
+        value = {"a": value}
+    return value
+
+
+def claiming(size):
+    """A packed variable whose tag claims this many bytes."""
+    plain = mat({"QSM": {"cylinder": s.STRUCT}})
+    packed = zlib.compress(struct.pack("<II", 14, size) + plain[136:])
+    return plain[:128] + struct.pack("<II", 15, len(packed)) + packed
+
+
+def vast_array(file):
+    file.create_dataset("QSM/cylinder/radius", shape=(1, 10**10), dtype="f8", chunks=(1, 100))
+
+
+def cell_in_itself(file):
+    cell = file.create_dataset("QSM", shape=(1, 1), dtype=h5py.ref_dtype)
+    cell[0, 0] = cell.ref
+
+
+def array_elsewhere(file):
+    file.create_dataset("QSM/cylinder/radius", shape=(1, 7), dtype="f8", external=[("other.bin", 0, 56)])
+
+
+REFUSED = {
+    "no model: QSM is empty": mat({"QSM": struct_array()}),
+    "no model: it has no cylinders": mat({"QSM": {"cylinder": np.zeros((0, 0))}}),
+    r"no model among its variables \(P, name\)": mat({"P": np.ones((5, 3)), "name": "oak"}),
+    "'length' is missing": mat({"QSM": {"cylinder": s.STRUCT | {"length": s.LENGTH[:3]}}}),
+    "cylinder 3: the radius is negative": mat(s.FLAT | {"Rad": s.RADIUS[1:] * [1, 1, -1, 1, 1, 1, 1]}),
+    "cut off or damaged": mat({"QSM": {"cylinder": s.STRUCT}})[:-30],
+    "not the size that it claims": mat(s.FLAT).replace(
+        struct.pack("<ii", 7, 3), struct.pack("<ii", 2**30, 3)
+    ),
+    "nest over 100 deep": mat(nested(105)),
+    "unpacks to over 64 MB": claiming(2**32 - 16),
+    "more than any model": s.mat_73(vast_array),
+    "contains itself": s.mat_73(cell_in_itself),
+    "points into another file": s.mat_73(array_elsewhere),
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_is_refused(message, tmp_path):
+    with pytest.raises(qi.InputError, match=message):
+        read(saved(tmp_path, REFUSED[message], "tree.mat"))
