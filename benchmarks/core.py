@@ -75,7 +75,11 @@ def against_treedbalance(report, folder):
 
 
 def growth(report, name, work, sizes, limit, most_growth):
-    small, large = (cpu_seconds(lambda size=size: work(size), repeats=5) for size in sizes)
+    # In turns and for equally long, so that a busy machine slows both sizes alike.
+    def mean_time(tree, calls):
+        return np.mean([cpu_seconds(lambda: work(tree), repeats=1) for _ in range(calls)])
+
+    small, large = np.min([(mean_time(sizes[0], 10), mean_time(sizes[1], 1)) for _ in range(5)], axis=0)
     report.at_most(f"{name}, a million edges", large, limit, "s")
     report.at_most(f"{name}, time for ten times the edges", large / small, most_growth, "×")
 
