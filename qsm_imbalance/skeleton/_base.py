@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Floats
 from ._ground import Ground
-from ._strands import Strands, angle, unit
+from ._strands import Strands, angle, norm, unit
 
 
 def stem_first(strands: Strands) -> Strands:
@@ -22,30 +22,30 @@ def stem_first(strands: Strands) -> Strands:
     )
 
 
-def cleared(strands: Strands, size: float) -> Strands:
-    """Without the buttresses and litter at the foot of the stem."""
+def footed(strands: Strands, size: float, xyz: Floats, ground: Ground | None) -> Strands:
+    """Without the buttresses and litter at the foot of the stem, which runs straight on to the ground."""
     stem = np.arange(strands.last[0] + 1)
     height = strands.xyz[:, 2] - strands.xyz[0, 2]
-    foot = min(max(3 * float(np.median(strands.radius[stem[:12]])), size / 40), size / 10)
-    above = stem[height[stem] > foot][:6]
+    girth = float(np.median(strands.radius[stem[:12]]))
+    foot = min(max(3 * girth, size / 40), size / 10)
+    above = stem[height[stem] > foot][:4]
     if len(above) < 3:
         return strands
-    # A buttress that the stem ran on into leaves it at a sharp angle.
+    # Where the stem ran on into a buttress, it turns sharply away.
     edges = unit(np.diff(strands.xyz[: above[0] + 1], axis=0))
-    astray = np.flatnonzero(angle(edges, unit(strands.xyz[above[-1]] - strands.xyz[above[0]])) > 0.6)
+    astray = np.flatnonzero(angle(edges, unit(strands.xyz[above[-1]] - strands.xyz[above[0]])) > 0.3)
     kept = (strands.total(height > foot) > 0)[strands.strand]
     kept[: astray.max(initial=-1) + 1] = False
-    return strands.keep(kept)
+    strands = strands.keep(kept)
 
-
-def grounded(strands: Strands, ground: Ground | None) -> Strands:
-    """With the stem continued down through the layer that was removed as ground."""
-    if ground is None:
+    base, heading = strands.xyz[0], strands.tangent(2)[0]
+    if ground:
+        drop = float(ground.height_of(base[None])[0])
+    else:
+        beneath = xyz[norm(xyz[:, :2] - base[:2]) < 2 * girth, 2]
+        drop = float(base[2] - beneath.min(initial=base[2])) - girth * float(np.hypot(*heading[:2]))
+    if heading[2] < 0.5 or not 0 < drop < 2 * foot:
         return strands
-    heading = strands.tangent(3)[0]
-    drop = float(ground.height_of(strands.xyz[:1])[0])
-    if heading[2] < 0.5 or not 0 < drop < 3 * (ground.thickness + strands.radius[0]):
-        return strands
-    xyz: Floats = strands.xyz.copy()
-    xyz[0] -= heading * drop / heading[2]
-    return replace(strands, xyz=xyz)
+    lowered = strands.xyz.copy()
+    lowered[0] -= heading * drop / heading[2]
+    return replace(strands, xyz=lowered)

@@ -12,7 +12,7 @@ from scipy.linalg import solveh_banded
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
 from ._nearest import Cylinders
-from ._strands import Strands, cross_frames, dot, norm, sums, unit
+from ._strands import Strands, cross_frames, dot, norm, unit
 
 _BANDS = 9
 _SECTORS = 16

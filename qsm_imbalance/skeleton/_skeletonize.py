@@ -10,16 +10,16 @@ from .._info import Info
 from .._types import Floats
 from ..tree import Tree
 from ._assembly import assemble
-from ._base import cleared, grounded, stem_first
+from ._base import footed
 from ._cloud import Cloud, as_points, center_and_size, finite, sample, thin_evenly
-from ._fitting import assign, coverage, cylinders, fit, fit_ends, noise_level
+from ._fitting import assign, coverage, noise_level
 from ._ground import find_ground
-from ._mending import bark, cleanness, cut_at_kinks, is_round, joined, pruned, slimmed
+from ._mending import cleanness, is_round
 from ._nearest import nearest_edges
-from ._screening import refuse_canopy, require_detail, require_points, separate_stems, too_sparse
+from ._screening import refuse_canopy, require_detail, require_points, separate_stems
+from ._search import find_strands
 from ._strands import Strands
 from ._taper import tapered
-from ._tracing import trace
 
 _EXPLAINED_WITHIN = 0.02
 _FIT_SAMPLE = 1_000_000
@@ -82,36 +82,11 @@ def model_scan(
     require_points(int(kept.sum()), " besides ground and outliers")
     cloud = cloud.keep(kept)
 
-    step = STEP * cloud.spacing
-    strands = _find_strands(cloud, size, step)
+    step = 1.5 * cloud.spacing
+    strands = find_strands(cloud, step)
     if remove_ground:
-        strands = grounded(cleared(strands, size), ground)
+        strands = footed(strands, size, cloud.xyz, ground)
     return _tree_of(strands, cloud, center, step, info, drop_scraps=remove_outliers), judged
-
-
-def _find_strands(cloud: Cloud, size: float, step: float) -> Strands:
-    def refined(strands: Strands) -> Strands:
-        strands = stem_first(_some(strands)).resampled(step)
-        edge = assign(strands, cloud.xyz)[0]
-        strands = fit_ends(fit(strands, cloud.xyz, edge, step), cloud.xyz, edge, step)
-        return slimmed(strands, coverage(strands, cloud.xyz, edge), step)
-
-    height = cloud.xyz[:, 2]
-    source = np.median(cloud.xyz[height <= np.percentile(height, 1)], axis=0) - [0, 0, size / 3]
-    strands = refined(pruned(_some(trace(cloud, source, step)), step))
-    for _ in range(2):
-        missed = cylinders(strands, bark(strands)).nearest(cloud.xyz, solid=True, within=step / 100)[2] > 0
-        if missed.any():
-            strands += trace(cloud.keep(missed), source, RES * step)
-        strands = refined(pruned(strands, step))
-        strands = refined(joined(_some(cut_at_kinks(pruned(strands, step))), step))
-    return refined(joined(_some(pruned(strands, step)), step))
-
-
-def _some(strands: Strands) -> Strands:
-    if not len(strands):
-        raise too_sparse("no stem or branch can be followed through its points")
-    return strands
 
 
 def _tree_of(
@@ -138,7 +113,3 @@ def _tree_of(
         f"cl {(~round_ & (clean < 0.5))[edge].mean():.2f} rv {tree.volume[skeleton.at_nodes(round_.astype(np.float64)) > 0.5].sum() / tree.volume.sum():.2f} n {noise_level(strands) * 1e3:.1f} st {step * 1e3:.0f} {np.ptp(raw.xyz, axis=0).max() / step:.0f}"
     )
     return tree._with_info(info)
-
-
-STEP = 1.5
-RES = 0.6

@@ -165,6 +165,15 @@ def cross_frames(direction: Floats) -> Floats:
     return np.stack([across, np.cross(direction, across)], axis=1)
 
 
+def nearest_to_ray(axis: Floats, offset: Floats, ray: Floats) -> Floats:
+    """The fraction along an edge that is nearest to the line from `offset`, drawn a little toward that point."""
+    slant = 0.97 * dot(axis, ray)
+    along = (dot(offset, axis) - slant * dot(offset, ray)) / (
+        dot(axis, axis) - slant * dot(axis, ray) + 1e-300
+    )
+    return np.clip(along, 0, 1)
+
+
 def angle(a: Floats, b: Floats) -> Floats:
     """Between unit vectors."""
     return np.arccos(np.clip(dot(a, b), -1, 1))

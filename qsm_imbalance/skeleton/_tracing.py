@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
 from ._cloud import Cloud
-from ._strands import Strands, cross_frames, dot, heaviest_paths, least_of_each, norm, sums, unit
+from ._strands import Strands, cross_frames, dot, heaviest_paths, least_of_each, norm, sums
 
 _TRIPLES = np.random.default_rng(0).random((40, 3))
 
