@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 
 from .._types import Floats
 from ._cloud import center_and_size, sample
+from ._linking import Lines
 from ._strands import norm
 
 _MOST_SKELETON_POINTS = 2_000_000
@@ -21,14 +22,14 @@ def lie_on_lines(xyz: Floats) -> bool:
     index, height = KDTree(xyz, balanced_tree=False), xyz[:, 2]
 
     def share_on_lines(probes: Floats) -> float:
-        reach = np.maximum(
-            size / 40, 1.001 * np.asarray(index.query(probes, [min(4, len(xyz) // 3 + 2)])[0])[:, 0]
-        )
+        reach = np.maximum(size / 40, 1.001 * np.asarray(index.query(probes, [4])[0])[:, 0])
         return float(np.mean([_is_line(xyz[group]) for group in index.query_ball_point(probes, reach)]))
 
     stem = xyz[height <= max(height.min() + size / 8, np.sort(height)[4])]
-    overall = share_on_lines(sample(xyz, 100))
-    return overall > 0.9 or (overall > 0.1 and share_on_lines(sample(stem, 50)) > 0.7)
+    if share_on_lines(sample(stem, 50)) < 0.7:
+        return share_on_lines(sample(xyz, 100)) > 0.9  # a root system, or a tree that is not upright
+    # A few points of a very sparse scan may line up by chance, but not most of them.
+    return len(xyz) > 1000 or float(np.median(Lines.through(xyz).turn)) < 0.3
 
 
 def _is_line(group: Floats) -> bool:

@@ -22,7 +22,7 @@ _BLOCK = 4096
 _SURE = 5.0  # the worst misfit of three points that are taken for a line
 _NO_LINE = 7.0  # of a link that no line runs on from
 _NEW_BRANCH = 5.0  # of a link that does not continue its parent's line
-_MID_LINE = 12.0  # of a line that hangs by its middle
+_MID_LINE = 8.0  # of a line that hangs by its middle
 
 
 @dataclass(frozen=True)

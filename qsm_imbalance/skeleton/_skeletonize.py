@@ -1,5 +1,6 @@
 """From the laser scan of one tree to its cylinders."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..tree import Tree
 from ._assembly import assemble
 from ._base import footed
 from ._cloud import Cloud, as_points, center_and_size, finite, sample, thin_evenly
-from ._fitting import assign, coverage, noise_level
+from ._fitting import assign, coverage
 from ._ground import find_ground
 from ._mending import cleanness, is_round
 from ._nearest import nearest_edges
@@ -95,6 +96,9 @@ def _tree_of(
     edge, distance = assign(strands, cloud.xyz)
     round_ = is_round(strands, coverage(strands, cloud.xyz, edge))
     clean = cleanness(strands, edge, distance, step)
+    doubts = _doubts(
+        float((~round_ & (clean < 0.5))[edge].mean()), step, float(np.ptp(strands.xyz, axis=0).max())
+    )
     skeleton = assemble(strands, round_, clean, step, drop_scraps=drop_scraps)
 
     radius = skeleton.at_nodes(strands.radius)
@@ -102,14 +106,17 @@ def _tree_of(
     raw = Tree(skeleton.at_nodes(strands.xyz), skeleton.parent, radius=radius)
     radius = tapered(raw, skeleton.at_nodes(round_.astype(np.float64)) > 0.5, skeleton.at_nodes(clean))
     info = info.repaired("gaps bridged", skeleton.gaps).repaired("detached scraps removed", skeleton.scraps)
-    tree = Tree(
-        raw.xyz + center,
-        raw.parent,
-        radius=radius,
-        info=info,
-        attributes=dict(rd=skeleton.at_nodes(round_ * 1.0), cl=skeleton.at_nodes(clean), raw=raw.radius),
-    )
-    info = info.warned(
-        f"cl {(~round_ & (clean < 0.5))[edge].mean():.2f} rv {tree.volume[skeleton.at_nodes(round_.astype(np.float64)) > 0.5].sum() / tree.volume.sum():.2f} n {noise_level(strands) * 1e3:.1f} st {step * 1e3:.0f} {np.ptp(raw.xyz, axis=0).max() / step:.0f}"
-    )
-    return tree._with_info(info)
+    return Tree(raw.xyz + center, raw.parent, radius=radius, info=info.warned(*doubts))
+
+
+def _doubts(cluttered: float, step: float, size: float) -> Iterator[str]:
+    if cluttered > 0.25:
+        yield (
+            f"{cluttered:.0%} of the cloud is foliage or too tangled to follow, so the crown's branches and the "
+            "indices are unreliable. Keep only the wood points, or scan without leaves."
+        )
+    if step > size / 110:
+        yield (
+            f"The scan is sparse: branches shorter than about {2 * step:.2g} m are missed, so the indices by "
+            "length are unreliable."
+        )
