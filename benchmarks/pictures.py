@@ -11,6 +11,7 @@ import shutil
 import sys
 import tempfile
 import time
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,8 +19,6 @@ from measure import DATA, Report, seconds
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
-from qsm_imbalance.writers._mesh import write_mesh
-from qsm_imbalance.writers.report import write_report
 
 CHERRY = DATA / "models" / "treeqsm_mat_struct" / "qsm2shade__Prunus_avium_QSM_optimised.mat"
 WOOD_IS_DRAWN = """() => {
@@ -35,8 +34,8 @@ def mesh(report, folder):
         report.skipped("write the PLY", "needs the reference data")
         return
     tree, path = qi.read(CHERRY), folder / "cherry.ply"
-    report.at_most("write the PLY, first call", seconds(lambda: write_mesh(tree, path), repeats=1), 1, "s")
-    report.at_most("write the PLY, later calls", seconds(lambda: write_mesh(tree, path)), 1, "s")
+    report.at_most("write the PLY, first call", seconds(lambda: qi.write_mesh(tree, path), repeats=1), 1, "s")
+    report.at_most("write the PLY, later calls", seconds(lambda: qi.write_mesh(tree, path)), 1, "s")
     report.figure("its size", path.stat().st_size / 1e6, "MB")
 
 
@@ -52,7 +51,7 @@ def html_report(report, folder, count):
             yield model._replace(xyz=stretched, info=replace(model.info, tree_id=f"T{number:04}"))
 
     path, rows = folder / "report.html", [qi.score(tree) for tree in trees()]
-    report.figure("write it", seconds(lambda: write_report(path, rows, trees()), repeats=1), "s")
+    report.figure("write it", seconds(lambda: qi.write_report(path, rows, trees()), repeats=1), "s")
     report.at_most("its size", path.stat().st_size / 1e6, 50, "MB")
     if not (shutil.which("chromium") and importlib.util.find_spec("playwright")):
         report.skipped("open it", "needs Playwright and chromium")
@@ -70,6 +69,7 @@ def browse(path):
         driver.chromium.launch(executable_path=shutil.which("chromium")) as browser,
     ):
         page = browser.new_page()
+        page.wait_for_timeout(3000)  # the browser's own start is no part of the figure
         start = time.perf_counter()
         page.goto(path.as_uri())
         page.wait_for_function(WOOD_IS_DRAWN)
@@ -84,6 +84,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trees", type=int, default=1000)
     count, report = parser.parse_args().trees, Report()
+    warnings.simplefilter("ignore", qi.QsmWarning)
     with tempfile.TemporaryDirectory() as folder:
         mesh(report, Path(folder))
         html_report(report, Path(folder), count)

@@ -38,6 +38,11 @@ class Part:
         return self.tubes.tree.info.tree_id + ("_balanced" if self.labels.get("balanced") else "")
 
     @property
+    def treatment(self) -> str:
+        scale = self.tubes.tree.info.harmonize_scale
+        return f", harmonized at {scale:g}" if scale else ""
+
+    @property
     def vertex_count(self) -> int:
         return len(self.tubes.edge) * self.sides
 
@@ -73,7 +78,7 @@ def write_mesh_ply(path: Path, parts: Iterable[Part], _stem: str) -> None:
             if not written:
                 ply.comments.append(part.colors.legend)
             if not part.labels.get("balanced"):
-                ply.comments.append(f'tree {part.labels.get("tree", 1)} is "{part.name}"')
+                ply.comments.append(f'tree {part.labels.get("tree", 1)} is "{part.name}"{part.treatment}')
             if written + part.vertex_count >= 2**31:
                 raise OutputError("The mesh has too many vertices for PLY. Lower the resolution.")
             _add_vertices(ply, part)
@@ -120,6 +125,7 @@ def write_obj(path: Path, parts: Iterable[Part], stem: str) -> None:
             for _, points, normals in part.tubes.vertices(part.sides):
                 _write_lines(file, f"v{f' %.{decimals}f' * 3}\n", (points + part.origin).reshape(-1, 3))
                 _write_lines(file, "vn %.3f %.3f %.3f\n", normals.reshape(-1, 3))
+            file.write(f'# "{one_line(part.name)}"{part.treatment}\n')
             file.write(f"g {one_line(part.name).replace(' ', '_')}\nusemtl ramp\n")
             texel = ramp_levels(part.shown, part.colors).astype(np.int64) + 1
             for faces in part.tubes.faces(part.sides):

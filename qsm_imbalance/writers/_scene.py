@@ -10,9 +10,10 @@ from ..tree import Tree
 
 
 def length_unit(info: Info) -> str:
-    """Tools for laser scans work in meters. Other files name no unit, and then neither do we."""
+    """Tools for laser scans work in meters. Other files have no unit until the user gives one."""
     from_lidar = info.route in ("cylinders", "scan") or info.format in ("rayextract", "synthetic")
-    return "m" if from_lidar else ""
+    converted = any(repair.startswith("converted from") for repair in info.repairs)
+    return "m" if from_lidar or converted else ""
 
 
 def centroid_offset(tree: Tree) -> Floats:

@@ -95,7 +95,12 @@ def test_map_coordinates_do_not_change_the_picture():
 
 @pytest.mark.parametrize(
     ("info", "unit", "label"),
-    [({"route": "cylinders"}, None, "0.5 m"), ({}, None, "0.5 units"), ({}, "cm", "0.5 cm")],
+    [
+        ({"route": "cylinders"}, None, "0.5 m"),
+        ({}, None, "0.5 units"),
+        ({"repairs": {"converted from cm": 1}}, None, "0.5 m"),
+        ({}, "cm", "0.5 cm"),
+    ],
 )
 def test_the_scale_bar_claims_meters_only_where_they_are_known(info, unit, label):
     figure = figures.tree(gallows(**info), unit=unit)
@@ -109,6 +114,11 @@ def test_the_balanced_version_is_at_the_scale_of_the_original():
     original, twin = (np.diff(axes.transData.transform([(0, 0), (1, 1)]), axis=0) for axes in figure.axes[:2])
     np.testing.assert_allclose(original, twin, rtol=1e-3)
     np.testing.assert_allclose(line(figure.axes[1], "centroid"), [[0, 2.75]], atol=1e-12)
+
+
+@pytest.mark.parametrize("name", ["tree", "profiles"])
+def test_a_harmonized_tree_states_its_scale(name):
+    assert getattr(figures, name)(gallows(harmonize_scale=0.1)).get_suptitle() == "tree\nharmonized at 0.1"
 
 
 def test_profiles_show_the_profiles_table(tree):

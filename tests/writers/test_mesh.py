@@ -158,6 +158,12 @@ def test_a_plot_numbers_its_trees_and_holds_few_in_memory(tmp_path):
     assert b'comment tree 6 is "f"\n' in (tmp_path / "plot.ply").read_bytes()
 
 
+@pytest.mark.parametrize("suffix", [".ply", ".obj"])
+def test_a_harmonized_tree_states_its_scale(tmp_path, suffix):
+    path, *_ = write_mesh(hook(info=Info(harmonize_scale=0.1)), tmp_path / f"a{suffix}")
+    assert b'"tree", harmonized at 0.1\n' in path.read_bytes()
+
+
 def test_colors_only_leaves_out_the_fields(tmp_path):
     write_mesh(hook(), tmp_path / "a.PLY", colors_only=True)
     assert ply_vertices(tmp_path / "a.PLY").dtype.names == (*"xyz", "red", "green", "blue", "nx", "ny", "nz")

@@ -40,7 +40,7 @@ def trees():
     return [
         hook("hook 10"),
         hook("hook 9", UTM),
-        named(grow_tree(1, "crooked", orders=2), "crooked"),
+        named(grow_tree(1, "crooked", orders=2), "crooked", harmonize_scale=0.1),
         named(grow_tree(2, "leaning", orders=1), MARKUP, warnings=(f"of one tree {MARKUP}",)),
     ]
 
@@ -261,6 +261,7 @@ def test_the_scatter_plot_and_the_table_choose_together(page):
     wait_for_tree(page, "crooked")
     assert "crooked" in page.text_content("#scores tr[aria-selected=true]")
     assert changed(before, wood(page)) > 1000
+    assert "Harmonized at the scale 0.1" in page.inner_text("#tree-notes")
     choose(page, "hook 9")
     assert page.get_attribute("#scatter .chosen", "cx") == page.get_attribute("[data-tree='1']", "cx")
 

@@ -64,7 +64,7 @@ def profiles(
     )
     for sample in legend.get_lines():
         sample.set(markersize=3, alpha=1)
-    figure.suptitle(style.plain(tree.info.tree_id), fontsize=style.NORMAL + 1, fontweight="bold")
+    style.add_tree_title(figure, tree.info)
     return figure
 
 
@@ -100,5 +100,5 @@ def scales(
     angle = "rad" if statistic in ("A", "alpha") else ""
     style.style_axes(axes, style.with_unit("Scale", unit), style.with_unit("Internal imbalance", angle))
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=style.SMALL)
-    figure.suptitle(style.plain(tree.info.tree_id, 40), fontsize=style.NORMAL + 1, fontweight="bold")
+    style.add_tree_title(figure, tree.info)
     return figure

@@ -122,9 +122,7 @@ def _side_by_side(
     style.add_color_bar(
         figure, ramp, style.quantity(colors.statistic), ax=list(panels), extend=clipped, **placement
     )
-    figure.suptitle(
-        style.plain(original.info.tree_id, 40), fontsize=style.NORMAL + 1, fontweight="bold", color=style.INK
-    )
+    style.add_tree_title(figure, original.info)
     handles, names = panels[0].get_legend_handles_labels()
     names[-1] += f"        looking towards {round(azimuth) % 360}°"
     figure.legend(

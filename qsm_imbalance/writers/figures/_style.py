@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import UsageError, require_positive
+from ..._info import Info
 from ..._types import StrPath
 from .._files import whole_file
 
@@ -40,6 +41,12 @@ def save(figure: Figure, path: StrPath, *, dpi: float = 300) -> Path:
 
 def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=150, layout="constrained")
+
+
+def add_tree_title(figure: Figure, info: Info) -> None:
+    treatment = f"\nharmonized at {info.harmonize_scale:g}" if info.harmonize_scale else ""
+    name = plain(info.tree_id, round(11.5 * figure.get_figwidth()))
+    figure.suptitle(name + treatment, fontsize=NORMAL + 1, fontweight="bold", color=INK)
 
 
 def style_axes(axes: Axes, xlabel: str = "", ylabel: str = "") -> None:

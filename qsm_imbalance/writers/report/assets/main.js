@@ -27,7 +27,7 @@ function tableColumns() {
     { name: "tree_id" },
     ...data.fields.filter((name) => !isNumber(name)).map((name) => ({ name })),
     ...[...MEANINGS].map(([name, meaning]) => ({ name, meaning, format: (value) => value.toFixed(name.endsWith("deg") ? 0 : 3) })),
-    ...["height", "length", "volume", "mass"].map((name) => ({ name, format: significant })),
+    ...["height", "length", "volume", "mass", "harmonize_scale"].map((name) => ({ name, format: significant })),
     ...data.fields.filter(isNumber).map((name) => ({ name, format: field })),
     { name: "format" },
   ];
@@ -148,6 +148,8 @@ class Results {
       model?.count < model?.totalEdges &&
         `Simplified: this view shows ${whole(model.count)} of ${counted(model.totalEdges, "edge")}, with ` +
           `${Math.floor(100 * model.weightShown)}% of the weight. All numbers come from the whole tree.`,
+      this.tree.row.harmonize_scale &&
+        `Harmonized at the scale ${this.tree.row.harmonize_scale}. Size and external imbalance are those of the model as read.`,
       model && !model.hasRadii && "This model has no radii, so its thickness is only drawn for show.",
       model && isFlat && "This browser offers no WebGL 2, so the drawing is flat.",
       this.tree.row.repairs && `Repairs: ${this.tree.row.repairs}.`,

@@ -128,7 +128,7 @@ class WebglPainter {
     };
     gl.bindVertexArray(null);
     const buffers = twgl.createBufferInfoFromArrays(gl, {
-      ...tubeArrays(RINGS[kind], model.count > 10000 ? 7 : model.count > 500 ? 12 : 24),
+      ...tubeArrays(RINGS[kind], model.count > 10000 ? 6 : model.count > 500 ? 10 : 24),
       start: perEdge(4, (edge) => [...point(starts, edge), model.radius[edge]]),
       end: perEdge(4, (edge) => [...point(ends, edge), this.branches.get(model.branch[edge])]),
       neck: perEdge(4, (edge) => [...point(model.continues[edge] ? ends : starts, before(edge)), model.radius[before(edge)]]),
