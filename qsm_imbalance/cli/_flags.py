@@ -56,7 +56,7 @@ def _flag(entry: Field[Any]) -> inspect.Parameter:
         rich_help_panel=panel,
         show_default=entry.default not in (None, False),
     )
-    annotation: Any = Annotated[typed | None, flag]  # type: ignore[valid-type]
+    annotation: Any = Annotated[typed | None, flag]
     return inspect.Parameter(
         entry.name, inspect.Parameter.KEYWORD_ONLY, default=entry.default, annotation=annotation
     )

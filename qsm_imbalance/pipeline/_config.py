@@ -10,13 +10,23 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from .._errors import UsageError, require_choice, suggestion
 from .._options import choices, members
-from .._types import StrPath
+from .._types import INDICES, StrPath
+from ..core._indices import SCORE_COLUMNS
 from ._settings import PIPELINE_VERSION, Settings, WrittenStep
 from ._step import Call, Step, values_of
 from ._yaml import Value, load_yaml
 from .steps import STEPS
 
 _LENIENT = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
+_COLUMN_OPTIONS = ("columns", "indices", "by")
+_ADDED_COLUMNS = (
+    *(f"combined_{index}" for index in INDICES),
+    "cluster",
+    "tree",
+    "deviation",
+    "outlier",
+    "representative",
+)
 _NAMING_OPTIONS = ("folder", "name", "format", "kind")
 
 
@@ -40,6 +50,7 @@ class Pipeline:
         steps = _completed(settings.steps, document)
         calls = tuple(_call(step, base) for step in steps)
         _check_order(steps, calls)
+        _check_columns(steps, calls)
         inputs = tuple(_rebased(value, base) for value in settings.inputs)
         return cls(base, inputs, (base / _rebased(output, base)).resolve(), calls)
 
@@ -114,6 +125,8 @@ def _call(written: WrittenStep, base: Path) -> Call:
 
 def _typed(step: Step, name: str, value: Value) -> Any:
     names = [entry.name for entry in fields(step.options)]
+    if name.isdigit() and value.content is None:
+        raise value.error(f"',{name}' starts a new option here. Write numbers with a decimal point.")
     if name not in names:
         raise value.error(f"The step '{step.name}' has no option '{name}'. {suggestion(name, names)}")
     annotation, given = get_type_hints(step.options)[name], value.plain
@@ -175,3 +188,18 @@ def _check_order(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
         if problem:
             raise UsageError(f"{written.place}: The step '{name}' {problem}")
         outputs.add((name, *naming))
+
+
+def _check_columns(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
+    """Catches a misspelt column of the scores, unless some step adds columns of the user's own."""
+    if any(step.name in ("label", "join", *STEPS.providers) for step in steps):
+        return
+    known = (*SCORE_COLUMNS, *_ADDED_COLUMNS)
+    for written, call in zip(steps[1:], calls[1:], strict=True):
+        for option in written.options.keys() & _COLUMN_OPTIONS:
+            named = getattr(call.options, option) or ()
+            for column in [named] if isinstance(named, str) else named:
+                if column not in known:
+                    raise written.options[option].error(
+                        f"The scores have no column '{column}'. {suggestion(column, known)}"
+                    )

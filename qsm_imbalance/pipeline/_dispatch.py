@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from .._info import WARNING_SEPARATOR
 from .._types import Row
 from ..readers._inputs import InputFile
+from ..readers._open import Entry
 from ._pools import Pool
 from ._work import Outcome, Result, Seconds, Task, failure
 
@@ -15,22 +16,27 @@ Progress = Callable[[int, int], None]
 """Is told how many trees are done, and how many are known. A file not yet opened counts as one."""
 
 _MOST_TREES_PER_TASK = 16
-_DIED = "its worker died twice, most likely for lack of memory. Use fewer workers, or thin the input."
+_DIED = "its worker died twice, most likely for lack of memory. Thin the input, or use a larger machine."
 
 
 def dispatch(tasks: Iterable[Task], pool: Pool) -> Iterator[Result]:
     """The results as they come. Trees handed back by one task go out again before the next file is opened."""
-    waiting, running = deque(tasks), 0
-    while waiting or running:
-        while waiting and pool.has_room(len(waiting)):
-            task = waiting.popleft()
-            few_files_left = len(waiting) < 2 * pool.workers and pool.workers > 1
-            pool.submit(replace(task, hand_back=task.hand_back or few_files_left))
+    waiting, suspects, running = deque(tasks), deque[Task](), 0
+    while waiting or suspects or running:
+        # After a death, each tree of that task gets a second chance with the machine to itself.
+        if suspects and not running:
+            pool.submit(suspects.popleft())
             running += 1
+        elif not suspects:
+            while waiting and pool.has_room(len(waiting)):
+                task = waiting.popleft()
+                pool.submit(replace(task, hand_back=pool.workers > 1 and len(waiting) < 2 * pool.workers))
+                running += 1
         task, result = pool.collect()
         running -= 1
         if result is None and not task.is_retry:
-            waiting.extendleft(_retries(task))
+            parts: list[tuple[Entry, ...]] = [(entry,) for entry in task.entries] or [()]
+            suspects += [replace(task, entries=part, hand_back=True, is_retry=True) for part in parts]
         elif result is None:
             yield _death(task)
         else:
@@ -40,12 +46,6 @@ def dispatch(tasks: Iterable[Task], pool: Pool) -> Iterator[Result]:
                     Task(task.file, result.sha256, entries=result.entries[start : start + size])
                 )
             yield result
-
-
-def _retries(task: Task) -> list[Task]:
-    """Each tree gets a second chance on its own, so that only the one at fault is lost."""
-    parts = [(entry,) for entry in task.entries] or [()]
-    return [replace(task, entries=part, hand_back=True, is_retry=True) for part in parts]
 
 
 def _death(task: Task) -> Result:

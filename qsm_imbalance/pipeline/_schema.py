@@ -1,10 +1,11 @@
 """The JSON Schema of pipelines, with which editors complete and check them."""
 
 from dataclasses import fields
-from typing import Any, get_type_hints
+from typing import Any, get_origin, get_type_hints
 
 from pydantic import TypeAdapter
 
+from .._options import members
 from ._settings import PIPELINE_VERSION
 from ._step import Step
 from .steps import STEPS
@@ -36,11 +37,23 @@ def pipeline_schema() -> dict[str, Any]:
     }
 
 
+def _option_schema(annotation: Any) -> dict[str, Any]:
+    """Besides its own type, a list may be written as one value, and text as a number or a list."""
+    kinds = {get_origin(member) or member for member in members(annotation)}
+    loose = (
+        ["string", "number"] * (tuple in kinds)
+        + ["number", "array"] * (str in kinds)
+        + ["object"] * (dict in kinds)
+    )
+    exact = TypeAdapter(annotation).json_schema()
+    return {"anyOf": [exact, {"type": loose}]} if loose else exact
+
+
 def _options_schema(step: Step) -> dict[str, Any]:
     types = get_type_hints(step.options)
     properties = {
-        entry.name: TypeAdapter(types[entry.name]).json_schema()
-        | {"description": entry.metadata.get("description", ""), "default": entry.default}
+        entry.name: _option_schema(types[entry.name])
+        | {"description": step.options.describe(entry.name), "default": entry.default}
         for entry in fields(step.options)
     }
     return {

@@ -1,7 +1,7 @@
 """A pipeline's settings as written: merged with the presets it extends, and with overrides."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
@@ -142,5 +142,6 @@ def _written_step(item: Value) -> WrittenStep:
     if name not in STEPS.by_name:
         raise item.error(f"Unknown step '{name}'. {suggestion(name, STEPS.by_name)}")
     if not isinstance(options.content, dict | None):
-        raise item.error(f"the options of '{name}' need names, as in `- {name}: {{option: value}}`.")
+        first = [f"{entry.name}: {options.plain}" for entry in fields(STEPS[name].options)][:1]
+        raise item.error(f"the options of '{name}' need names, as in `- {name}: {{{''.join(first)}}}`.")
     return WrittenStep(name, item.place, dict(options.content or {}))

@@ -31,7 +31,7 @@ class Item:
     def warn(self, *messages: str) -> None:
         self.tree = self.tree._with_info(self.tree.info.warned(*messages))
 
-    def add_rows(self, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
+    def add_rows(self, table: str, rows: Iterable[Mapping[Any, Any]]) -> None:
         """Keep a few rows of plain values for `Study.tables`. Each gains the `tree_id`."""
         self._tables.setdefault(table, []).extend(
             {"tree_id": self.row["tree_id"]} | {name: plain(value) for name, value in row.items()}

@@ -109,7 +109,9 @@ def parse_yaml(text: str, name: str, folder: Path, *, numbered: bool = True) -> 
         )
         line = error.problem_mark.line if error.problem_mark else 0
         raise UsageError(f"{place(line)}: this is not valid YAML ({error.problem}). {hint}") from None
-    except (YAMLError, RecursionError, AssertionError, ValueError) as error:
+    except RecursionError:
+        raise UsageError(f"{name}: it has over {DEEPEST} levels. Is it the pipeline?") from None
+    except (YAMLError, AssertionError, ValueError) as error:
         raise UsageError(
             f"{name}: this is not valid YAML ({str(error).splitlines()[0]}). Is it the pipeline?"
         ) from None

@@ -58,7 +58,12 @@ def text_rows(path: Path) -> list[tuple[int, list[str]]]:
     if source._encoding is None:
         raise InputError("this is not a text table. Save the sheet as CSV.")
     text = "".join(block for _, block in source._blocks())
-    readings = [_split(text, delimiter) for delimiter in "\t;,|"]
+    first_lines = text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
+    readings = [
+        _split(text, mark)
+        for mark in "\t;,|"
+        if 2 * sum(mark in line for line in first_lines) > sum(map(bool, first_lines))
+    ] or [[]]
     rows = max(
         readings, key=lambda rows: (min(len(rows), 2), _agreement(rows), len(rows[0][1]) if rows else 0)
     )
@@ -73,15 +78,19 @@ def text_rows(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _split(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text + "\n\0"), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [(reader.line_num, [cell.strip(" \t\u00a0\x1a") for cell in cells]) for cells in reader]
+        *rows, last = [(reader.line_num, [cell.strip(" \t\u00a0\x1a") for cell in cells]) for cells in reader]
     except csv.Error:
         return []
+    if last[1] != ["\0"]:  # the mark at the end was swallowed
+        raise InputError(
+            f"a quotation mark after line {rows[-1][0] if rows else 0} is never closed. Close it."
+        )
     rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("# ")]
     filled = [sum(map(bool, cells)) for _, cells in rows[:_SAMPLE_ROWS]]
-    # Titles above the header fill fewer cells than the rows do.
-    least = max(2, sorted(filled)[len(filled) // 2] if filled else 0)
+    # Titles fill fewer cells than the rows do, but so does a header with no name over R's row names.
+    least = max(2, sorted(filled)[len(filled) // 2] - 1 if filled else 0)
     return next((rows[at:] for at, count in enumerate(filled) if count >= least), [])
 
 

@@ -10,7 +10,12 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
+from .._errors import InputError
 from .._types import StrPath
+from ._formats import reader_for
+from ._options import ReadOptions
+from ._reader import NotATreeError
+from ._source import Source
 
 _PACKED = (".gz", ".bz2", ".xz")
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -60,7 +65,8 @@ def find_inputs(
             real = os.path.realpath(base / path)
             if not gathered or (real not in leave_out and (only is None or path.as_posix() in only)):
                 found.setdefault(real, (path, gathered))
-    names = _unique_names([Path(os.path.abspath(base / path)) for path, _ in found.values()])  # noqa: PTH100
+    skipped = _namesakes_without_trees(base, list(found.values()))
+    names = _unique_names(skipped, [Path(os.path.abspath(base / path)) for path, _ in found.values()])  # noqa: PTH100
     prefixes = {name[: match.start()].casefold() for name in names for match in re.finditer("_", name)}
     return [
         InputFile(
@@ -102,9 +108,25 @@ def _natural(name: str) -> tuple[list[str | int], str]:
     return [int(part) if at % 2 else part for at, part in enumerate(parts)], name
 
 
-def _unique_names(paths: Sequence[Path]) -> list[str]:
+def _namesakes_without_trees(base: Path, found: list[tuple[Path, bool]]) -> set[int]:
+    """A picture or a mesh that is saved beside its model, under the same name, must not change its id."""
+    rows = (row for rows in _clashes([plain_stem(path) for path, _ in found]) for row in rows)
+    return {row for row in rows if found[row][1] and _is_companion(base / found[row][0])}
+
+
+def _is_companion(path: Path) -> bool:
+    source = Source(path)
+    try:
+        name = reader_for(source, ReadOptions()).name
+    except InputError as error:
+        return isinstance(error, NotATreeError)
+    faces = re.search(rb"element face [1-9]|mtllib", source.head[:4000])
+    return name in ("ply", "obj") and bool(faces) and b"element edge" not in source.head[:4000]
+
+
+def _unique_names(skipped: set[int], paths: Sequence[Path]) -> list[str]:
     """File stems. Those that clash gain their folders, or their suffix if they share a folder."""
-    names = [safe_name(plain_stem(path)) for path in paths]
+    names = [safe_name(path.name if row in skipped else plain_stem(path)) for row, path in enumerate(paths)]
     for rows in _clashes(names):
         parents = [paths[row].parent.parts for row in rows]
         shared = sum(1 for _ in takewhile(lambda level: len(set(level)) == 1, zip(*parents, strict=False)))

@@ -125,7 +125,7 @@ def treeqsm_mat(trees: list[Tree]) -> bytes:
     for at, tree in enumerate(trees):
         models[0, at] = ({name: values.astype(np.float32) for name, values in _cylinders(tree).items()},)
     file = io.BytesIO()
-    savemat(file, {"QSM": models}, do_compression=True, oned_as="column")
+    savemat(file, {"QSM": models}, do_compression=True, oned_as="column")  # type: ignore[arg-type]
     # The header's text would hold the time of writing.
     return b"MATLAB 5.0 MAT-file, a synthetic tree".ljust(116) + file.getvalue()[116:]
 

@@ -2,8 +2,12 @@
 
 from ..._registry import Registry
 from .._step import Step
-from . import _analyses, _labels, _outputs, _pictures, _trees
 
-STEPS = Registry(
-    Step, "step", lambda: (*_trees.STEPS, *_labels.STEPS, *_analyses.STEPS, *_outputs.STEPS, *_pictures.STEPS)
-)
+
+def _built_ins() -> list[Step]:
+    from . import _analyses, _labels, _outputs, _pictures, _trees
+
+    return [step for module in (_trees, _labels, _analyses, _outputs, _pictures) for step in module.STEPS]
+
+
+STEPS = Registry(Step, "step", _built_ins)
