@@ -45,6 +45,7 @@ def view(tree: Tree, scan: ArrayLike | None = None, **options: Any) -> None:
         vectors(points), open3d.utility.Vector3iVector(faces.astype(np.int32))
     )
     mesh.vertex_normals, mesh.vertex_colors = vectors(normals), vectors(shades / 255)
+    mesh.compute_triangle_normals()  # Open3D lights a mesh only if it has both kinds
 
     window = open3d.visualization.Visualizer()
     with open3d.utility.VerbosityContextManager(open3d.utility.VerbosityLevel.Error):
@@ -55,7 +56,9 @@ def view(tree: Tree, scan: ArrayLike | None = None, **options: Any) -> None:
         if scan_points is not None:
             cloud = open3d.geometry.PointCloud(vectors(scan_points)).paint_uniform_color(_SCAN_COLOR)
             window.add_geometry(cloud, reset_bounding_box=False)
-        window.get_render_option().point_size = 1.5
+        look = window.get_render_option()
+        look.point_size = 1.5
+        look.mesh_shade_option = open3d.visualization.MeshShadeOption.Color  # its name for smooth shading
         _, up, towards_viewer = camera(tree, lean_view(tree))
         control = window.get_view_control()
         control.set_front(towards_viewer)

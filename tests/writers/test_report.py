@@ -256,6 +256,7 @@ def test_a_long_table_is_paged_and_follows_the_keyboard(browser, tmp_path):
 
 
 def test_the_scatter_plot_and_the_table_choose_together(page):
+    page.add_style_tag(content="#tree-notes { position: fixed; bottom: 0 }")  # the view keeps its size
     before = wood(page)
     page.click("#scatter [data-tree='2']")
     wait_for_tree(page, "crooked")
