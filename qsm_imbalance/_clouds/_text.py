@@ -96,7 +96,7 @@ class _CountedSource(Source):
     """PTS has the number of points on a line of its own before each station's."""
 
     def __init__(self, source: Source) -> None:
-        super().__init__(source.path)
+        vars(self).update(vars(source))
         self.claimed = 0
 
     def _blocks(self) -> Iterator[tuple[int, str]]:

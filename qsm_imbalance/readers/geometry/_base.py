@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._topology import Topology
 from ..._types import Floats, Ints
+from ...core._indices import unit_axis
 from ._spanning import parents
 
 _DETOUR_WEIGHT = 0.5
@@ -34,7 +35,13 @@ def find_base(xyz: Floats, edges: Ints, radius: Floats | None, up: Floats) -> tu
             base = int(np.where(thick & is_end, thickness, 0).argmax())
         if thick[base] and not thick.all():
             return base, []
-    return base, list(_doubts(xyz, base, lowest, middle, way, up))
+    doubts = list(other_up_axis(xyz, edges, base, up))
+    if base != lowest and not doubts:
+        doubts.append(
+            "The skeleton's lowest node seems to end a hanging branch, so the base was put "
+            f"{height[base] - height[lowest]:.2g} higher. If that is wrong, name it with --root x,y,z."
+        )
+    return base, doubts
 
 
 def _ways_to_middle(xyz: Floats, edges: Ints, start: int) -> tuple[int, Floats]:
@@ -51,19 +58,27 @@ def _ways_to_middle(xyz: Floats, edges: Ints, start: int) -> tuple[int, Floats]:
     return middle, topology.path_sum(length)
 
 
-def _doubts(xyz: Floats, base: int, lowest: int, middle: int, way: Floats, up: Floats) -> Iterator[str]:
-    def rises(node: int, axis: Floats) -> float:
-        """1 where the wood leads straight along the axis from this node to the middle."""
-        return float((xyz[middle] - xyz[node]) @ axis / way[node]) if way[node] > 0 else 1.0
+def other_up_axis(xyz: Floats, edges: Ints, base: int, up: Floats) -> Iterator[str]:
+    """Warns where a stem and crown grow from another node along another axis, so that `base` is a twig."""
+    middle, way = _ways_to_middle(xyz, edges, base)
 
-    y_axis = np.array([0.0, 1.0, 0.0])
-    if rises(base, up) < 0.6 and rises(int(xyz[:, 1].argmin()), y_axis) > 0.85:
-        yield (
-            "No stem rises from the skeleton's base, but one does along y. If y is up in this file, give "
-            "--up y; or name the base with --root x,y,z."
-        )
-    elif base != lowest:
-        yield (
-            f"The skeleton's lowest node seems to end a hanging branch, so the base was put "
-            f"{(xyz[base] - xyz[lowest]) @ up:.2g} higher. If that is wrong, name it with --root x,y,z."
-        )
+    def stem_rise(node: int, axis: Floats) -> float:
+        """1 where the wood leads straight along the axis from this node to the middle."""
+        return float((xyz[middle] - xyz[node]) @ axis / way[node]) if way[node] > 0 else 0.0
+
+    def growth(node: int, axis: Floats) -> float:
+        """The mean cosine between the axis and the wood, if that grew from this node."""
+        parent = parents(edges, len(xyz), node)
+        steps = (xyz - xyz[parent])[parent >= 0]
+        return float((steps @ axis).sum() / max(np.linalg.norm(steps, axis=1).sum(), 1e-300))
+
+    for name in ("y", "-z", "-y", "x", "-x"):
+        axis = unit_axis(name)
+        node = int((xyz @ axis).argmin())
+        has_stem = node != base and stem_rise(node, axis) > max(0.85, stem_rise(base, up))
+        if has_stem and growth(node, axis) > growth(base, up) + 0.3:
+            yield (
+                f"The skeleton seems to grow along {name}, in which case a twig was taken for its base. Give "
+                f"--up={name} if that is up, --growth-axis={name} if it grew that way, or --root x,y,z."
+            )
+            return

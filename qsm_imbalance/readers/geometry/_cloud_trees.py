@@ -14,6 +14,7 @@ from ...tree import Tree
 from .._checks import coarse_coordinates
 from .._finish import placed
 from .._hierarchy import Places
+from ._base import other_up_axis
 from ._graph import root_nearest
 
 
@@ -58,7 +59,11 @@ def tree_from_skeleton_points(points: TreePoints) -> Tree:
         root = xyz[(xyz @ unit_axis(options.growth_axis)).argmin()]
     tree = link_points(xyz, radius, root=root)
     lengths = tree.length[tree.length > 0] / options.meters
-    return _described(tree, points, list(coarse_coordinates(points.xyz, lengths)))
+    doubts = list(coarse_coordinates(points.xyz, lengths))
+    if root is None and options.up is None:
+        edges = np.column_stack([tree.parent, np.arange(len(tree))])[tree.parent >= 0]
+        doubts += other_up_axis(tree.xyz, edges, tree.root, unit_axis("z"))
+    return _described(tree, points, doubts)
 
 
 def _described(tree: Tree, points: TreePoints, doubts: list[str]) -> Tree:

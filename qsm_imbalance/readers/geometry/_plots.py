@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._clouds._cloud import plain
-from ..._clouds._selection import grouped
-from ..._errors import InputError, listing
+from ..._clouds._cloud import Points, plain
+from ..._clouds._selection import Selection, grouped
+from ..._errors import InputError, counted, listing
+from ..._info import Info
 from ..._types import Floats, Ints, Mask
 from .._cells import MISSING
 
@@ -30,18 +31,46 @@ def likely_tree_field(names: Sequence[str]) -> str | None:
     return next((name for usual in _ID_NAMES for name in names if plain(name) == usual), None)
 
 
-def rows_by_tree(
-    xyz: Floats, ids: NDArray[Any], name: str, no_data: float | None
-) -> tuple[dict[str, Ints], int]:
+def split_plot(points: Points, selection: Selection, info: Info) -> tuple[dict[str | None, Points], Info]:
+    """Each tree's points by its id, or all of them under None if no tree field was named."""
+    if (name := selection.tree_field) is None:
+        return {None: points}, info
+    rows, background = _rows_by_tree(points, name, selection)
+    if not rows:
+        raise InputError(f"no point has a tree's id in the field '{name}'. Name another --tree-field.")
+    info = info.repaired("points of id 0 left out as no tree", background)
+    return {label: points.keep(own) for label, own in rows.items()}, info
+
+
+def checked_for_one_tree(points: Points, name: str, selection: Selection, info: Info) -> Info:
+    try:
+        counts = [len(rows) for rows in _rows_by_tree(points, name, selection)[0].values()]
+    except InputError:
+        return info  # the field only sounds like ids
+    if len(counts) < 2:
+        return info
+    if max(counts) < 0.9 * sum(counts):
+        raise InputError(
+            f"this is a plot: its field '{name}' names {len(counts):,} trees. Add --tree-field {name} to "
+            f"model each, --where {name}=ID to model one, or --points scan if all are parts of one tree."
+        )
+    return info.warned(
+        f"{counted(sum(counts) - max(counts), 'point')} of other trees, by the field '{name}', were taken "
+        f"for part of this one. To part them, add --tree-field {name}."
+    )
+
+
+def _rows_by_tree(points: Points, name: str, selection: Selection) -> tuple[dict[str, Ints], int]:
     """The rows of each tree in order of id, and how many points were left out for having the id 0."""
-    known = _has_id(ids, no_data)
+    ids = points[name]
+    known = _has_id(ids, selection.cloud.no_data.get(name))
     values = np.unique(ids[known])
     if len(values) > _MOST_TREES or (values.dtype.kind == "f" and (values % 1).any()):
         raise InputError(
             f"the field '{name}' holds measurements ({listing(values, 3)}), not ids. Name another field."
         )
     trees = grouped(ids, known)
-    if "0" in trees and _is_background(xyz, trees):
+    if "0" in trees and _is_background(selection.placed(points.xyz), trees):
         return trees, len(trees.pop("0"))
     return trees, 0
 
