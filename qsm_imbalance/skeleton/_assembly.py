@@ -53,11 +53,12 @@ def _cheapest(strands: Strands, forks: Forks, step: float) -> tuple[Ints, Ints]:
     against = (at_last.astype(np.float64) - strands.starts[forks.node]) * lean[child]
     forward, backward = forks.cost + np.maximum(against, 0), forks.cost_reversed + np.maximum(-against, 0)
     parents, children = np.concatenate([host, child]), np.concatenate([child, host])
+    favor = 0.4 * np.log1p(strands.total(strands.support))  # main axes bear the most branches
     flipped = lean < 0
     for _ in range(2):  # branches point the way their parent does, which is known only once it is attached
         flipped[0] = False
         turn = np.where(flipped[host], np.pi - forks.turn, forks.turn)
-        cost = np.concatenate([forward + 2 * np.maximum(turn - 1.2, 0), backward])
+        cost = np.concatenate([forward + 2 * np.maximum(turn - 1.2, 0), backward]) - favor[parents]
         arcs = cheapest_arborescence(parents, children, cost, 0)
         flipped[child[arcs[arcs < len(child)]]] = at_last[arcs[arcs < len(child)]]
     return arcs % max(len(child), 1), children[arcs]

@@ -31,9 +31,11 @@ def footed(strands: Strands, size: float, xyz: Floats, ground: Ground | None) ->
     above = stem[height[stem] > foot][:4]
     if len(above) < 3:
         return strands
-    # Where the stem ran on into a buttress, it turns sharply away.
+    # Where the stem ran on into a buttress, it turns away and fits badly.
     edges = unit(np.diff(strands.xyz[: above[0] + 1], axis=0))
-    astray = np.flatnonzero(angle(edges, unit(strands.xyz[above[-1]] - strands.xyz[above[0]])) > 0.3)
+    turn = angle(edges, unit(strands.xyz[above[-1]] - strands.xyz[above[0]]))
+    fluted = strands.scatter[: above[0]] > 1.5 * np.median(strands.scatter[above])
+    astray = np.flatnonzero((turn > 0.8) | (turn > 0.25) & fluted)
     kept = (strands.total(height > foot) > 0)[strands.strand]
     kept[: astray.max(initial=-1) + 1] = False
     strands = strands.keep(kept)

@@ -29,7 +29,7 @@ def lie_on_lines(xyz: Floats) -> bool:
     if share_on_lines(sample(stem, 50)) < 0.7:
         return share_on_lines(sample(xyz, 100)) > 0.9  # a root system, or a tree that is not upright
     # A few points of a very sparse scan may line up by chance, but not most of them.
-    return len(xyz) > 1000 or float(np.median(Lines.through(xyz).turn)) < 0.3
+    return len(xyz) > 1000 or float(np.median(Lines.through(xyz).turn)) < 0.4
 
 
 def _is_line(group: Floats) -> bool:
@@ -39,7 +39,7 @@ def _is_line(group: Floats) -> bool:
         return True
     # A slender stem is hollow, so its points are all about as far from its axis. Jitter is not.
     aside = norm(centered @ axes[:, :2])
-    return bool(spread[1] < 0.2**2 * spread[2] and (len(group) < 16 or aside.std() > 0.45 * aside.mean()))
+    return bool(spread[1] < 0.22**2 * spread[2] and (len(group) < 16 or aside.std() > 0.45 * aside.mean()))
 
 
 def clearest_scale(xyz: Floats) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from .._topology import Topology
 from .._types import Floats, Ints, Mask
 from ._arborescence import cheapest_arborescence, shortest_paths
 from ._strands import angle, least_of_each, norm, unit
@@ -87,14 +88,18 @@ def linked(xyz: Floats, lines: Lines, root: int) -> Ints:
         inner[host], _NEW_BRANCH, np.minimum(_onward(xyz, lines, mutual, host, -link), _NEW_BRANCH)
     )
 
-    # A branch points the way its parent does, which shows better once that is attached.
+    # A branch points the way its parent does, and most grow from main axes; both show only once linked.
     link, heading = unit(link), unit(xyz - xyz[root])
+    load = np.ones(count)
     for weight in (2, 4, 4):
         backward = np.maximum(angle(link, heading[host]) - 1.2, 0) * (host != root)
-        chosen = cheapest_arborescence(chain[host], chain[child], cost + weight * backward, chain[root])
+        chosen = cheapest_arborescence(
+            chain[host], chain[child], cost + weight * backward - 1.3 * np.log(load[host]), chain[root]
+        )
         a, b = np.hstack([sure, [host[chosen], child[chosen]]])
         parent = shortest_paths(a, b, np.ones(len(a)), root)
         heading = unit(unit(xyz - xyz[parent]) + 0.2 * unit(xyz - xyz[root]))
+        load = Topology(parent).subtree_sum(np.ones(count)) + 10
     return parent
 
 

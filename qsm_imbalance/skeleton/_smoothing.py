@@ -64,7 +64,7 @@ def with_true_forks(xyz: Floats, parent: Ints) -> tuple[Floats, Ints, Ints]:
     heir[parent[order[~starts]]] = order[~starts]
     turn = angle(unit(xyz[node] - xyz[before]), unit(xyz[after] - xyz[node]))
     side = heir[before] != node
-    if side.sum() < 3 or np.percentile(turn[side], 70) < 1.5 * np.percentile(turn[~side], 70) + 0.05:
+    if side.sum() < 3 or np.percentile(turn[side], 70) < 1.3 * np.percentile(turn[~side], 70) + 0.03:
         return xyz, parent, source
 
     # The edges to choose from, by their end nodes: the one after the present fork, and three before it.
