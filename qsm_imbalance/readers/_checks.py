@@ -37,7 +37,7 @@ def coarse_coordinates(xyz: Floats, lengths: Floats) -> Iterator[str]:
 
 
 def wrong_units(tree: Tree, *, units_given: bool) -> Iterator[str]:
-    size = float(np.ptp(tree.xyz, axis=0).max())
+    size = float(max(np.ptp(values) for values in tree.xyz.T))
     if size > _TALLEST_TREE and not units_given:
         yield (
             f"The tree measures {size:,.0f} across, too much for meters. The indices are unaffected, but for "
@@ -52,7 +52,7 @@ def wrong_units(tree: Tree, *, units_given: bool) -> Iterator[str]:
 
 def wrong_up_axis(tree: Tree) -> Iterator[str]:
     """Warns where the wood lies along another axis than the one it should have grown along."""
-    offset = tree.weight @ (tree.xyz - tree.xyz[tree.root] - tree._edges / 2)
+    offset = tree.weight @ tree.xyz - tree.weight.sum() * tree.xyz[tree.root] - tree.weight @ tree._edges / 2
     reach, nearest = float(np.linalg.norm(offset)), int(np.abs(offset).argmax())
     if offset @ np.array(tree.info.growth_axis) < 0.4 * reach and abs(offset[nearest]) > 0.8 * reach:
         axis = f"{'-' if offset[nearest] < 0 else ''}{'xyz'[nearest]}"

@@ -83,8 +83,8 @@ def _norms(vectors: Floats) -> Floats:
 def _link_positions(cylinders: Cylinders, radius: Floats, rule: str) -> Floats:
     """Where on its parent each cylinder is joined: 0 at the start, 1 at the end."""
     parent = cylinders.hierarchy.parent
-    from_start = cylinders.start - cylinders.start[parent]
-    gap = _norms(cylinders.start - cylinders.end[parent])
+    from_start = cylinders.start - cylinders.start.take(parent, axis=0)
+    gap = _norms(cylinders.start - cylinders.end.take(parent, axis=0))
     if rule == "axis":
         along = (cylinders.end - cylinders.start)[parent]
         squared = np.einsum("ij,ij->i", along, along)
@@ -102,7 +102,7 @@ def _linked(cylinders: Cylinders, radius: Floats, length: Floats, position: Floa
     """Each cylinder becomes a run of nodes: its start if a link leads there, its splits, and its end."""
     start, end, hierarchy = cylinders.start, cylinders.end, cylinders.hierarchy
     above, count = hierarchy.parent, len(start)
-    touches = (np.abs(start - end[above]) <= 4 * np.spacing(np.abs(start))).all(axis=1)
+    touches = (np.abs(start - end.take(above, axis=0)) <= 4 * np.spacing(np.abs(start))).all(axis=1)
     has_start = (above < 0) | (position < 1) | ~touches
     splitting = np.flatnonzero((above >= 0) & (position > 0) & (position < 1))
     splitting = splitting[np.lexsort((position[splitting], above[splitting]))]
@@ -117,8 +117,7 @@ def _linked(cylinders: Cylinders, radius: Floats, length: Floats, position: Floa
     is_start[first_node[has_start]] = True
     reached = np.where(is_start, 0.0, 1.0)
     reached[split_node] = position[splitting]
-    xyz = end[cylinder]
-    xyz[is_start] = start[has_start]
+    xyz = np.vstack([end, start]).take(cylinder + count * is_start, axis=0)
     xyz[split_node] = start[split] + (end[split] - start[split]) * position[splitting, None]
 
     start_node = np.where(has_start, first_node, end_node[above])

@@ -60,9 +60,13 @@ def table_format(header: Sequence[str], options: ReadOptions | None = None) -> s
     roles = find_roles(header, chosen).keys()
     start, end, axis, node = (len(roles & set(xyz_roles(point))) for point in ("start_", "end_", "axis_", ""))
     # Most of a model's columns are enough: the rest is then asked for, and not guessed from a point cloud.
-    if ("parent" in roles or roles >= {"id", "radius", "z"}) and node >= max(2, start + max(end, axis) - 1):
+    is_linked = "parent" in roles or roles >= {"id", "radius", "z"}
+    has_second_point = 3 in (start, end) or (axis == 3 and "length" in roles)
+    if is_linked and node >= 2 and not has_second_point:
         return "node_table"
-    if start + max(end, axis) + len(roles & {"parent", "radius", "diameter"}) >= 5:
+    if (is_linked and node >= 2) or start + max(end, axis) + len(
+        roles & {"parent", "radius", "diameter"}
+    ) >= 5:
         return "cylinder_table"
     return "node_table" if chosen else None
 
@@ -88,14 +92,14 @@ def needed_roles(header: Sequence[str], name: str, options: ReadOptions) -> dict
 
 
 def _node_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:
-    needed = ["id", "parent", *xyz_roles("")]
-    optional = ["edge_type", "edge_color", "weight", "radius" if "radius" in roles else "diameter"]
-    # Beside a radius, other tools' volumes are rounded or describe whole subtrees.
-    if name == "node_csv" or "volume" in (options.columns or {}) or optional[-1] not in roles:
-        optional.append("volume")
+    size = "radius" if "radius" in roles else "diameter"
+    optional = [size, "edge_type", "edge_color", *(options.columns or ())]
+    # Beside a radius, other tools' volumes are rounded or describe subtrees, and their weights are of a fit.
     if name == "node_csv" or "source_id" in roles:
-        optional.append("link")
-    return needed, optional
+        optional += ["link", "volume", "weight"]
+    elif size not in roles:
+        optional += ["volume", "weight"]
+    return ["id", "parent", *xyz_roles("")], optional
 
 
 def _cylinder_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:

@@ -32,7 +32,8 @@ class Forest:
     def joined(self, detached: str, info: Info, *, count_links: bool = True) -> Tree:
         """One tree, with the other pieces attached, dropped or refused."""
         bases = np.flatnonzero(self.parent < 0)
-        parent, link, rows = self.parent, self.link, np.arange(len(self.parent))
+        parent, link = self.parent, self.link
+        rows: Ints | slice = slice(None)
         info = replace(info, detached=detached)
         if len(bases) > 1:
             piece = Topology(parent).nearest_marked(parent < 0)

@@ -12,6 +12,7 @@ from .._types import Floats, Ints, Mask
 from ._cells import MISSING
 
 _NO_PARENT = ("0", "-1", "root", *MISSING)
+_ABSURD = 1e14
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,10 @@ class Places:
         return type(self)(self.noun, self.numbers[rows])
 
     def require_finite(self, what: str, values: Floats, *, negative: bool = True) -> None:
+        if not values.size or (values.max() < _ABSURD and values.min() >= (-_ABSURD if negative else 0)):
+            return
         rows = values.reshape(len(values), -1)
-        if (missing := np.flatnonzero(~(np.abs(rows) < 1e15).all(axis=1))).size:
+        if (missing := np.flatnonzero(~(np.abs(rows) <= _ABSURD).all(axis=1))).size:
             raise InputError(
                 f"{self(missing)}: the {what} is missing, NaN or absurdly large. Correct it, or export again."
             )
@@ -56,8 +59,9 @@ class Hierarchy:
         if ids.dtype.kind == "U":
             unmarked = ~np.isin(np.strings.lower(parents), _NO_PARENT)
         else:
-            ids, parents = _whole("id", ids, places), np.where(np.isnan(parents), -1, parents)
-            parents = _whole("parent", parents, places)
+            ids = _whole("id", ids, places)
+            _require_same_count(ids, parents, places)
+            parents = _whole("parent", np.where(np.isnan(parents), -1, parents), places)
             unmarked = parents > 0
         order = np.argsort(ids, kind="stable")
         if (twice := np.flatnonzero(ids[order][1:] == ids[order][:-1])).size:
@@ -68,11 +72,6 @@ class Hierarchy:
             )
         parent = rows_of(parents, ids, order)
         orphan = (parent < 0) & unmarked
-        if ids.dtype.kind != "U" and ids.min() == 1 and (parents == -1).any() and (parents == 0).any():
-            raise InputError(
-                f"{places(np.flatnonzero(parents == 0))}: the parent is 0, but ids start at 1 and the root's "
-                "parent is -1. Count both from the same number."
-            )
         own_parent = np.flatnonzero(parent == np.arange(len(ids)))
         if len(own_parent) == 1 and not ((parent < 0) & ~orphan).any():
             parent[own_parent] = -1
@@ -89,6 +88,14 @@ def rows_of(wanted: NDArray[Any], ids: NDArray[Any], order: Ints | None = None) 
     order = np.argsort(ids) if order is None else order
     nearest = order[np.searchsorted(ids[order], wanted).clip(max=len(ids) - 1)]
     return np.where(ids[nearest] == wanted, nearest, -1)
+
+
+def _require_same_count(ids: Ints, parents: NDArray[Any], places: Places) -> None:
+    if ids.min() == 1 and (parents == -1).any() and (parents == 0).any():
+        raise InputError(
+            f"{places(np.flatnonzero(parents == 0))}: the parent is 0, but ids start at 1 and the root's "
+            "parent is -1. Count both from the same number."
+        )
 
 
 def _whole(what: str, values: NDArray[Any], places: Places) -> Ints:

@@ -36,7 +36,7 @@ class ReadOptions(Options):
     decimal: Literal["point", "comma"] | None = option(
         None, "A table's decimal mark, where it is ambiguous. The other mark then groups thousands."
     )
-    variable: str | None = option(None, "The variable to read from a MAT file that holds several.")
+    variable: str | None = option(None, "The variable to read from a MAT or R file that holds several.")
     root: tuple[float, float, float] | None = option(
         None, "Root a skeleton at the node nearest to x,y,z. By default its base is found."
     )

@@ -8,7 +8,9 @@ from ._dialects import table_format
 from ._layout import first_names
 from ._reader import NotATreeError
 from ._source import Source
+from ._treeqsm import looks_like_cylinders
 
+_LONGEST_SUMMARY = 200
 _NO_MESH = "Its skeleton is lost in it: give the cylinder model or skeleton that it was made from."
 _BY_CONTENT = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|%PDF-": "a picture or PDF, not a model.",
@@ -56,7 +58,6 @@ _COMPANION_TABLES = {
 
 def refuse_companion(source: Source) -> None:
     """Stops at files that a reader could mistake for its own."""
-    name = source.path.name.lower()
     if source._suffix in _BY_SUFFIX and not source.head.startswith(b"MATLAB"):
         raise NotATreeError(f"this is {_BY_SUFFIX[source._suffix]}")
     if source.head.startswith(b"# Created by Octave"):
@@ -67,8 +68,19 @@ def refuse_companion(source: Source) -> None:
         for kind, signature in _COMPANION_TABLES.items():
             if names.issuperset(signature.split()):
                 raise NotATreeError(f"this is {kind}, not a model. Give the model that it was made from.")
-    if re.match(r"(branch_data|tree_?data)_.*\.txt", name) and not (layout and layout.width >= 14):
+    if _is_summary(source):
         raise NotATreeError("this is one of TreeQSM's summaries. Give the cylinder file beside it.")
+
+
+def _is_summary(source: Source) -> bool:
+    """These have no header, so their names decide, unless the content is clearly a model or a scan."""
+    named = re.match(r"(branch_data|tree_?data)_.*\.txt", source.path.name.lower())
+    layout = source._layout
+    if not named or layout is None:
+        return bool(named)
+    if table_format(layout.header) or looks_like_cylinders(layout.numbers):
+        return False
+    return len(source._first_lines) < _LONGEST_SUMMARY or bool((layout.numbers[:, :2] % 1 == 0).all())
 
 
 def is_node_results(source: Source) -> bool:

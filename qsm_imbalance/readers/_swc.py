@@ -11,7 +11,6 @@ from ._dialects import table_format
 from ._hierarchy import Hierarchy, Places
 from ._nodes import Nodes, tree_from_nodes
 from ._options import ReadOptions
-from ._own_files import with_settings
 from ._reader import Model, Reader
 from ._source import Source
 from ._text_table import layout_of, read_columns
@@ -27,7 +26,8 @@ def _is_swc(source: Source) -> bool:
         return False
     if table_format(layout.header):
         names = plain_names(layout.header)
-        return len(names) == _WIDTH and names[1] in _TYPE_NAMES and names[6].startswith("p")
+        in_order = len(names) >= _WIDTH and names[2].startswith("x") and names[6].startswith("p")
+        return in_order and (source._suffix == ".swc" or (len(names) == _WIDTH and names[1] in _TYPE_NAMES))
     if source._suffix == ".swc":
         return True
     if layout.width != _WIDTH:
@@ -49,8 +49,7 @@ def _read(source: Source, options: ReadOptions) -> list[Model]:
         radius=columns["radius"] if columns["radius"].any() else None,
         cones=True,
     )
-    info = with_settings(Info(), " ".join(source._first_lines[:1]))
-    return [Model(partial(tree_from_nodes, nodes, options, info))]
+    return [Model(partial(tree_from_nodes, nodes, options, Info()))]
 
 
 READERS = (Reader("swc", "SWC nodes with radii", _is_swc, _read),)

@@ -34,6 +34,15 @@ class Table:
 
 def table_models(table: Table, options: ReadOptions) -> Iterator[Model]:
     columns, info = _in_one_unit(table, options)
+    if "branch_order" in columns and columns["branch_order"].dtype.kind == "U":
+        del columns["branch_order"]  # such as the taxonomic order
+    if "density" in columns and np.isnan(columns["density"]).all():
+        del columns["density"]
+    if "density" in columns and table.dialect != "node_csv" and "density" not in (options.columns or {}):
+        info = info.warned(
+            f"It is weighted by mass, taking the column '{table.written['density']}' for wood density. If that "
+            "is something else, rename it."
+        )
     build = _node_tree if DIALECTS[table.dialect].has_nodes else _cylinder_tree
     groups = _trees(columns, options)
     columns.pop("tree", None)

@@ -1,18 +1,20 @@
-"""The columns of a text table. Clean blocks go through NumPy; any other is read, and blamed, cell by cell."""
+"""The columns of a text table. A block that is not clean is read, and blamed, cell by cell."""
 
 import csv
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._errors import InputError
 from .._types import Columns, Ints
 from ._cells import Decimal, cleaned, labels_of, looks_numeric, number
-from ._layout import COMMENT, COMMENT_MARKS, Layout, is_comment, split_rows, trimmed
+from ._clean_blocks import parse_clean
+from ._layout import Layout, is_comment, split_rows, trimmed
 from ._limits import MOST_COLUMNS, MOST_ROWS
 from ._source import Source
 
+_BLOCKS_OF_A_SMALL_FILE = 2
 _ID_COLUMNS = ("id", "parent", "extension")
 
 
@@ -36,25 +38,23 @@ def read_columns(
         raise InputError(
             f"it has over {MOST_COLUMNS:,} columns. Give each cylinder or node a row of its own."
         )
-    parser = _Parser(layout, dict(wanted), texts, decimal or layout.decimal, certain=decimal is not None)
-    parts, line_numbers, count = [], [], 0
+    layout = replace(layout, decimal=decimal or layout.decimal)
+    parser = _Parser(layout, dict(wanted), texts, certain=decimal is not None)
+    parts: list[Columns] = []
+    line_numbers, count = [], 0
     for first, block in source._blocks():
         skipped = max(layout.first_line - first, 0)
         if skipped:
             block = "".join(block.split("\n", skipped)[skipped:])
-        rows, lines = parser.parse(block, first + skipped)
-        parts.append(rows)
+        part, lines = parser.parse(block, first + skipped, large=len(parts) >= _BLOCKS_OF_A_SMALL_FILE)
+        parts.append(part)
         line_numbers.append(lines)
-        if (count := count + len(rows)) > MOST_ROWS:
+        if (count := count + len(lines)) > MOST_ROWS:
             raise InputError(f"it has over {MOST_ROWS:,} rows. Split or thin it first.")
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in wanted}
+    columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in wanted}
     for name in texts:
         columns[name] = labels_of(columns[name].tolist())
     return columns, np.concatenate(line_numbers)
-
-
-def _swap_marks(text: str) -> str:
-    return text.replace(",", "\1").replace(".", ",").replace("\1", ".")
 
 
 @dataclass(frozen=True)
@@ -62,51 +62,17 @@ class _Parser:
     layout: Layout
     wanted: dict[str, int]
     texts: frozenset[str]
-    decimal: Decimal
     certain: bool
 
-    @property
-    def _dtype(self) -> np.dtype[np.void]:
-        return np.dtype([(name, object if name in self.texts else np.float64) for name in self.wanted])
-
-    def parse(self, block: str, first: int) -> tuple[np.ndarray, Ints]:
+    def parse(self, block: str, first: int, *, large: bool) -> tuple[Columns, Ints]:
         try:
-            return self._parse_clean(block, first)
+            columns, lines = parse_clean(block, self.layout, self.wanted, self.texts, large=large)
+            return columns, first + lines
         except ValueError:
             numbered = list(self._parse_cells(block, first))
-            lines = np.array([line for line, _ in numbered], dtype=np.int64)
-            return np.array([values for _, values in numbered], dtype=self._dtype), lines
-
-    def _parse_clean(self, block: str, first: int) -> tuple[np.ndarray, Ints]:
-        """Raises ValueError at anything but equally long rows of plain numbers."""
-        delimiter, width = self.layout.delimiter, len(self.layout.sample[0])
-        if any(mark[0] in block for mark in COMMENT_MARKS) and COMMENT.search(block):
-            raise ValueError
-        if self.decimal == "comma":
-            block, delimiter = _swap_marks(block), _swap_marks(delimiter)
-        lines = block.split("\n")
-        numbers = first + np.flatnonzero(np.fromiter(map(len, lines), np.int64, len(lines)))
-        lines = list(filter(None, lines))
-        if delimiter == " ":
-            widths = set(map(len, map(str.split, lines)))
-        else:
-            widths = {line.count(delimiter) + 1 for line in lines}
-        if widths != {width}:
-            raise ValueError
-        rows = np.loadtxt(
-            lines,
-            dtype=self._dtype,
-            delimiter=delimiter.strip(" ") or None,
-            usecols=list(self.wanted.values()),
-            comments=None,
-            quotechar='"',
-            ndmin=1,
-        )
-        if len(rows) != len(lines):
-            raise ValueError
-        for name in self.texts if self.decimal == "comma" else ():
-            rows[name] = list(map(_swap_marks, rows[name]))
-        return rows, numbers
+        dtype = [(name, object if name in self.texts else np.float64) for name in self.wanted]
+        rows = np.array([values for _, values in numbered], dtype=dtype)
+        return {name: rows[name] for name in self.wanted}, np.array([line for line, _ in numbered], np.int64)
 
     def _parse_cells(self, block: str, first: int) -> Iterator[tuple[int, tuple[object, ...]]]:
         lines = ["" if self._is_remark(line) else line for line in block.split("\n")]
@@ -156,13 +122,13 @@ class _Parser:
         if name in self.texts:
             return cells[column]
         try:
-            if self.decimal == "point" and "_" not in cells[column]:
+            if self.layout.decimal == "point" and "_" not in cells[column]:
                 return float(cells[column])
         except ValueError:
             pass
         try:
             # Ids have no decimals, so in them 1,000 is a thousand.
-            return number(cells[column], self.decimal, certain=self.certain or name in _ID_COLUMNS)
+            return number(cells[column], self.layout.decimal, certain=self.certain or name in _ID_COLUMNS)
         except ValueError as problem:
             place = f"line {line}, column {column + 1} ({name})"
             raise InputError(f"{place}: '{cells[column].strip()[:40]}' {problem}.") from None

@@ -47,7 +47,7 @@ def _read(source: Source, options: ReadOptions) -> list[Model]:
     if first and not layout.holds_text(0):
         wanted["row_name"] = 0
     columns, lines = read_columns(source, wanted, decimal=options.decimal)
-    fields = fields_of_matrix(np.column_stack([columns[name] for name in _NAMES[:width]]))
+    fields = fields_of_matrix(np.array([columns.pop(name) for name in _NAMES[:width]]).T)
     if "row_name" in columns:
         fields["row_name"] = columns["row_name"]
     info = Info(format="pytlidar" if counts_from_zero(fields["parent"]) else "treeqsm_text")

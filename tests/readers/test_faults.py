@@ -42,6 +42,7 @@ REFUSED = {
     "columns 6 and 7 are both called": text(s.NODES | {"Radius": s.RADIUS}),
     "line 3: the axis is 0, 0, 0": text(s.TREEQSM).replace(",".join(map(str, s.AXIS[1])), "0,0,0"),
     "rows must not be deleted": s.treeqsm_24(without(s.TREEQSM, 1)),
+    "no column for start_x": text(s.NODES | s.vectors("axis_{0}", s.XYZ) | {"length": s.RADIUS}),
     "no weight": text(s.NODES | {"radius": 0 * s.RADIUS}),
     "packed file is cut off": gzip.compress(text(s.ARCHI).encode())[:-20],
     "newer version 2": "# qsm-imbalance node CSV version=2\n" + text(s.NODES),
@@ -117,6 +118,7 @@ WARNED = {
     "seems cut off": s.treeqsm_24({name: values[:4] for name, values in s.TREEQSM.items()}),
     "of the root's growthLength": text(s.SIMPLEFOREST | {"growthLength": [20] * 7}),
     "8 of the 9 nodes": "# qsm-imbalance node CSV version=1 nodes=9\n" + text(s.NODES),
+    "taking the column 'Density' for wood": text(s.NODES | {"Density": [500] * 8}),
     "header has 7 names": text(s.NODES).replace("radius", "radius,note"),
 }
 

@@ -93,6 +93,9 @@ EDITS = {
     "row of units": text(s.NODES).replace("\n", "\n-,-,m,m,m,m\n", 1),
     "header in a comment": f"# {text(s.NODES, ' ')}",
     "header repeated": text(taken(s.NODES, [0, 1, 2])) + text(taken(s.NODES, [3, 4, 5, 6, 7])),
+    "columns that mean something else": text(
+        s.NODES | {"weight": s.RADIUS + 1, "volume": [9] * 8, "order": ["Fagales"] * 8, "link": [1] * 8}
+    ),
     "notes": text(s.NODES | {"note": _NOTES}),
     "notes first": text({"note": ["a", "b", "#3", "d", "e", "f", "g", "h"]} | s.NODES),
     "line break in the first row": text({"note": np.roll(_NOTES, -1)} | s.NODES).replace("#", ""),
@@ -129,8 +132,22 @@ def test_thousands_marks_need_the_decimal_mark_named(tmp_path):
     assert_scores(read(path, decimal="comma"))
 
 
-def test_lines_are_counted_across_blocks(tmp_path, monkeypatch):
-    monkeypatch.setattr(_source, "_BLOCK_CHARACTERS", 40)
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Every line is a block, and all but the first two go to the parser of large files."""
+    monkeypatch.setattr(_source, "_BLOCK_CHARACTERS", 1)
+
+
+@pytest.mark.usefixtures("as_if_large")
+@pytest.mark.parametrize("name", [*FORMS, *EDITS])
+def test_large_files_give_the_same(name, tmp_path):
+    tree = read(saved(tmp_path, EDITS[name] if name in EDITS else FORMS[name](TABLES["nodes"])))
+    assert_scores(tree)
+    assert not tree.info.repairs
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_lines_are_counted_across_blocks(tmp_path):
     table = "Plot 7\n\n" + text(s.NODES).replace("\n", "\n\n")
     assert_scores(read(saved(tmp_path, table)))
     with pytest.raises(qi.InputError, match="line 19: the radius is negative"):

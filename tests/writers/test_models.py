@@ -78,7 +78,7 @@ def test_version_1_of_the_node_csv_opens():
 
 
 @pytest.mark.parametrize("suffix", [".swc", ".ply"])
-@pytest.mark.parametrize("name", ["any order", "map coordinates", "links", "downward", "one edge"])
+@pytest.mark.parametrize("name", ["any order", "map coordinates", "links", "one edge"])
 def test_skeletons_with_radii_keep_the_indices_and_the_volume(name, suffix, tmp_path):
     again = read_back(TREES[name], tmp_path / f"tree{suffix}")
     assert_scores(again, TREES[name], (*INDICES, *ROOT_VALUES, "volume"), 1e-10)
@@ -96,6 +96,7 @@ def test_obj_keeps_the_shape_and_the_root(tmp_path):
     [
         (TREES["links left out"], ".swc", "count in the length and the _l indices"),
         (TREES["links left out"], ".rds", "treeDbalance will count the links"),
+        (TREES["downward"], ".ply", "growth axis is not kept"),
         (TREES["mass"], ".ply", "Density is not kept"),
         (TREES["relative"], ".swc", "only relative"),
         (s.CYLINDERS, ".obj", "no radii"),

@@ -10,18 +10,16 @@ from numpy.typing import NDArray
 from ..._types import Floats, Ints
 from ...tree import Tree
 from .._ply import SIGNATURE, PlyWriter
-from ._writer import Writer, growth_axis_setting, lost_labels
+from ._writer import Writer, lost_labels
 
-
-def _title(tree: Tree) -> str:
-    return f"skeleton {SIGNATURE}; the first node is the root; {growth_axis_setting(tree)}"
+_TITLE = f"skeleton {SIGNATURE}; the first node is the root"
 
 
 def _write_swc(tree: Tree, path: Path) -> Iterable[str]:
     xyz, parent, radius = _stepped(tree)
     rows = zip(xyz.tolist(), radius.tolist(), np.where(parent < 0, -1, parent + 1).tolist(), strict=True)
     with path.open("w", encoding="ascii", newline="") as file:
-        file.write(f"# SWC {_title(tree)}\n# id type x y z radius parent\n")
+        file.write(f"# SWC {_TITLE}\n# id type x y z radius parent\n")
         file.writelines(f"{n} 0 {x} {y} {z} {r} {above}\n" for n, ((x, y, z), r, above) in enumerate(rows, 1))
     if not tree.info.has_volume:
         yield "The radii are only relative, but SWC cannot say so: do not take a volume from this file."
@@ -38,7 +36,7 @@ def _write_ply(tree: Tree, path: Path) -> Iterable[str]:
         yield "The radii are only relative, so they are left out."
     ends = np.array([parent[1:], np.arange(1, len(xyz))], dtype=np.int32)
     with PlyWriter(path) as ply:
-        ply.comments[:] = [_title(tree)]
+        ply.comments[:] = [_TITLE]
         ply.add("vertex", vertices)
         ply.add("edge", _records(vertex1=ends[0], vertex2=ends[1]))
     yield from _losses(tree, len(xyz))
@@ -51,7 +49,7 @@ def _records(**fields: NDArray[Any]) -> NDArray[np.void]:
 def _write_obj(tree: Tree, path: Path) -> Iterable[str]:
     xyz, parent, _ = _root_first(tree.xyz, tree.parent, tree._topology.order)
     with path.open("w", encoding="ascii", newline="") as file:
-        file.write(f"# {_title(tree)}\n")
+        file.write(f"# {_TITLE}\n")
         file.writelines(f"v {x} {y} {z}\n" for x, y, z in xyz.tolist())
         file.writelines(f"l {above + 1} {node}\n" for node, above in enumerate(parent[1:].tolist(), 2))
     yield "OBJ lines have no radii, so the weights, and with them the scores, are not kept."
@@ -91,6 +89,8 @@ def _losses(tree: Tree, written_nodes: int) -> Iterator[str]:
         yield "The weight of edges without length is not kept."
     if tree._density is not None:
         yield "Density is not kept, so the tree will be weighted by volume."
+    if tuple(tree.info.growth_axis) != (0, 0, 1):
+        yield "The growth axis is not kept. Give it again when reading."
     yield from lost_labels(tree)
 
 

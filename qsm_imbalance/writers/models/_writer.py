@@ -34,14 +34,11 @@ def settings(tree: Tree) -> str:
         "links": (tree.link.any() or tree.info.links) and ("ends" if tree.count_links else "axis"),
         "weighting": "_".join(weighting.split()),
         "has_volume": "yes" if tree.info.has_volume else "no",
+        "growth_axis": "/".join(
+            str(float(component) + 0.0).removesuffix(".0") for component in tree.info.growth_axis
+        ),
     }
-    return " ".join(
-        [*(f"{name}={value}" for name, value in words.items() if value), growth_axis_setting(tree)]
-    )
-
-
-def growth_axis_setting(tree: Tree) -> str:
-    return f"growth_axis={'/'.join(f'{component + 0.0:.17g}' for component in tree.info.growth_axis)}"
+    return " ".join(f"{name}={value}" for name, value in words.items() if value)
 
 
 def lost_labels(tree: Tree, kept: Iterable[str] = ()) -> Iterator[str]:
