@@ -25,7 +25,7 @@ class Dialect:
 DIALECTS = {
     dialect.name: dialect
     for dialect in (
-        Dialect("node_csv", "this package's node CSV", ("id parent x y z radius volume link",)),
+        Dialect("node_csv", "this package's node CSV", ("id parent x y z radius link",)),
         Dialect(
             "simpletree",
             "SimpleTree's tables",
@@ -68,7 +68,12 @@ def table_format(header: Sequence[str], options: ReadOptions | None = None) -> s
         roles & {"parent", "radius", "diameter"}
     ) >= 5:
         return "cylinder_table"
-    return "node_table" if chosen else None
+    return "node_table" if options and names_model_columns(options) else None
+
+
+def names_model_columns(options: ReadOptions) -> bool:
+    """A point cloud's x, y and z can be named too."""
+    return not {*(options.columns or ())} <= {"x", "y", "z"}
 
 
 def needed_roles(header: Sequence[str], name: str, options: ReadOptions) -> dict[str, int]:

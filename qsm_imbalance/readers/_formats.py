@@ -9,6 +9,8 @@ from .._registry import Registry
 from ..tree import Tree
 from . import _mtg, _r_files, _rayextract, _rsml, _swc, _tables, _treeqsm_mat, _treeqsm_text, geometry
 from ._columns import find_roles
+from ._dialects import names_model_columns
+from ._layout import Layout
 from ._options import ReadOptions
 from ._other_files import refuse_companion, why_unread
 from ._reader import Model, NotATreeError, Reader, as_models
@@ -39,19 +41,21 @@ def reader_for(source: Source, options: ReadOptions) -> Reader:
     refuse_companion(source)
     built_ins = (reader for name, reader in READERS.by_name.items() if name not in READERS.providers)
     reader = next((reader for reader in built_ins if reader.recognizes(source)), None)
-    name, layout = reader.name if reader else None, source._layout
-    if (
-        layout
-        and name == "node_table"
-        and options.points != "auto"
-        and "parent" not in find_roles(layout.header)
-    ):
-        return READERS["xyz"]
-    if layout and options.columns and name in (None, "xyz", "swc"):
-        return READERS["node_table"]  # which, once it has the columns, also reads cylinders
-    if reader is None:
+    name = _as_the_options_say(reader.name if reader else None, source._layout, options)
+    if name is None:
         raise why_unread(source)
-    return reader
+    return READERS[name]
+
+
+def _as_the_options_say(name: str | None, layout: Layout | None, options: ReadOptions) -> str | None:
+    """Options can settle whether a table that no tool has signed holds a model or points."""
+    if layout is None:
+        return name
+    if options.columns and name in (None, "xyz", "swc"):
+        return "node_table" if names_model_columns(options) else name or "xyz"  # it also reads cylinders
+    if name == "node_table" and options.points != "auto" and "parent" not in find_roles(layout.header):
+        return "xyz"
+    return name
 
 
 def _read_sheets(source: Source, options: ReadOptions) -> Iterable[Model]:

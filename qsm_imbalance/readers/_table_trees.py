@@ -40,8 +40,8 @@ def table_models(table: Table, options: ReadOptions) -> Iterator[Model]:
         del columns["density"]
     if "density" in columns and table.dialect != "node_csv" and "density" not in (options.columns or {}):
         info = info.warned(
-            f"It is weighted by mass, taking the column '{table.written['density']}' for wood density. If that "
-            "is something else, rename it."
+            f"It is weighted by mass, taking the column '{table.written['density']}' for wood density. If "
+            "that is something else, rename it."
         )
     build = _node_tree if DIALECTS[table.dialect].has_nodes else _cylinder_tree
     groups = _trees(columns, options)

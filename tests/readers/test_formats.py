@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
+from qsm_imbalance.readers._formats import reader_for
 from qsm_imbalance.readers._inputs import find_inputs
 from qsm_imbalance.readers._open import open_input
 from qsm_imbalance.readers._options import ReadOptions
+from qsm_imbalance.readers._source import Source
 from tests.readers import sapling as s
 from tests.readers.sapling import assert_scores, read, read_all, saved, text
 
@@ -85,6 +87,11 @@ def test_columns_are_mapped_by_name_or_number(tmp_path):
     assert_scores(read(saved(tmp_path, text(odd | {"thick": 2 * s.RADIUS})), columns=columns))
     numbered = {role: str(number) for number, role in enumerate(s.NODES, 1)}
     assert_scores(read(saved(tmp_path, text(s.NODES, header=False)), columns=numbered))
+
+
+def test_naming_only_x_y_and_z_leaves_a_cloud_a_cloud(tmp_path):
+    source = Source(saved(tmp_path, text(s.vectors("my_{0}", s.XYZ))))
+    assert reader_for(source, ReadOptions(columns={axis: f"my_{axis}" for axis in "xyz"})).name == "xyz"
 
 
 def test_a_unit_in_a_name_is_converted(tmp_path):

@@ -94,7 +94,7 @@ EDITS = {
     "header in a comment": f"# {text(s.NODES, ' ')}",
     "header repeated": text(taken(s.NODES, [0, 1, 2])) + text(taken(s.NODES, [3, 4, 5, 6, 7])),
     "columns that mean something else": text(
-        s.NODES | {"weight": s.RADIUS + 1, "volume": [9] * 8, "order": ["Fagales"] * 8, "link": [1] * 8}
+        s.NODES | {"weight": s.RADIUS + 1, "volume": [9] * 8, "order": ["Fagales"] * 8}
     ),
     "notes": text(s.NODES | {"note": _NOTES}),
     "notes first": text({"note": ["a", "b", "#3", "d", "e", "f", "g", "h"]} | s.NODES),
