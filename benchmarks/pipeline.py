@@ -25,10 +25,10 @@ COMMAND = Path(sys.executable).with_name("qsm-imbalance")
 
 
 def write_study(folder, models_per_file):
-    """Returns the mean number of cylinders. Stored as float32, cylinders do not touch, so each gets a link."""
+    """Returns the mean number of cylinders. As in real models they do not touch, so each gets a link."""
     random, contents, sizes = np.random.default_rng(0), [], []
     for seed in range(6):
-        tree = grow_tree(seed, "crooked", height=12, step=0.06)
+        tree = grow_tree(seed, "crooked", height=12, step=0.056)
         fits = [
             tree._replace(xyz=tree.xyz + random.normal(0, 0.004, tree.xyz.shape), weight=None)
             for _ in range(models_per_file)

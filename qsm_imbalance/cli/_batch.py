@@ -8,8 +8,6 @@ from pathlib import Path
 from types import TracebackType
 from typing import Annotated, Self
 
-import typer
-
 from .._errors import InputError, OutputError, UsageError, require_positive, suggestion
 from .._options import option
 from .._registry import plugin_problems
@@ -26,9 +24,10 @@ from ..readers._options import ReadOptions
 from ..readers._reader import NotATreeError
 from ..tree import Tree
 from ..writers._files import refuse_inputs
+from ._flags import Argument
 from ._terminal import progress_bar, say, say_some, say_warnings
 
-Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Files, folders or glob patterns.")]
+Paths = Annotated[list[str], Argument(metavar="PATH...", help="Files, folders or glob patterns.")]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Annotated
 
 import pandas as pd
-import typer
 
 from .._errors import require_positive
 from .._types import Index
@@ -15,8 +14,8 @@ from ..pipeline._step import values_of
 from ..pipeline.steps._outputs import ProfileOptions
 from ..tree import Tree
 from ._batch import Batch, Choosing, Paths
-from ._flags import separated
-from ._targets import AsJson, TablePath, deliver
+from ._flags import Flag, separated
+from ._targets import AsJson, TablePath, check_table, deliver
 
 _BRANCH_COLUMNS = (
     *("tree_id", "branch", "branch_order", "source_id", "base_height", "length", "volume"),
@@ -29,12 +28,12 @@ def branches(
     reading: Choosing,
     limbs: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, help="Only the N limbs that, with all they carry, add most."),
+        Flag(metavar="N", min=1, help="Only the N limbs that, with all they carry, add most."),
     ] = None,
     top: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Only the N branches with the largest share.")
+        int | None, Flag(metavar="N", min=1, help="Only the N branches with the largest share.")
     ] = None,
-    index: Annotated[Index, typer.Option(help="The index that is shared out.")] = "A_w",
+    index: Annotated[Index, Flag(help="The index that is shared out.")] = "A_w",
     output: TablePath = None,
     as_json: AsJson = False,
 ) -> int:
@@ -73,9 +72,7 @@ def scales(
     reading: Choosing,
     scales: Annotated[
         str | None,
-        typer.Option(
-            "--scales", metavar="LENGTHS", help="Such as 0.05,0.1,0.5. By default ones that suit the tree."
-        ),
+        Flag("--scales", metavar="LENGTHS", help="Such as 0.05,0.1,0.5. By default ones that suit the tree."),
     ] = None,
     output: TablePath = None,
     as_json: AsJson = False,
@@ -96,7 +93,8 @@ def _tabulate(
     shown: Sequence[str] | None,
 ) -> int:
     with Batch(paths, reading) as batch:
-        output, tables = output and batch.output(output), []
+        check_table(batch, output)
+        tables = []
         for entry in batch.entries():
             with batch.attempt(entry):
                 own = table(batch.loaded(entry))

@@ -1,12 +1,14 @@
-"""Flags from option groups: a command's parameter of an `Options` type becomes a flag for each field."""
+"""A command from a function: each parameter is an argument, a flag, or a whole group of options."""
 
-import functools
 import inspect
+import sys
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import Field, fields
-from typing import Annotated, Any, get_args, get_origin
+from dataclasses import Field, dataclass, fields
+from pathlib import Path
+from typing import Any, get_args, get_origin
 
-import typer
+import click
 
 from .._errors import UsageError
 from .._options import Options, choices, members
@@ -15,55 +17,111 @@ from ..readers._options import ReadOptions
 _POINT_OPTIONS = ("root", "dbh", "base_radius", "scan", "points", "where", "tree_field", "voxel")
 _METAVARS = {"harmonize": "SCALE", "root": "X,Y,Z", "range": "LOW,HIGH", "scan": "FILE", "tree": "ID"}
 _METAVARS |= {"columns": "ROLE=NAME", "where": "FIELD=VALUES", "growth_axis": "AXIS", "indices": "NAMES"}
+_USUAL_METAVARS = {int: "N", float: "NUMBER", str: "NAME"}
 
 
-def with_flags(command: Callable[..., int | None]) -> Callable[..., None]:
-    """The command as Typer wants it. What the command returns is the exit status."""
+@dataclass(frozen=True)
+class Argument:
+    metavar: str
+    help: str
+
+
+class Flag:
+    def __init__(self, *names: str, help: str, metavar: str | None = None, min: int | None = None) -> None:
+        self.names, self.help, self.metavar, self.min = names, help, metavar, min
+
+
+class _Command(click.Command):
+    """Lists its arguments, and its flags in sections."""
+
+    argument_help: list[tuple[str, str]]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections = defaultdict(list, {"Arguments": self.argument_help, "Options": []})
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                title = "Reading" if parameter.name in ReadOptions.__dataclass_fields__ else "Options"
+                sections["Reading skeletons and scans" if parameter.name in _POINT_OPTIONS else title].append(
+                    record
+                )
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+
+def as_command(function: Callable[..., int | None]) -> click.Command:
+    """What the function returns is the exit status."""
     groups: dict[str, type[Options]] = {}
-    parameters = []
-    for parameter in inspect.signature(command).parameters.values():
-        if isinstance(parameter.annotation, type) and issubclass(parameter.annotation, Options):
-            groups[parameter.name] = parameter.annotation
-        else:
-            parameters.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
-    for group in sorted(groups.values(), key=lambda group: issubclass(group, ReadOptions)):
-        parameters += map(_flag, fields(group))
 
-    @functools.wraps(command, assigned=("__name__", "__doc__"))
     def call(**given: Any) -> None:
         for name, group in groups.items():
             given[name] = group(
                 **{entry.name: _value(entry, given.pop(entry.name)) for entry in fields(group)}
             )
-        raise typer.Exit(command(**given) or 0)
+        try:
+            sys.exit(
+                function(**{name: list(v) if isinstance(v, tuple) else v for name, v in given.items()}) or 0
+            )
+        except KeyboardInterrupt:
+            sys.exit(130)
 
-    del call.__wrapped__
-    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return call
+    command = _Command(function.__name__, callback=call, help=function.__doc__)
+    command.argument_help = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        if isinstance(parameter.annotation, type):
+            groups[name] = parameter.annotation
+            continue
+        annotation, mark = get_args(parameter.annotation)
+        if isinstance(mark, Flag):
+            command.params.append(_option(name, annotation, parameter.default, mark))
+        else:
+            command.argument_help.append((mark.metavar, mark.help))
+            command.params.append(_argument(name, annotation, parameter.default, mark))
+    command.params += [_option_of(entry) for group in groups.values() for entry in fields(group)]
+    return command
 
 
-def _flag(entry: Field[Any]) -> inspect.Parameter:
-    kind = members(entry.type)[0]
-    typed = kind if kind in (bool, int, float) else list[str] if get_origin(kind) is dict else str
-    panel = None
-    if entry.name in ReadOptions.__dataclass_fields__:
-        panel = "Reading skeletons and scans" if entry.name in _POINT_OPTIONS else "Reading"
-    flag = typer.Option(
-        f"--{entry.name.replace('_', '-')}",
-        help=entry.metadata["description"],
-        metavar="|".join(choices(entry.type)) or _METAVARS.get(entry.name, "NAME" if typed is str else None),
-        rich_help_panel=panel,
-        show_default=entry.default not in (None, False),
+def _argument(name: str, annotation: Any, default: Any, argument: Argument) -> click.Argument:
+    return click.Argument(
+        [name],
+        metavar=argument.metavar,
+        type=Path if annotation is Path else str,
+        nargs=-1 if get_origin(annotation) is list else 1,
+        required=default is inspect.Parameter.empty,
     )
-    annotation: Any = Annotated[typed | None, flag]
-    return inspect.Parameter(
-        entry.name, inspect.Parameter.KEYWORD_ONLY, default=entry.default, annotation=annotation
-    )
+
+
+def _option(name: str, annotation: Any, default: Any, flag: Flag) -> click.Option:
+    kind = members(annotation)[0]
+    plain = kind if kind in (bool, int, float, Path) else str
+    settings: dict[str, Any] = {"required": default is inspect.Parameter.empty}
+    if kind is bool:
+        settings["is_flag"] = True
+    else:
+        settings |= {
+            "type": plain if flag.min is None else click.IntRange(flag.min),
+            "metavar": "|".join(choices(annotation)) or flag.metavar or _USUAL_METAVARS.get(plain),
+            "multiple": get_origin(kind) in (list, dict),
+        }
+        if valid := choices(annotation):
+            settings["type"] = click.Choice(valid)
+        if not (settings["required"] or default is None):
+            settings |= {"default": default, "show_default": True}
+    return click.Option([*(flag.names or [_flag_name(name)]), name], help=flag.help, **settings)
+
+
+def _option_of(entry: Field[Any]) -> click.Option:
+    flag = Flag(help=entry.metadata["description"], metavar=_METAVARS.get(entry.name))
+    return _option(entry.name, entry.type, entry.default, flag)
+
+
+def _flag_name(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def _value(entry: Field[Any], given: Any) -> Any:
-    kind, flag = members(entry.type)[0], f"--{entry.name.replace('_', '-')}"
+    kind, flag = members(entry.type)[0], _flag_name(entry.name)
     if get_origin(kind) is dict:
         return _assignments(flag, given) if given else None
     if get_origin(kind) is tuple and given is not None:

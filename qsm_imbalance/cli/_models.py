@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
+import click
 import numpy as np
-import typer
 
 from .._errors import counted, require_positive
 from .._info import WARNING_SEPARATOR
@@ -19,6 +19,7 @@ from ..writers._mesh import write_mesh
 from ..writers._table import Table, dump_json
 from ..writers.models import WRITERS, save_model, writer_for
 from ._batch import Batch, Choosing, Paths, Reading
+from ._flags import Flag
 from ._targets import PLACEHOLDER, AsJson, per_tree, write_each
 from ._terminal import printable, say
 
@@ -26,10 +27,10 @@ _OUTPUT_HELP = (
     "A node table (.csv), phylo3D (.rds), .swc, skeleton .ply or .obj, or Newick (.nwk). "
     f"For several trees give a folder/, or put {PLACEHOLDER} in the name."
 )
-ModelPath = Annotated[str, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
+ModelPath = Annotated[str, Flag("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
 ModelFormat = Annotated[
     str | None,
-    typer.Option("--to", metavar="FORMAT", help="The format to write. By default the suffix decides."),
+    Flag("--to", metavar="FORMAT", help="The format to write. By default the suffix decides."),
 ]
 
 
@@ -44,7 +45,7 @@ def check(paths: Paths, reading: Reading, as_json: AsJson = False) -> int:
         dump_json(Table(rows), sys.stdout)
     else:
         for line in (line for row in rows for line in _described(row)):
-            typer.echo(printable(line))
+            click.echo(printable(line))
     for reason in batch.skipped.values():
         say("Skipped", reason)
     return batch.status
@@ -80,12 +81,10 @@ def convert(
     reading: Choosing,
     to: ModelFormat = None,
     subtree: Annotated[
-        int | None, typer.Option(metavar="NODE", min=0, help="Keep only what lies beyond this node.")
+        int | None, Flag(metavar="NODE", min=0, help="Keep only what lies beyond this node.")
     ] = None,
-    topology: Annotated[bool, typer.Option("--topology", help="Keep only the root, forks and tips.")] = False,
-    subdivide: Annotated[
-        float | None, typer.Option(metavar="LENGTH", help="Split edges longer than this.")
-    ] = None,
+    topology: Annotated[bool, Flag("--topology", help="Keep only the root, forks and tips.")] = False,
+    subdivide: Annotated[float | None, Flag(metavar="LENGTH", help="Split edges longer than this.")] = None,
 ) -> int:
     """Save trees in another format. What that format cannot hold is named."""
     if subdivide is not None:
@@ -108,7 +107,7 @@ def skeletonize(paths: Paths, output: ModelPath, reading: Choosing, to: ModelFor
         if info.fit_mean_distance is not None and info.fit_explained is not None:
             fit = f"mean distance {1000 * info.fit_mean_distance:.1f} mm"
             fit += f", {info.fit_explained:.0%} of the points explained"
-        typer.echo(printable(f"{info.tree_id}: {len(tree) - 1:,} edges, {fit}"))
+        click.echo(printable(f"{info.tree_id}: {len(tree) - 1:,} edges, {fit}"))
         return tree
 
     return _save_each(paths, reading, output, to, reported)
@@ -118,7 +117,7 @@ def balance(
     paths: Paths,
     output: Annotated[
         str,
-        typer.Option(
+        Flag(
             "--output",
             "-o",
             metavar="OUT",

@@ -6,8 +6,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
 
-import typer
-
 from .._errors import UsageError, counted
 from .._version import __version__
 from ..analysis._pooling import pooling_warning
@@ -20,6 +18,7 @@ from ..writers._files import refuse_inputs
 from ..writers._mesh import MeshOptions, write_mesh
 from ..writers._paint import PaintOptions, paint_scan
 from ._batch import Batch, Choosing, Paths, Reading
+from ._flags import Argument, Flag
 from ._scoring import scores_from
 from ._targets import PLACEHOLDER, lone_entry, per_tree, write_each
 from ._terminal import say
@@ -27,9 +26,8 @@ from ._terminal import say
 _EACH = f"For a file for each tree give a folder/, or put {PLACEHOLDER} in the name."
 
 
-def _output(help: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option("--output", "-o", metavar="OUT", help=help)
-    return option
+def _output(help: str) -> Flag:
+    return Flag("--output", "-o", metavar="OUT", help=help)
 
 
 def _require_suffix(output: str | Path, *suffixes: str) -> None:
@@ -64,7 +62,7 @@ def report(
     paths: Paths,
     reading: Reading,
     output: Annotated[Path, _output("The page to write.")] = Path("report.html"),
-    title: Annotated[str, typer.Option(metavar="TEXT", help="The page's heading.")] = "Tree imbalance",
+    title: Annotated[str, Flag(metavar="TEXT", help="The page's heading.")] = "Tree imbalance",
 ) -> int:
     """Write one HTML page with the scores and the trees in 3D. It works offline."""
     from ..writers.report import write_report
@@ -120,14 +118,14 @@ def view(paths: Paths, reading: Choosing, colors: ColorOptions) -> int:
 
 
 def paint(
-    path: Annotated[Path, typer.Argument(metavar="SCAN", help="The scan of a tree, or a segmented plot.")],
+    path: Annotated[Path, Argument(metavar="SCAN", help="The scan of a tree, or a segmented plot.")],
     output: Annotated[Path, _output("A .las, .laz or .ply.")],
     reading: Choosing,
     colors: ColorOptions,
     model: Annotated[
-        str | None, typer.Option(metavar="PATH", help="The scan's models. By default it is skeletonized.")
+        str | None, Flag(metavar="PATH", help="The scan's models. By default it is skeletonized.")
     ] = None,
-    max_distance: Annotated[float | None, typer.Option(help=PaintOptions.describe("max_distance"))] = None,
+    max_distance: Annotated[float | None, Flag(help=PaintOptions.describe("max_distance"))] = None,
 ) -> int:
     """Write a scan again, with each point's imbalance as extra fields and as color."""
     _require_suffix(output, ".las", ".laz", ".ply")

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+import click
 
 from .._errors import counted, listing
 from ..pipeline._config import Pipeline, load_pipeline
@@ -14,17 +14,18 @@ from ..pipeline._repeat import file_differences, recorded_pipeline, setting_diff
 from ..pipeline._run import execute
 from ..pipeline._settings import parse_override
 from ..pipeline._staging import RECORD_NAME
+from ._flags import Argument, Flag
 from ._scoring import Workers
 from ._terminal import print_scores, printable, progress_bar, say, say_some, say_warnings
 
 _MOST_ROWS_SHOWN = 30
 
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://head:8786.")
+    str | None, Flag(metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://head:8786.")
 ]
 
 
-def demo(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it all.")]) -> int:
+def demo(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it all.")]) -> int:
     """Write three synthetic trees and a pipeline into a folder, and run it."""
     from ..samples._files import write_demo
 
@@ -39,20 +40,22 @@ def demo(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to pu
 
 
 def run(
-    pipeline: Annotated[Path, typer.Argument(metavar="PIPELINE.yaml")],
+    pipeline: Annotated[
+        Path, Argument(metavar="PIPELINE.yaml", help="`qsm-imbalance steps` lists what it may hold.")
+    ],
     inputs: Annotated[
         list[str] | None,
-        typer.Option("--input", metavar="PATH", help="Read this instead of the pipeline's inputs."),
+        Flag("--input", metavar="PATH", help="Read this instead of the pipeline's inputs."),
     ] = None,
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Write here instead of to the pipeline's output."),
+        Flag("--output", "-o", metavar="DIR", help="Write here instead of to the pipeline's output."),
     ] = None,
     assignments: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="STEP.OPTION=VALUE", help="Change an option, as in read.links=axis."),
+        Flag("--set", metavar="STEP.OPTION=VALUE", help="Change an option, as in read.links=axis."),
     ] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check it and show what would be done.")] = False,
+    dry_run: Annotated[bool, Flag("--dry-run", help="Check it and show what would be done.")] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> int:
@@ -64,16 +67,14 @@ def run(
 
 
 def repeat(
-    record: Annotated[Path, typer.Argument(metavar="RUN.json", help="The record of an earlier run.")],
+    record: Annotated[Path, Argument(metavar="RUN.json", help="The record of an earlier run.")],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="By default a new folder beside the old."),
+        Flag("--output", "-o", metavar="DIR", help="By default a new folder beside the old."),
     ] = None,
     base: Annotated[
         Path | None,
-        typer.Option(
-            metavar="DIR", help="The folder that the recorded inputs are relative to, if it has moved."
-        ),
+        Flag(metavar="DIR", help="The folder that the recorded inputs are relative to, if it has moved."),
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -83,9 +84,9 @@ def repeat(
     now = _executed(pipeline, workers, scheduler, show_rows=False)
     differences = list(file_differences(then, now, (record.parent, pipeline.folder)))
     for line in (*setting_differences(then, now), *differences):
-        typer.echo(printable(line))
+        click.echo(printable(line))
     if not differences:
-        typer.echo(
+        click.echo(
             f"Identical: {counted(len(now['inputs']), 'input')} and {counted(len(now['outputs']), 'output')}."
         )
     return int(bool(differences))
@@ -126,19 +127,19 @@ def _status(record: dict[str, Any]) -> int:
 def _show_plan(pipeline: Pipeline) -> int:
     plan = Plan.of(pipeline, Journal(pipeline.folder))
     waiting = {task.file for task in plan.tasks}
-    typer.echo(printable(f"output: {_shown(pipeline.folder)}"))
-    typer.echo("steps:")
+    click.echo(printable(f"output: {_shown(pipeline.folder)}"))
+    click.echo("steps:")
     for step in pipeline.resolved()["steps"]:
         for name, options in step.items():
             chosen = ", ".join(
                 f"{key}: {json.dumps(value)}" for key, value in options.items() if value is not None
             )
-            typer.echo(f"  - {name}: {{{chosen}}}" if chosen else f"  - {name}")
-    typer.echo(f"inputs: {len(waiting):,} to read, {len(plan.files) - len(waiting):,} up to date")
+            click.echo(f"  - {name}: {{{chosen}}}" if chosen else f"  - {name}")
+    click.echo(f"inputs: {len(waiting):,} to read, {len(plan.files) - len(waiting):,} up to date")
     missing = [file for file in plan.files if not file.path.is_file()]
     for file in plan.files:
         state = "missing" if file in missing else "to read" if file in waiting else "up to date"
-        typer.echo(printable(f"  {state:<10}  {file.shown}"))
+        click.echo(printable(f"  {state:<10}  {file.shown}"))
     return int(bool(missing))
 
 

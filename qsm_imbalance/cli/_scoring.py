@@ -2,24 +2,22 @@
 
 from typing import Annotated
 
-import typer
-
 from .._types import INDICES, Row
 from ..analysis._clusters import Method
 from ..pipeline.steps._trees import ScoreOptions
 from ..readers._score_table import is_score_table, read_score_table
 from ._batch import Batch, Paths, Reading
-from ._flags import separated
-from ._targets import AsJson, TablePath, deliver
+from ._flags import Argument, Flag, separated
+from ._targets import AsJson, TablePath, check_table, deliver
 from ._terminal import print_scores
 
 Workers = Annotated[
     int | None,
-    typer.Option(metavar="N", min=1, help="How many processes to use. By default one for each core."),
+    Flag(metavar="N", min=1, help="How many processes to use. By default one for each core."),
 ]
 TreesOrScores = Annotated[
     list[str],
-    typer.Argument(metavar="PATH...", help="Trees as files, folders or patterns; or a CSV of scores."),
+    Argument(metavar="PATH...", help="Trees as files, folders or patterns; or a CSV of scores."),
 ]
 
 
@@ -37,7 +35,7 @@ def score(
     0 is perfectly balanced. The _l indices weigh by length instead, and root_A is the lean.
     """
     with Batch(paths, reading) as batch:
-        output = output and batch.output(output)
+        check_table(batch, output)
         rows = batch.scores(workers, options)
         if not as_json:
             print_scores(rows)
@@ -55,9 +53,9 @@ def scores_from(batch: Batch, workers: int | None = None) -> list[Row]:
 def cluster(
     paths: TreesOrScores,
     reading: Reading,
-    indices: Annotated[str, typer.Option(metavar="NAMES", help="The columns to cluster on.")] = "A_l,root_mu",
-    groups: Annotated[int, typer.Option(metavar="N", min=1, help="The number of clusters.")] = 4,
-    method: Annotated[Method, typer.Option(help="The linkage.")] = "average",
+    indices: Annotated[str, Flag(metavar="NAMES", help="The columns to cluster on.")] = "A_l,root_mu",
+    groups: Annotated[int, Flag(metavar="N", min=1, help="The number of clusters.")] = 4,
+    method: Annotated[Method, Flag(help="The linkage.")] = "average",
     output: TablePath = None,
     as_json: AsJson = False,
 ) -> int:
@@ -65,6 +63,7 @@ def cluster(
     from ..analysis._clusters import cluster
 
     with Batch(paths, reading) as batch:
+        check_table(batch, output)
         names = separated("--indices", indices, tuple[str, ...])
         deliver(batch, cluster(scores_from(batch), names, groups=groups, method=method), output, as_json, ())
     return batch.status
@@ -75,7 +74,7 @@ def agreement(
     reading: Reading,
     indices: Annotated[
         str | None,
-        typer.Option(metavar="NAMES", help="The columns to compare. By default the eight indices."),
+        Flag(metavar="NAMES", help="The columns to compare. By default the eight indices."),
     ] = None,
     output: TablePath = None,
     as_json: AsJson = False,
@@ -84,6 +83,7 @@ def agreement(
     from ..analysis._agreement import correlations, disagreements
 
     with Batch(paths, reading) as batch:
+        check_table(batch, output)
         rows, names = (
             scores_from(batch),
             separated("--indices", indices, tuple[str, ...]) if indices else INDICES,

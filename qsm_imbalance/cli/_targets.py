@@ -6,35 +6,27 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from .._errors import UsageError, counted
 from ..readers._open import Entry
 from ..tree import Tree
 from ..writers._table import Rows, Table, dump_csv, dump_json, table_writer, write_table
 from ._batch import Batch
+from ._flags import Flag
 from ._terminal import print_table, say
 
 PLACEHOLDER = "{tree_id}"
 
 
-def _table_path(path: Path | None) -> Path | None:
-    if path is not None:
-        table_writer(path)
-    return path
-
-
 TablePath = Annotated[
-    Path | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="TABLE",
-        callback=_table_path,
-        help="Write a .csv, .json, .parquet or .xlsx table.",
-    ),
+    Path | None, Flag("--output", "-o", metavar="TABLE", help="Write a .csv, .json, .parquet or .xlsx table.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with every column at full precision.")]
+AsJson = Annotated[bool, Flag("--json", help="Print JSON, with every column at full precision.")]
+
+
+def check_table(batch: Batch, output: Path | None) -> None:
+    """Refuses a wrong name before the work is done."""
+    if output is not None:
+        table_writer(batch.output(output))
 
 
 def deliver(
@@ -49,7 +41,7 @@ def deliver(
     elif output is None and table.names:
         print_table([dict(zip(table.names, row, strict=True)) for row in table.rows()], shown or table.names)
     if output is not None and table.names:
-        say("Wrote", str(write_table(rows, batch.output(output))))
+        say("Wrote", str(write_table(rows, output)))
 
 
 def per_tree(output: str, suffix: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import typer
+import click
 
 from .._errors import listing
 from .._types import Row
@@ -22,7 +22,7 @@ def printable(text: str) -> str:
 
 
 def say(kind: str, message: str) -> None:
-    typer.echo(f"{typer.style(kind + ':', fg=_COLORS.get(kind), bold=True)} {printable(message)}", err=True)
+    click.echo(f"{click.style(kind + ':', fg=_COLORS.get(kind), bold=True)} {printable(message)}", err=True)
 
 
 def say_some(kind: str, messages: Sequence[str], rest: str) -> None:
@@ -51,7 +51,7 @@ def print_table(
         if sum(len(cells[0]) + 2 for cells in columns.values()) - 2 > room:
             columns.pop(name, None)
     for number, cells in enumerate(zip(*columns.values(), strict=True)):
-        typer.secho("  ".join(cells).rstrip(), bold=number == 0)
+        click.secho("  ".join(cells).rstrip(), bold=number == 0)
 
 
 def _column(name: str, values: list[Any]) -> list[str]:

@@ -24,6 +24,7 @@ _HINTS = {
     "alias": 'Put a pattern that starts with * in quotes, as in "*.mat".',
     "escape": "Write paths with / between folders, or put them in single quotes.",
     "'\\t'": "Indent with spaces, not tabs.",
+    "'`'": "Remove the ``` lines around it.",
     "another document": "Keep one pipeline to a file.",
 }
 _USUAL_HINT = "Check the indentation, and put text that has { } [ ] : or # in quotes."

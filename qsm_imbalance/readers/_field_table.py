@@ -13,11 +13,11 @@ _MISSING = ("", "NA", "#N/A")
 
 
 def read_field_table(
-    path: Path, key: str | None, usual_key: str
+    path: Path, key: str | None, usual_key: str, encoding: str | None = None
 ) -> tuple[list[str], dict[str, list[str | None]]]:
     """The other columns' names, and their cells by id. Ids are in `key`, `usual_key` or the first column."""
     try:
-        rows = text_rows(path)
+        rows = text_rows(path, encoding)
         header = rows[0][1]
         names = [name.casefold() for name in header]
         named = [at for at, name in enumerate(header) if name]
@@ -52,12 +52,26 @@ def _by_id(
         yield own, [None if cells[at] in _MISSING else cells[at] for at in others]
 
 
-def text_rows(path: Path) -> list[tuple[int, list[str]]]:
+def code_page_is_guessed(path: Path) -> bool:
+    """Whether the file is neither UTF-8 nor marked as other Unicode, and so is taken as Western text."""
+    source = Source(path)
+    try:
+        source.read().decode(source._encoding or "utf-8")
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
+def text_rows(path: Path, encoding: str | None = None) -> list[tuple[int, list[str]]]:
     """The header and the rows below it, each with its line number."""
     source = Source(path)
     if source._encoding is None:
         raise InputError("this is not a text table. Save the sheet as CSV.")
-    text = "".join(block for _, block in source._blocks())
+    try:
+        decoded = source.read().decode(encoding).removeprefix("\ufeff") if encoding else None
+    except UnicodeError:
+        raise InputError(f"it is not in the encoding {encoding}. Save it as CSV UTF-8.") from None
+    text = "\n".join(decoded.splitlines()) if decoded else "".join(block for _, block in source._blocks())
     first_lines = text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
     readings = [
         _split(text, mark)
@@ -78,12 +92,14 @@ def text_rows(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _split(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text + "\n\0"), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text + "\n\x04"), delimiter=delimiter, skipinitialspace=True)
     try:
-        *rows, last = [(reader.line_num, [cell.strip(" \t\u00a0\x1a") for cell in cells]) for cells in reader]
+        *rows, last = [
+            (reader.line_num, [cell.strip(" \t\u00a0\x1a\0") for cell in cells]) for cells in reader
+        ]
     except csv.Error:
         return []
-    if last[1] != ["\0"]:  # the mark at the end was swallowed
+    if last[1] != ["\x04"]:  # the mark at the end was swallowed
         raise InputError(
             f"a quotation mark after line {rows[-1][0] if rows else 0} is never closed. Close it."
         )

@@ -7,12 +7,11 @@ import pytest
 import trimesh
 
 import qsm_imbalance as qi
-from qsm_imbalance.cli import _PANELS
+from qsm_imbalance.cli import COMMANDS
 from qsm_imbalance.pipeline.steps import STEPS
 from tests.pipeline.helpers import STICK, rows, write_stick
 from tests.support import PROJECT
 
-COMMANDS = [name for _, names in _PANELS.values() for name in names.split()]
 SCAN = PROJECT / "sample_scans/scans/synthetic_scan.laz"
 FIVE_MODELS = PROJECT / "sample_scans/plot/synthetic_T1_qsm.mat"
 

@@ -47,7 +47,7 @@ def test_a_bad_input_is_one_message_and_the_rest_is_scored(cli, content, message
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--links", "axes"], "Did you mean 'axis'"),
+        (["--links", "axes"], "'ends', 'axis'"),
         (["--format", "simpleforrest"], "Did you mean 'simpleforest'"),
         (["--harmonize", "0"], "positive"),
         (["--combined", "-1"], "combined"),
@@ -135,5 +135,16 @@ def test_scoring_loads_nothing_heavy(models):
     done = subprocess.run(
         [sys.executable, "-c", script, "score", models], capture_output=True, text=True, check=True
     )
-    heavy = {"pandas", "numba", "matplotlib", "ruamel", "trimesh", "laspy", "h5py", "open3d", "loky"}
+    heavy = {
+        "pandas",
+        "numba",
+        "matplotlib",
+        "ruamel",
+        "pydantic",
+        "trimesh",
+        "laspy",
+        "h5py",
+        "open3d",
+        "loky",
+    }
     assert heavy.isdisjoint(json.loads(done.stdout.splitlines()[-1]))

@@ -86,9 +86,10 @@ def test_names_and_a_field_table_label_the_trees(cli):
     ):
         assert message in done.err
 
-    Path("field.csv").write_text("tree,species\n007,Quercus\n")
-    cli("run", "pipeline.yaml")
-    assert (rows()[0]["species"], record()["trees"]["reused"]) == ("Quercus", 4)
+    Path("field.csv").write_text("tree,species\n007,Дуб\n", "cp1251")
+    assert "is not Unicode" in cli("run", "pipeline.yaml").err
+    assert "is not Unicode" not in cli("run", "pipeline.yaml", "--set", "join.encoding=cp1251").err
+    assert (rows()[0]["species"], record()["trees"]["reused"]) == ("Дуб", 4)
 
 
 def test_a_failed_step_leaves_the_others_done(cli):

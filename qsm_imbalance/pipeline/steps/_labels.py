@@ -8,7 +8,7 @@ from pathlib import Path
 from ..._errors import UsageError, counted, listing, suggestion
 from ..._options import Options, option
 from ...core._indices import SCORE_COLUMNS
-from ...readers._field_table import read_field_table
+from ...readers._field_table import code_page_is_guessed, read_field_table
 from ...readers._inputs import plain_stem
 from .._step import Step, Study, required
 
@@ -72,9 +72,14 @@ class _JoinOptions(Options):
     key: str | None = option(
         None, "The table's column of ids. By default the one named like `by`, or else its first."
     )
+    encoding: str | None = option(None, "The table's code page, such as cp1250, if it is not Unicode.")
 
     def __post_init__(self) -> None:
         required(self, "table")
+        try:
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise UsageError(f"Unknown encoding '{self.encoding}'. Name one such as cp1250 or gbk.") from None
 
 
 def _join(study: Study, options: _JoinOptions) -> None:
@@ -83,7 +88,12 @@ def _join(study: Study, options: _JoinOptions) -> None:
     by = options.by or ("tree" if "tree" in present else "tree_id")
     if by not in present:
         raise UsageError(f"The scores have no column '{by}'. {suggestion(by, present)}")
-    names, by_id = read_field_table(path, options.key, by)
+    names, by_id = read_field_table(path, options.key, by, options.encoding)
+    if options.encoding is None and code_page_is_guessed(path):
+        study.warn(
+            f"{path.name} is not Unicode, and was read as Western European text. If its letters come out "
+            "wrong, save it as CSV UTF-8 or name its `encoding`."
+        )
     columns = [f"field_{name}" if name in present else name for name in names]
     if renamed := [column for name, column in zip(names, columns, strict=True) if name != column]:
         study.warn(
