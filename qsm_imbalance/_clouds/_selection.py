@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import InputError, UsageError
 from .._info import Info
 from .._types import Floats, Ints, Mask
 from ..readers._finish import placed
@@ -60,6 +60,10 @@ class Selection:
     """A cloud with the options `where`, `tree_field`, `units` and `up` applied."""
 
     def __init__(self, cloud: Cloud, options: ReadOptions) -> None:
+        if not isinstance(options.where or {}, Mapping):
+            raise UsageError(
+                f"`where` maps fields to values, as in {{'label': '4,5'}}; not {options.where!r}."
+            )
         self.cloud = cloud
         self.options = replace(options, units=cloud.units or options.units)  # type: ignore[arg-type]
         self.where = {cloud.field(str(name)): test for name, test in (options.where or {}).items()}

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 
 from .._clouds._cloud import PAINTED_FIELDS, Points
 from .._clouds._selection import Selection, blaming, grouped, origin_of
-from .._errors import InputError, listing
+from .._errors import InputError, QsmWarning, listing
 from .._types import STATISTICS, Ints, Mask
 from ..tree import Tree
 from ._colors import to_rgb
@@ -42,26 +43,29 @@ def _painted(trees: Sequence[Tree], selection: Selection, options: PaintOptions)
     for tree in trees:
         by_id[_id_of(tree) if selection.tree_field else ""].append(tree)
     woods = {label: Wood(own, options.max_distance) for label, own in by_id.items()}
-    least = np.inf
-    any_painted = False
+    least, unused = np.inf, dict.fromkeys(woods)
     for points, selected in selection.chunks(selection.cloud.names):
         values = np.full((len(PAINTED_FIELDS), len(selected)), np.nan)
         kept = np.zeros(len(selected), dtype=bool)
         for label, rows in _rows_by_id(points, selected, selection.tree_field):
             if label in woods:
                 values[:, rows], kept[rows] = woods[label].values_at(selection.placed(points.xyz[rows])), True
-        least, any_painted = (
-            np.fmin.reduce(values[-1], initial=least),
-            any_painted or not np.isnan(values[0]).all(),
-        )
+                if not np.isnan(values[0, rows]).all():
+                    unused.pop(label, None)
+        least = np.fmin.reduce(values[-1], initial=least)
         if options.only_kept:
             points, values = points.keep(kept), values[:, kept]
         if len(points.xyz):
             with np.errstate(over="ignore"):
                 fields = dict(zip(PAINTED_FIELDS, values.astype(np.float32), strict=True))
             yield Painted(points, fields, to_rgb(values[STATISTICS.index(options.statistic)], options))
-    if not any_painted:
+    if len(unused) == len(woods):
         raise _nothing_painted(least, selection, list(woods))
+    if unused:
+        names = listing([tree.info.tree_id for label in unused for tree in by_id[label]])
+        warnings.warn(
+            f"No point with its id lies on {names}. Check the tree field.", QsmWarning, stacklevel=2
+        )
 
 
 def _id_of(tree: Tree) -> str:

@@ -166,6 +166,8 @@ def test_a_plots_points_take_their_own_tree_or_the_nearest(tmp_path, out):
         columns(paint_scan(trees, path, out, tree_field="tree"))["A"], [*A[:9], *[0] * 9, *[np.nan] * 9]
     )
     assert_close(columns(paint_scan(trees, path, out))["A"], 0)
+    with pytest.warns(QsmWarning, match="No point with its id lies on plot_9"):
+        paint_scan(trees, path, out, tree_field="tree", where={"tree": "8"})
     assert_close(columns(paint_scan(trees, POINTS[9:10], out))["distance"], 0)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._errors import InputError, listing
+from ..._errors import InputError, UsageError, listing
 from ..._info import Info
 from ..._types import Floats, Ints
 from ...core._indices import unit_axis
@@ -149,7 +149,11 @@ def _assembled(
 
 def root_nearest(xyz: Floats, options: ReadOptions) -> int:
     """The node nearest to `options.root`, which is in the input's coordinates like `xyz`."""
-    distance = np.linalg.norm(xyz - np.asarray(options.root, dtype=np.float64), axis=1)
+    try:
+        position = np.asarray(options.root, dtype=np.float64).reshape(3)
+    except (TypeError, ValueError):
+        raise UsageError(f"The root must be a position, x, y and z; not {options.root!r}.") from None
+    distance = np.linalg.norm(xyz - position, axis=1)
     if not distance.min() <= np.ptp(xyz, axis=0).max():
         lowest = ",".join(f"{value:.10g}" for value in xyz[xyz[:, 2].argmin()])
         raise InputError(

@@ -56,7 +56,8 @@ def _by_numbers(cloud: TextCloud) -> str | None:
         if any(whole[at : at + 3]) or np.abs(other).max() <= 1.01:
             continue  # colors or normals
         are_ends = at >= first + 3 and np.median(np.abs(other - own)) < 0.05 * spread[first : first + 3].max()
-        are_sizes = own[:, 0].min() >= 0 and spread[at : at + 3].min() > 5 * spread[first]
+        mostly_small = own[:, 0].min() >= 0 and np.median(own[:, 0]) < spread[first] / 3  # as radii are
+        are_sizes = mostly_small and spread[at : at + 3].min() > 5 * spread[first]
         if are_ends or are_sizes:
             return f"a table of cylinders {name_them}"
     return None

@@ -94,4 +94,4 @@ def _is_background(xyz: Floats, trees: dict[str, Ints]) -> bool:
     low, high = own.min(axis=0), own.max(axis=0)
     covered = ((others >= low) & (others <= high))[:, :2].all(axis=1)
     is_wide = (high - low)[:2].max() > 2 * (high - low)[2]
-    return bool(covered.mean() >= 0.8 and (is_wide or len(others) > 2))
+    return bool(covered.any() if is_wide else covered.mean() >= 0.75 and covered.sum() > 2)

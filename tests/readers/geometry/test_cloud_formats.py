@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from qsm_imbalance._clouds import _las, _ply_rows
-from qsm_imbalance._errors import InputError
+from qsm_imbalance._errors import InputError, UsageError
 from qsm_imbalance.readers._options import ReadOptions
 from qsm_imbalance.readers.geometry import read_points
 from tests.readers.geometry.files import MAP, entries, las, ply, points_of, scan, table
@@ -65,6 +65,8 @@ def test_a_filter_that_cannot_work_says_what_is_there(labeled):
         points(labeled, where={"class": "9"})
     with pytest.raises(InputError, match="holds numbers"):
         points(labeled, where={"class": "wood"})
+    with pytest.raises(UsageError, match="maps fields to values"):
+        points(labeled, where="class=4")
 
 
 def test_points_are_placed_after_they_are_filtered(labeled):
@@ -79,6 +81,7 @@ def test_points_are_placed_after_they_are_filtered(labeled):
         ("", "{x}\t{y}\t{z}\t-1200\t20\t30\t40\r\n"),
         ("", "{x},{y},{z},0.6,0.0,0.8\n"),
         ("", "{n} {x} {y} {z}\n"),
+        ("", "{x} {y} {z} -{n}.5 {n}.25 {n}.75\n"),
         ("//X Y Z R G B\n{count}\n", "{x} {y} {z} 1 2 3\n"),
         ("{count}\n", "{x} {y} {z} -800 1 2 3\n"),
         ('"V1" "V2" "V3"\n', '"{n}" {x} {y} {z}\n'),

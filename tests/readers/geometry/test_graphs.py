@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 
-from qsm_imbalance._errors import InputError
+from qsm_imbalance._errors import InputError, UsageError
 from qsm_imbalance._types import INDICES, ROOT_VALUES
 from qsm_imbalance.core._indices import score
 from qsm_imbalance.readers._reader import NotATreeError
@@ -161,6 +161,8 @@ def test_the_root_is_given_in_the_files_own_coordinates(tmp_path):
     assert load(path, units="cm", root=(100, 0, 290)).root == 1
     with pytest.raises(InputError, match=r"far outside.*lowest node is at 0,0,0"):
         load(path, root=tuple(MAP))
+    with pytest.raises(UsageError, match="position"):
+        load(path, root=3)
 
 
 def test_the_thickest_end_is_the_base_whichever_way_is_up(tmp_path):

@@ -153,7 +153,7 @@ def test_ids_that_mean_no_tree_are_skipped(tmp_path, ids, no_data):
 def test_id_0_is_a_tree_unless_it_lies_under_the_others(tmp_path):
     found = entries(plot(tmp_path / "a.las", [0, 1, 2]), tree_field="treeID")
     assert [entry.model.label for entry in found] == ["0", "1", "2"]
-    ground = np.random.default_rng(0).uniform([-5, -5, 0], [12, 5, 0.5], (500, 3))
+    ground = np.random.default_rng(0).uniform([-5, -5, 0], [3, 5, 0.5], (500, 3))
     xyz = np.vstack([ground, scan(), scan() + np.array([6, 0, 0])])
     path = las(tmp_path / "b.las", xyz, treeID=np.repeat([0, 1, 2], [500, len(scan()), len(scan())]))
     found = entries(path, tree_field="treeID")
