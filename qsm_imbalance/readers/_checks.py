@@ -9,6 +9,7 @@ from .._types import Floats
 from ..tree import Tree
 
 _TALLEST_TREE = 150.0
+_NODES_OF_A_STUMP = 100
 
 
 def coarse_coordinates(xyz: Floats, lengths: Floats) -> Iterator[str]:
@@ -43,10 +44,11 @@ def wrong_units(tree: Tree, *, units_given: bool) -> Iterator[str]:
             f"The tree measures {size:,.0f} across, too much for meters. The indices are unaffected, but for "
             "volume and length in meters give --units cm or --units mm."
         )
-    if tree.info.has_volume and (thickest := float(tree.radius.max())) > size:
+    thickest = float(tree.radius.max())
+    if tree.info.has_volume and thickest > (size if len(tree) < _NODES_OF_A_STUMP else size / 4):
         yield (
-            f"A radius of {thickest:.3g} exceeds the whole tree ({size:.3g}), so radii and coordinates seem "
-            "to have different units. Put the unit in the column's name, as in 'radius (mm)'."
+            f"A radius of {thickest:.3g} is too much for a tree {size:.3g} across, so radii and coordinates "
+            "seem to have different units. Put the unit in the column's name, as in 'radius (mm)'."
         )
 
 

@@ -60,13 +60,10 @@ def table_format(header: Sequence[str], options: ReadOptions | None = None) -> s
     roles = find_roles(header, chosen).keys()
     start, end, axis, node = (len(roles & set(xyz_roles(point))) for point in ("start_", "end_", "axis_", ""))
     # Most of a model's columns are enough: the rest is then asked for, and not guessed from a point cloud.
-    is_linked = "parent" in roles or roles >= {"id", "radius", "z"}
-    has_second_point = 3 in (start, end) or (axis == 3 and "length" in roles)
-    if is_linked and node >= 2 and not has_second_point:
-        return "node_table"
-    if (is_linked and node >= 2) or start + max(end, axis) + len(
-        roles & {"parent", "radius", "diameter"}
-    ) >= 5:
+    if node >= 2 and ("parent" in roles or roles >= {"id", "radius", "z"}):
+        has_second_point = 3 in (start, end) or (axis == 3 and "length" in roles)
+        return "cylinder_table" if has_second_point else "node_table"
+    if start + max(end, axis) + len(roles & {"parent", "radius", "diameter"}) >= 5:
         return "cylinder_table"
     return "node_table" if options and names_model_columns(options) else None
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._types import Floats
 from ._cells import MISSING, Decimal, cleaned, looks_numeric, number
+from ._columns import METERS_IN
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -181,6 +182,10 @@ def _find_header(lines: list[str], delimiter: str, sample: list[list[str]]) -> l
     if not options:
         return []
     header = max(options, key=lambda option: option[:3])[3]
+    units = [cell.strip(" ()[]") for cell in _cells(lines[-1], delimiter)]
+    if len(units) == len(header):
+        pairs = zip(header, units, strict=True)
+        header = [f"{name} ({unit})" if unit in METERS_IN and unit != name else name for name, unit in pairs]
     # R writes no name over its row names.
     first = [cleaned(row[0]) for row in sample]
     row_names = len(set(first)) == len(first) and all(n.isdigit() or not looks_numeric(n) for n in first)

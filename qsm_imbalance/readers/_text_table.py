@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -81,10 +82,12 @@ class _Parser:
         line = first
         try:
             for cells in reader:
+                if first + reader.line_num > line + 1 and self._swallows_a_row(cells):
+                    raise csv.Error
                 filled = trimmed(cells)
                 repeats_header = filled and header and cleaned(filled[-1]) == header[-1]
                 if filled and not (repeats_header and [cleaned(name) for name in filled if name] == header):
-                    self._check_width(cells, line, last=line - first == len(lines) - 1)
+                    self._check_width(cells, line)
                     yield line, tuple(self._value(name, cells, line) for name in self.wanted)
                 line = first + reader.line_num
         except csv.Error:
@@ -98,24 +101,34 @@ class _Parser:
         is_row = len(cells) == len(self.layout.sample[0]) and 2 * sum(map(looks_numeric, cells)) > len(cells)
         return not (is_row and self.layout.holds_text(0))
 
-    def _check_width(self, cells: list[str], line: int, *, last: bool) -> None:
-        usual = len(self.layout.sample[0])
-        named = len(trimmed(self.layout.header))
-        most = max(named, len(trimmed(self.layout.sample[0])))
-        if named and "start_point" not in map(cleaned, self.layout.header):
-            most = max(named, len(self.layout.header))
-        if len(trimmed(cells)) > most:
+    @cached_property
+    def _most_cells(self) -> int:
+        header, first = self.layout.header, self.layout.sample[0]
+        names_vectors = "start_point" in map(cleaned, header)  # TreeQSM has one name for three columns
+        return len(trimmed(first)) if names_vectors or not header else len(header)
+
+    @cached_property
+    def _fewest_cells(self) -> int:
+        """Empty cells at a row's end may be left off, but not those that the other rows fill."""
+        filled = sorted(len(trimmed(row)) for row in self.layout.sample)
+        return max(filled[min(1, len(filled) - 1)], max(self.wanted.values()) + 1)
+
+    def _check_width(self, cells: list[str], line: int) -> None:
+        if len(trimmed(cells)) > self._most_cells:
             raise InputError(
-                f"line {line} has {len(trimmed(cells))} cells, but the table has {most} columns. "
+                f"line {line} has {len(trimmed(cells))} cells, but the table has {self._most_cells} columns. "
                 "Look for a delimiter inside a cell, such as a decimal comma, and quote that cell."
             )
-        fewest = min(len(row) for row in self.layout.sample[:-1] or self.layout.sample)
-        spaced = self.layout.delimiter == " "
-        if len(cells) <= max(self.wanted.values()) or (len(cells) < fewest and (last or spaced)):
+        if len(cells) < self._fewest_cells:
             raise InputError(
-                f"line {line} has only {len(cells)} of {max(usual, named)} cells. If the file was cut off, "
+                f"line {line} has only {len(cells)} of {self._most_cells} cells. If the file was cut off, "
                 "export it again; if this line is a note or a total, delete it."
             )
+
+    def _swallows_a_row(self, cells: list[str]) -> bool:
+        """An open quotation mark makes one cell of the lines that follow."""
+        parts = (cell.split(self.layout.delimiter) for cell in cells)
+        return any(2 * sum(map(looks_numeric, part[:100])) > min(self._fewest_cells, 100) for part in parts)
 
     def _value(self, name: str, cells: list[str], line: int) -> object:
         column = self.wanted[name]

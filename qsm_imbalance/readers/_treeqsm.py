@@ -7,6 +7,7 @@ from .._info import Info
 from .._types import Columns, Floats, Ints
 from ..tree import Tree
 from ._cylinders import Cylinders, ends_along_axes, tree_from_cylinders
+from ._dialects import DIALECTS
 from ._forest import labels
 from ._hierarchy import Hierarchy, Places, rows_of
 from ._options import ReadOptions
@@ -46,6 +47,8 @@ def treeqsm_tree(fields: Columns, places: Places, options: ReadOptions, info: In
     """`fields` has radius, parent, start, and either end or axis and length. It may have extension, density,
     row_name, branch, branch_order and position."""
     ids, info = _row_ids(fields, places, info)
+    if options.columns and info.format not in DIALECTS:
+        info = info.warned("This format's columns are fixed, so --columns is not used.")
     hierarchy = Hierarchy.of(ids, fields["parent"], places)
     extension = usable_extension(fields.get("extension"), hierarchy)
     end, length = fields.get("end"), None

@@ -31,6 +31,8 @@ REFUSED = {
     "line 3: the end is missing": text(changed(s.ARCHI, "endZ", 1, "1e999")),
     "line 2, column 1 .*'#DIV/0!' is not a number": text(changed(s.ARCHI, "startX", 0, "#DIV/0!")),
     "line 5, column 1 .*'01.Mai' is not a number": text(changed(s.ARCHI, "startX", 3, "01.Mai")),
+    "line 3 has only 10 of 11": text(s.SIMPLEFOREST | {"gvA": s.LENGTH}).replace("\n1,0,1.625,", "\n1,0,"),
+    "line 7: a quotation mark is never closed": text(s.NODES | {"note": [*"abcde", '"f', *"gh"]}),
     "line 3 has 11 cells": text(changed(s.ARCHI, "startY", 1, "2,25")),
     "digits in groups": text(changed(s.ARCHI, "startY", 1, "2.250.001"), ";"),
     "lines 4, 8 have the same id, 3": text(changed(s.ARCHI, "cyl_ID", 6, 3)),
@@ -127,6 +129,11 @@ WARNED = {
 def test_is_warned_of(message, tmp_path):
     with pytest.warns(qi.QsmWarning, match=message):
         qi.read(saved(tmp_path, WARNED[message]))
+
+
+def test_columns_that_cannot_be_chosen_are_warned_of(tmp_path):
+    tree = read(saved(tmp_path, s.treeqsm_24()), columns={"radius": "UnmodRadius"})
+    assert "--columns is not used" in tree.info.warnings[0]
 
 
 def test_fine_map_coordinates_are_not(tmp_path):

@@ -101,6 +101,11 @@ def test_a_unit_in_a_name_is_converted(tmp_path):
     assert tree.info.repairs == {"columns converted from mm": 1}
 
 
+def test_a_row_of_units_is_converted(tmp_path):
+    table = text(s.NODES | {"radius": 100 * s.RADIUS}).replace("\n", "\n,,[m],[m],[m],[cm]\n", 1)
+    assert_scores(read(saved(tmp_path, table)))
+
+
 def test_nodes_without_radii_claim_no_volume(tmp_path):
     row = qi.score(read(saved(tmp_path, text({name: s.NODES[name] for name in list(s.NODES)[:-1]}))))
     assert (row["volume"], row["weighting"]) == (None, "pipe model")
