@@ -57,3 +57,29 @@ def walk_tree(seed, form, *, height=8.0, piece=0.2, wobble=0.09):
                     girth = radius[node] * (0.25 if whorls else random.uniform(0.4, 0.65))
                     pending.append((node, turned, reach * random.uniform(0.8, 1.2), girth, order + 1))
     return Tree(xyz, parent, radius=radius)
+
+
+def sprinkle(tree, seed, *, density=12_000, noise=0.002, stations=3, oval=0.0):
+    """A second scanner: random points on the bark, with noise in all directions, hidden by a depth buffer.
+
+    `density` is in points per square meter of bark, and `oval` is how far the sections are out of round.
+    """
+    random = np.random.default_rng(seed)
+    area = 2 * np.pi * tree.radius * tree.length
+    edge = np.repeat(np.arange(len(tree)), random.poisson(density * area))
+    axis = tree.xyz[edge] - tree.xyz[tree.parent[edge]]
+    outward = np.cross(axis, random.normal(size=axis.shape))
+    outward /= np.linalg.norm(outward, axis=1, keepdims=True)
+    girth = tree.radius[edge] * (1 + oval * (outward[:, 0] ** 2 - outward[:, 1] ** 2))
+    points = tree.xyz[edge] - axis * random.random((len(edge), 1)) + outward * girth[:, None]
+
+    height, seen = np.ptp(tree.xyz[:, 2]), np.zeros(len(points), dtype=bool)
+    for bearing in random.uniform(0, 2 * np.pi) + np.arange(stations) * 2 * np.pi / stations:
+        ray = points - tree.xyz[tree.root] - height * np.array([np.cos(bearing), np.sin(bearing), 0.2])
+        reach = np.linalg.norm(ray, axis=1)
+        angles = np.arctan2(ray[:, 1], ray[:, 0]) + 1j * np.arcsin(ray[:, 2] / reach)
+        pixel = np.unique(np.round(angles * height * density**0.5), return_inverse=True)[1]
+        nearest = np.full(pixel.max() + 1, np.inf)
+        np.minimum.at(nearest, pixel, reach)
+        seen |= (reach < nearest[pixel] + height / 200) & ((ray * outward).sum(axis=1) < 0)
+    return random.normal(points[seen], noise)

@@ -30,7 +30,7 @@ class Skeleton:
 def assemble(strands: Strands, round_: Mask, clean: Floats, step: float, *, drop_scraps: bool) -> Skeleton:
     """One tree, rooted at node 0 of the strands. `round_` and `clean` say where the wood is seen clearly."""
     forks = possible_forks(strands, step)
-    child, host = strands.strand[forks.node], strands.strand[forks.edge]
+    child = strands.strand[forks.node]
     chosen, hung = _cheapest(strands, forks, step)
 
     # Amid leaves and across gaps the cheapest forks make detours, which wood does not: allow shortcuts.
@@ -39,7 +39,7 @@ def assemble(strands: Strands, round_: Mask, clean: Floats, step: float, *, drop
     leap[hung] = forks.gap[chosen]
     doubt = np.minimum(cluttered[forks.node], np.maximum(cluttered[forks.edge], 0.5))
     doubt = np.maximum(doubt, np.clip(leap[child] / 4 - 0.5, 0, 0.5))
-    spare = np.flatnonzero((doubt > 0.1) & (child != host) & (forks.gap < 3 + 1.2 * leap[child]))
+    spare = np.flatnonzero((doubt > 0.1) & (forks.gap < 3 + 1.2 * leap[child]))
     spare = np.setdiff1d(spare, chosen)
     toll = np.concatenate([np.zeros(len(chosen)), step * (1 + forks.cost[spare]) / doubt[spare] ** 2])
     return _grafted(strands, forks, np.concatenate([chosen, spare]), toll, round_, step, drop_scraps)

@@ -14,12 +14,13 @@ from .._types import Floats, Ints, Mask
 from ._nearest import Cylinders
 from ._strands import Strands, cross_frames, dot, norm, unit
 
+_ROUNDS = 3
 _BANDS = 9
 _SECTORS = 16
 _BEND = 0.025  # the usual turn at a node, in radians
-_TAIL = 6
+_TAIL = 6  # the weight of the usual turn against the one observed: the less, the sharper the kinks
 _TAPER = 0.04  # the usual change of radius from node to node, as a share of it
-_OUT_OF_ROUND = 0.01  # the error of a section, as a share of its radius, that more points do not reduce
+_ENOUGH = 60  # points per node, beyond which the shape of the bark limits the fit, not their number
 
 
 def cylinders(strands: Strands, radius: Floats, rank: Ints | None = None) -> Cylinders:
@@ -44,15 +45,19 @@ def noise_level(strands: Strands) -> float:
     return float(strands.scatter[order[np.searchsorted(held, 0.3 * held[-1])]])
 
 
-def fit(strands: Strands, points: Floats, edge: Ints, step: float, rounds: int = 3) -> Strands:
-    """Improve the strands, given the edge that each point belongs to."""
+def fit(strands: Strands, points: Floats, edge: Ints, step: float, slack: Floats | None = None) -> Strands:
+    """Improve the strands, given the edge that each point belongs to.
+
+    `slack` is the further turn, in radians, that is usual at each node.
+    """
     count = len(strands.xyz)
-    for _ in range(rounds):
+    bend = _BEND + (np.zeros(count) if slack is None else slack)
+    for _ in range(_ROUNDS):
         normal, pull, tally = np.zeros((4 * count, _BANDS)), np.zeros((count, 4)), np.zeros((count, 2))
-        worth = 1 / (strands.scatter**2 + strands.support * (_OUT_OF_ROUND * strands.radius) ** 2)
+        worth = 1 / (strands.scatter**2 * (1 + strands.support / _ENOUGH))
         nodes = np.column_stack([strands.xyz, strands.radius, strands.scatter, worth])
         _add_points(nodes, points, edge, normal, pull, tally)
-        _add_priors(strands, step, normal.reshape(count, 4, _BANDS), pull)
+        _add_priors(strands, bend, step, normal.reshape(count, 4, _BANDS), pull)
         move = solveh_banded(normal.T, pull.ravel(), lower=True, overwrite_ab=True, check_finite=False)
         move = move.reshape(count, 4)
         move /= np.maximum(1, norm(move) / (0.5 * np.maximum(step, strands.radius)))[:, None]
@@ -106,14 +111,14 @@ def _add_points(
                 normal[4 * k + a, b - a] += weight * slope[a] * slope[b]
 
 
-def _add_priors(strands: Strands, step: float, normal: Floats, pull: Floats) -> None:
+def _add_priors(strands: Strands, bend: Floats, step: float, normal: Floats, pull: Floats) -> None:
     """Wood bends and tapers gently, but for a few kinks and steps, which the heavy tails let through."""
     edges, length = strands.edges, np.maximum(strands.edge_length, step / 100)
     inner = edges[~strands.starts[edges]]
     before, after = 1 / length[inner - 1], 1 / length[inner]
     stencil = (before, -before - after, after)
     turn = sum(factor[:, None] * strands.xyz[inner + i - 1] for i, factor in enumerate(stencil))
-    stiffness = 1 / (_BEND**2 + dot(turn, turn) / _TAIL)
+    stiffness = 1 / (bend[inner] ** 2 + dot(turn, turn) / _TAIL)
     for i, factor in enumerate(stencil):
         pull[inner + i - 1, :3] -= (stiffness * factor)[:, None] * turn
         for j in range(i, 3):

@@ -1,6 +1,6 @@
 """The places where one strand could grow from another, and how unlikely each is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from scipy.spatial import KDTree
 from .._types import Floats, Ints
 from ._fitting import cylinders
 from ._mending import seniority
-from ._strands import Strands, angle, dot, least_of_each, nearest_to_ray, norm, unit
+from ._strands import Strands, angle, between, dot, least_of_each, nearest_to_ray, norm, unit
 
+_FORK_TURN = 0.2  # how far wood usually turns, in radians, where an equal branch leaves it
 _MID_STRAND = 4.0  # the cost of a strand that is really two branches, and hangs by its middle
 
 
@@ -40,6 +41,22 @@ def possible_forks(strands: Strands, step: float) -> Forks:
     contact = wood.nearest(strands.xyz, below=rank, solid=True, within=0.7 * step)
     columns = zip(_at_ends(strands, senior, step), _at_crossings(strands, *contact), strict=True)
     return Forks(*map(np.concatenate, columns))
+
+
+def hinged(strands: Strands, step: float) -> tuple[Strands, Floats]:
+    """With a node moved onto each fork, and how freely it may turn: a fork is a corner, not a curve."""
+    forks = possible_forks(strands, step)
+    best = _best_of_pairs(forks.node, forks.node, forks.cost)
+    best = best[(forks.cost[best] < 4) & (forks.gap[best] < 2)]
+    edge, along = forks.edge[best], forks.along[best]
+    node = edge + (along > 0.5)
+    inner = ~np.isin(node, strands.ends)
+    xyz, slack = strands.xyz.copy(), np.zeros(len(strands.xyz))
+    xyz[node[inner]] = between(strands.xyz, edge, along)[inner]
+    np.maximum.at(
+        slack, node, _FORK_TURN * np.minimum(strands.radius[forks.node[best]] / strands.radius[node], 1) ** 2
+    )
+    return replace(strands, xyz=xyz), slack
 
 
 def _at_ends(strands: Strands, senior: Ints, step: float) -> tuple[NDArray[Any], ...]:
@@ -76,7 +93,9 @@ def _edges_ahead(strands: Strands, stride: Floats, senior: Ints) -> tuple[Ints, 
     near = np.asarray(middles.query(probes, range(1, min(6, len(edges)) + 1))[1])
     beside = np.clip(senior[senior >= 0, None] + np.arange(-3, 4), 0, len(edges) - 1)
     end = np.concatenate([np.tile(ends, 3).repeat(near.shape[1]), ends[senior >= 0].repeat(beside.shape[1])])
-    return end, edges[np.concatenate([near.ravel(), beside.ravel()])]
+    edge = edges[np.concatenate([near.ravel(), beside.ravel()])]
+    other = strands.strand[edge] != end // 2
+    return end[other], edge[other]
 
 
 def _at_crossings(

@@ -5,6 +5,7 @@ import numpy as np
 from ._base import stem_first
 from ._cloud import Cloud
 from ._fitting import assign, coverage, cylinders, fit, fit_ends
+from ._forks import hinged
 from ._mending import bark, cut_at_kinks, joined, pruned, slimmed
 from ._screening import too_sparse
 from ._strands import Strands
@@ -32,7 +33,8 @@ def find_strands(cloud: Cloud, step: float) -> Strands:
             strands += trace(cloud.keep(missed), source, _FINER * step)
         strands = refined(pruned(strands, step))
         strands = refined(joined(_some(cut_at_kinks(pruned(strands, step))), step))
-    return refined(joined(_some(pruned(strands, step)), step))
+    strands, slack = hinged(refined(joined(_some(pruned(strands, step)), step)), step)
+    return fit(strands, cloud.xyz, assign(strands, cloud.xyz)[0], step, slack)
 
 
 def _some(strands: Strands) -> Strands:
