@@ -17,6 +17,8 @@ from .._hierarchy import Places
 from ._base import other_up_axis
 from ._graph import root_nearest
 
+_FEW_POINTS = 1_000
+
 
 @dataclass(frozen=True)
 class TreePoints:
@@ -38,6 +40,8 @@ def tree_from_scan(points: TreePoints) -> Tree:
     try:
         tree = skeletonize(placed(points.xyz, options), voxel=options.voxel)
     except InputError as error:
+        if options.points == "auto" and points.origin.tree is None and len(points.xyz) < _FEW_POINTS:
+            doubts.append("If the points are a skeleton's, add --points skeleton.")
         raise InputError(" ".join([str(error), *doubts])) from None
     if options.root is not None:
         doubts.append("The base of a scan is found from its points, so root is not used.")

@@ -51,16 +51,28 @@ def _by_numbers(cloud: TextCloud) -> str | None:
     varying = [whole[at] for at in range(first, first + 3) if spread[at]]
     if any(varying[:2]) and not all(varying):
         return "a table of branches or measurements, since it starts with counts or ids"
-    for at in range(first + 1, table.shape[1] - 2):
-        own, other = table[:, first : first + 3], table[:, at : at + 3]
-        if any(whole[at : at + 3]) or np.abs(other).max() <= 1.01:
-            continue  # colors or normals
-        are_ends = at >= first + 3 and np.median(np.abs(other - own)) < 0.05 * spread[first : first + 3].max()
-        mostly_small = own[:, 0].min() >= 0 and np.median(own[:, 0]) < spread[first] / 3  # as radii are
-        are_sizes = mostly_small and spread[at : at + 3].min() > 5 * spread[first]
-        if are_ends or are_sizes:
-            return f"a table of cylinders {name_them}"
+    fractions = table[:, [at for at in range(first + 3, len(whole)) if not whole[at]]]
+    if _are_cylinders(table[:, first : first + 3], fractions):
+        return f"a table of cylinders {name_them}"
     return None
+
+
+def _are_cylinders(xyz: Floats, others: Floats) -> bool:
+    """Whether the supposed x is a size, or the other columns hold ends, or axes with sizes."""
+    table, extent = np.column_stack([xyz, others]), np.ptp(xyz, axis=0)
+    mostly_small = xyz[:, 0].min() >= 0 and np.median(xyz[:, 0]) < extent[0] / 3  # as radii are
+    sizes = np.median(others[:, others.min(axis=0) >= 0], axis=0)
+    has_sizes = len(sizes) >= 2 and sizes.min() < extent.max() / 100
+    for at in range(1, table.shape[1] - 2):
+        triple = table[:, at : at + 3]
+        if np.abs(triple).max() <= 1.01:  # axes, but without sizes they are normals or colors
+            if has_sizes and abs(np.median(np.linalg.norm(triple, axis=1)) - 1) < 0.01:
+                return True
+        elif (mostly_small and np.ptp(triple, axis=0).min() > 5 * extent[0]) or (
+            at >= 3 and np.median(np.abs(triple - xyz)) < 0.05 * extent.max()
+        ):
+            return True
+    return False
 
 
 def _has_parents(columns: list[Floats]) -> bool:

@@ -81,6 +81,7 @@ def test_points_are_placed_after_they_are_filtered(labeled):
         ("", "{x}\t{y}\t{z}\t-1200\t20\t30\t40\r\n"),
         ("", "{x},{y},{z},0.6,0.0,0.8\n"),
         ("", "{n} {x} {y} {z}\n"),
+        ("", "{x} {y} {z} 0.3 0.5 0.2 0.6 0.0 -0.8\n"),
         ("", "{x} {y} {z} -{n}.5 {n}.25 {n}.75\n"),
         ("//X Y Z R G B\n{count}\n", "{x} {y} {z} 1 2 3\n"),
         ("{count}\n", "{x} {y} {z} -800 1 2 3\n"),

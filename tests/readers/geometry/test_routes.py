@@ -104,6 +104,7 @@ def lookalikes():
         "nodes without ids": (np.column_stack([tree.xyz, tree.parent]), ""),
         "nodes with an odd parent": (nodes[:, [0, 1, 2, 5]], "x y z its_parent"),
         "cylinders by their ends": (np.column_stack([start, end, sizes]), ""),
+        "cylinders by their axes": (np.column_stack([start, (end - start) / sizes[:, 1:], sizes]), ""),
         "cylinders with sizes first": (np.column_stack([sizes, start]), ""),
         "branches": (np.column_stack([random.integers(0, 5, (600, 2)), measured]), ""),
         "results": (np.column_stack([tree.xyz, sizes[0] * tree.xyz[:, :2]]), "x y z alpha mu"),
@@ -117,6 +118,11 @@ def lookalikes():
 def test_other_tables_are_not_taken_for_clouds(tmp_path, kind):
     with pytest.raises(NotATreeError):
         load(table(tmp_path / "a.txt", *lookalikes()[kind]))
+
+
+def test_a_small_cloud_that_is_no_tree_names_the_other_route(tmp_path):
+    with pytest.raises(InputError, match=r"sparse.*--points skeleton"):
+        load(table(tmp_path / "a.xyz", np.random.default_rng(0).random((100, 3))))
 
 
 def test_a_refused_table_is_read_once_it_is_said_to_be_points(tmp_path):
