@@ -2,7 +2,9 @@
 
 import difflib
 import math
-from collections.abc import Collection, Iterable
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -24,6 +26,22 @@ class OutputError(QsmError):
 
 class QsmWarning(UserWarning):
     """The input was repaired, or its result deserves a second look."""
+
+
+@contextmanager
+def warnings_to(receive: Callable[[str], object]) -> Iterator[None]:
+    """Hands this package's warnings to `receive`, in place of printing them."""
+    with warnings.catch_warnings(action="always", category=QsmWarning):
+        show = warnings.showwarning
+
+        def sort_out(message: Warning | str, category: type[Warning], *place: Any) -> None:
+            if issubclass(category, QsmWarning):
+                receive(str(message))
+            else:
+                show(message, category, *place)
+
+        warnings.showwarning = sort_out  # type: ignore[assignment]
+        yield
 
 
 def listing(items: Collection[Any], most: int = 6) -> str:

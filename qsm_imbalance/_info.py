@@ -5,6 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 WARNING_SEPARATOR = " | "
+LONG_LINKS = (
+    "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
+    "inflate them. To leave them out, use --links axis; published values use the default."
+)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,13 +1,15 @@
 """A table of scores, checked for the analyses across trees."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, UsageError, counted, listing, suggestion
+from .._errors import InputError, QsmWarning, UsageError, counted, listing, suggestion
 from .._types import Floats
+from ._pooling import pooling_warning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +27,9 @@ def scored_rows(scores: Scores, least: int = 1) -> "pd.DataFrame":
         table = table[(table["error"].isna() | table["error"].eq("")).to_numpy(dtype=bool)]
     if len(table) < least:
         raise InputError(f"This analysis needs at least {counted(least, 'scored tree')}, not {len(table)}.")
+    described = [name for name in ("format", "route", "harmonize_scale") if name in table]
+    if message := pooling_warning(table[described].drop_duplicates().to_dict("records")):  # type: ignore[arg-type]
+        warnings.warn(message, QsmWarning, stacklevel=1)  # from one place, so that Python shows it once
     return table
 
 

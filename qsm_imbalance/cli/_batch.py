@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import TracebackType
 from typing import Annotated, Self
 
-from .._errors import InputError, OutputError, UsageError, require_positive, suggestion
+from .._errors import InputError, OutputError, UsageError, require_positive, suggestion, warnings_to
 from .._options import option
 from .._registry import plugin_problems
 from .._types import Row
@@ -56,6 +56,7 @@ class Batch:
         self._reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
         self.skipped: dict[str, str] = {}
         self.kept: dict[str, Path] = {}
+        self._listening = ExitStack()
         self._repairs: list[str] = []
         self._warnings = defaultdict[str, list[str]](list)
 
@@ -64,9 +65,11 @@ class Batch:
         return int(bool(self.failures))
 
     def __enter__(self) -> Self:
+        self._listening.enter_context(warnings_to(self.warn))
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, _: TracebackType | None) -> None:
+        self._listening.close()
         rest = "`qsm-imbalance check` lists them all."
         say_some("Skipped", list(self.skipped.values()), rest)
         say_some("Repaired", self._repairs, rest)

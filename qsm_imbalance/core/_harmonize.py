@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import InputError, UsageError, require_positive
+from .._info import LONG_LINKS
 from .._jit import compiled
 from .._topology import Topology
 from .._types import Floats, Ints
@@ -49,6 +50,7 @@ def harmonize(tree: Tree, scale: float) -> Tree:
     volume = np.maximum((outer + kept_length) ** (_FORM + 1) - outer ** (_FORM + 1), 0)[keep]
 
     labels = {name: tree.attributes[name] for name in ("branch", "branch_order") if name in tree.attributes}
+    warnings = tuple(text for text in tree.info.warnings if text != LONG_LINKS)  # the links are gone
     as_read = whole_tree_columns(tree, Loads.of(tree), unit_axis(tree.info.growth_axis))
     parent = renumbered(parent, keep)
     return Tree(
@@ -57,7 +59,7 @@ def harmonize(tree: Tree, scale: float) -> Tree:
         volume * (tree.volume.sum() / volume.sum()),
         density=None if tree._density is None else tree.weight.sum() / tree.volume.sum(),
         attributes={name: v[source[keep]] for name, v in ({"source_id": source_ids(tree)} | labels).items()},
-        info=replace(tree.info, harmonize_scale=float(scale), as_read=as_read),
+        info=replace(tree.info, harmonize_scale=float(scale), as_read=as_read, warnings=warnings),
     )._shifted(tree.xyz[tree.root])
 
 

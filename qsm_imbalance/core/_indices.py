@@ -50,8 +50,8 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
         "n_edges": len(tree) - 1,
         "growth_axis": " ".join(f"{component + 0.0:.12g}" for component in axis),
         "detached_volume": info.detached_volume if info.has_volume else None,
-        "repairs": "; ".join(f"{kind}: {count}" for kind, count in info.repairs.items()),
-        "warnings": " | ".join(info.warnings),
+        "repairs": info.repairs_text,
+        "warnings": info.warnings_text,
         "error": "",
     }
     return row if combined is None else row | _combined(row, combined)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from .._errors import OutputError
+from .._errors import OutputError, warnings_to
 from .._registry import plugin_problems
 from .._types import Row, StrPath
 from ..analysis._pooling import pooling_warning
@@ -145,9 +145,10 @@ class _Run:
 
         staging, earlier = Staging(self.output.staging), len(self.warnings)
         files = {file.shown: file for file in self.plan.files}
+        study = Study(self.rows, tables, files, self.head, staging, tree, self.warnings)
         try:
-            with self.collected.seconds.spent_in(call.step.name):
-                work(Study(self.rows, tables, files, self.head, staging, tree, self.warnings), call.options)
+            with self.collected.seconds.spent_in(call.step.name), warnings_to(study.warn):
+                work(study, call.options)
             outcome = Outcome({"warnings": self.warnings[earlier:]}, {}, staging.stamps(), staging.folder)
             if clash := outcome.files.keys() & self.written.keys():
                 raise OutputError(f"Two steps write '{min(clash)}'. Give one of them another name.")

@@ -20,7 +20,6 @@ class Item:
 
     tree: Tree
     row: Row
-    _file: InputFile
     _staging: Staging
     _tables: dict[str, list[Row]] = field(default_factory=dict)
 
@@ -56,7 +55,8 @@ class Study:
         return self._staging.path(name)
 
     def warn(self, message: str) -> None:
-        self._warnings.append(message)
+        if message not in self._warnings:
+            self._warnings.append(message)
 
     def trees(self, rows: Iterable[Row] | None = None) -> Iterator[Tree]:
         """The trees as they reached this step, one at a time. The step must have `keeps_trees`."""

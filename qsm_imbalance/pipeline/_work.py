@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .._errors import QsmError, UsageError
+from .._errors import QsmError, UsageError, warnings_to
 from .._types import Row
 from .._version import __version__
 from ..core._indices import SCORE_COLUMNS
@@ -101,7 +101,7 @@ def perform(job: Job, task: Task) -> Result:
     result = Result(task.file, task.sha256, entries=task.entries) if task.entries else _opened(job, task)
     if not task.entries and len(result.entries) > 1 and _is_spread(task, len(result.entries)):
         return result
-    outcomes = [_processed(job, task.file, entry, result.seconds) for entry in result.entries]
+    outcomes = [_processed(job, entry, result.seconds) for entry in result.entries]
     return replace(result, outcomes=result.outcomes + outcomes, entries=())
 
 
@@ -137,14 +137,14 @@ def _opened(job: Job, task: Task) -> Result:
     return Result(file, sha256, [entry.tree_id for entry in entries], entries=waiting, seconds=seconds)
 
 
-def _processed(job: Job, file: InputFile, entry: Entry, seconds: Seconds) -> Outcome:
+def _processed(job: Job, entry: Entry, seconds: Seconds) -> Outcome:
     row: Row = {"tree_id": entry.tree_id, "source": entry.source}
     staging = Staging(job.staging)
     try:
         with seconds.spent_in("read"):
-            item = Item(entry.load(), row, file, staging)
+            item = Item(entry.load(), row, staging)
         for position, call in enumerate(job.calls):
-            with seconds.spent_in(call.step.name):
+            with seconds.spent_in(call.step.name), warnings_to(item.warn):
                 if call.step.each is not None:
                     call.step.each(item, call.options)
                 if call.step.keeps_trees:

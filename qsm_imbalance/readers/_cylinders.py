@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._errors import InputError
-from .._info import Info
+from .._info import LONG_LINKS, Info
 from .._types import Columns, Floats, Ints, Mask
 from ..tree import Tree
 from ._checks import coarse_coordinates
@@ -13,10 +13,6 @@ from ._forest import Forest
 from ._hierarchy import Hierarchy, Places
 from ._options import ReadOptions
 
-LONG_LINKS = (
-    "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
-    "inflate them. To leave them out, use --links axis; published values use the default."
-)
 # A start this near to the parent's end, in parent radii, is at that end but for rounding.
 _ROUNDING_GAP = 0.05
 

@@ -56,7 +56,7 @@ def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:
 
 def _loaded(entry: Entry) -> Tree:
     tree = entry.load()
-    repairs = "; ".join(f"{kind}: {count}" for kind, count in tree.info.repairs.items())
+    repairs = tree.info.repairs_text
     for message in (*tree.info.warnings, *([f"Repairs: {repairs}."] if repairs else [])):
         warnings.warn(f"{entry.place}: {message}", QsmWarning, stacklevel=3)
     for problem in plugin_problems:

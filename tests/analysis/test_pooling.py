@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from qsm_imbalance import QsmWarning, correlations
 from qsm_imbalance.analysis._pooling import pooling_warning
 
 TREEQSM, ARCHI = {"format": "treeqsm_mat"}, {"format": "archi"}
@@ -37,3 +38,10 @@ def test_comparable_trees_get_no_warning(rows):
 )
 def test_different_tools_get_one_warning(rows):
     assert "--harmonize" in pooling_warning(iter(rows))
+
+
+def test_an_analysis_in_python_warns_too():
+    rows = [TREEQSM | {"A_w": 0.1, "A_l": 0.2}, ARCHI | {"A_w": 0.3, "A_l": 0.5}]
+    with pytest.warns(QsmWarning, match="different tools") as caught:
+        correlations(rows, ["A_w", "A_l"])
+    assert len(caught) == 1

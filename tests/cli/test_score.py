@@ -148,3 +148,18 @@ def test_scoring_loads_nothing_heavy(models):
         "loky",
     }
     assert heavy.isdisjoint(json.loads(done.stdout.splitlines()[-1]))
+
+
+def test_long_links_are_said_once_and_not_when_they_do_not_count(cli):
+    header = "id,parent,start_x,start_y,start_z,end_x,end_y,end_z,radius\n"
+    for name in "ab":
+        Path(f"{name}.csv").write_text(header + "1,0,0,0,0,0,0,2,0.1\n2,1,0.1,0,1.2,1,0,2,0.05\n")
+    runs = [
+        cli("score", "a.csv", "b.csv", *flags) for flags in ([], ["--links", "axis"], ["--harmonize", 0.1])
+    ]
+    assert [done.err.count("--links axis") for done in runs] == [1, 0, 0]
+
+
+def test_an_analysis_of_pooled_tools_warns_once(cli):
+    done = cli("cluster", PROJECT / "sample_scans/two_tools", "--groups", 2)
+    assert (done.status, done.err.count("different tools")) == (0, 1)

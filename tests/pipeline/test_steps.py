@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import laspy
 import numpy as np
 import pytest
 
@@ -133,3 +134,11 @@ def test_a_kept_tree_comes_back_whole(tmp_path):
     back = kept_tree(tmp_path / "tree.npz")
     assert (back.info, back.attributes.keys()) == (tree.info, tree.attributes.keys())
     assert qi.score(back) == pytest.approx(qi.score(tree), abs=1e-14)
+
+
+def test_a_skeleton_paints_the_scan_that_it_was_measured_in(cli):
+    scan = PROJECT / "sample_scans/scans/synthetic_scan.laz"
+    cli("convert", scan, "-o", "lines.obj")
+    assert cli("run", write_pipeline(f"[{{read: {{scan: '{scan}'}}}}, paint]", "lines.obj")).status == 0
+    painted = laspy.read("out/painted/lines.laz")
+    assert (len(painted), np.median(painted["distance"]) < 0.005) == (len(laspy.read(scan)), True)

@@ -59,15 +59,17 @@ def _write_plot_mesh(study: Study, options: _PlotMesh) -> None:
 
 
 def _paint(item: Item, options: _PaintedScans) -> None:
-    if item.tree.info.route not in ("scan", "skeleton points"):
-        item.warn("It was not read from points, so there are none to paint.")
+    from ..._clouds._selection import origin_of
+
+    if (origin := origin_of(item.tree)) is None:
+        item.warn("It was neither read from points nor measured in a `scan`, so there is nothing to paint.")
         return
     paint_scan(
         item.tree,
-        item._file.path,
+        origin.path,
         item.path(f"{options.folder}/{item.row['tree_id']}.{options.format}"),
         max_distance=options.max_distance,
-        only_kept=item.row["tree_id"] != item._file.name,
+        only_kept=origin.tree is not None,
         **values_of(options, ColorOptions),
     )
 

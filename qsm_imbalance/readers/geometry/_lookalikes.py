@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._clouds._cloud import plain
 from ..._clouds._text import TextCloud
+from ..._errors import InputError
 from ..._types import INDICES, Floats
 from .._columns import plain_names
 from .._reader import NotATreeError
@@ -22,7 +23,11 @@ _RESULT_NAMES = frozenset(map(plain, (*INDICES, "root_A", "alpha", "mu")))
 
 def refuse_lookalike(cloud: TextCloud, rows: int) -> None:
     if rows <= LONGEST_TABLE and (kind := _by_numbers(cloud) if cloud.nameless else _by_names(cloud, rows)):
-        raise NotATreeError(
+        # A model that cannot be read must fail, also in a folder.
+        refusal = (
+            InputError if kind.startswith(("a table of nodes", "a table of cylinders")) else NotATreeError
+        )
+        raise refusal(
             f"this looks like {kind}, not a point cloud. If its rows are points after all, say which kind: "
             "--points scan or --points skeleton."
         )

@@ -116,8 +116,10 @@ def lookalikes():
 
 @pytest.mark.parametrize("kind", lookalikes())
 def test_other_tables_are_not_taken_for_clouds(tmp_path, kind):
-    with pytest.raises(NotATreeError):
+    with pytest.raises(InputError) as refused:
         load(table(tmp_path / "a.txt", *lookalikes()[kind]))
+    is_model = "nodes" in kind or "cylinders" in kind
+    assert isinstance(refused.value, NotATreeError) != is_model
 
 
 def test_a_small_cloud_that_is_no_tree_names_the_other_route(tmp_path):
@@ -127,7 +129,7 @@ def test_a_small_cloud_that_is_no_tree_names_the_other_route(tmp_path):
 
 def test_a_refused_table_is_read_once_it_is_said_to_be_points(tmp_path):
     path = table(tmp_path / "a.txt", [[0, 0, 0], [0, 0, 0.5], [1, 0, 1.5]])
-    with pytest.raises(NotATreeError, match="--points skeleton"):
+    with pytest.raises(InputError, match="--points skeleton"):
         load(path)
     assert load(path, points="skeleton").info.route == "skeleton points"
 
