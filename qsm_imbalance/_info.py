@@ -26,6 +26,8 @@ class Info:
     """volume, mass, or the name of the model that stands in for missing radii."""
     has_volume: bool = True
     """False where weights are only relative, so that no volume may be claimed."""
+    in_meters: bool = False
+    """The user named the input's unit of length."""
     growth_axis: tuple[float, float, float] = (0.0, 0.0, 1.0)
     detached_pieces: int = 0
     detached_volume: float = 0.0

@@ -35,6 +35,7 @@ def cluster(
 def linkage(scores: Scores, columns: Names = ("A_l", "root_mu"), *, method: Method = "average") -> Floats:
     """SciPy's linkage matrix, for a dendrogram. Its leaves are the rows of `cluster`."""
     from scipy.cluster import hierarchy
+    from scipy.spatial.distance import pdist
 
     require_choice("linkage method", method, get_args(Method))
     table = scored_rows(scores, least=2)
@@ -42,7 +43,7 @@ def linkage(scores: Scores, columns: Names = ("A_l", "root_mu"), *, method: Meth
     spread = values.std(axis=0, ddof=1)
     # Z-scoring a column that differs only by rounding would blow that up to full weight.
     spread[spread <= 1e-12 * np.abs(values).max(axis=0)] = np.inf
-    return np.asarray(hierarchy.linkage((values - values.mean(axis=0)) / spread, method), dtype=np.float64)
+    return np.asarray(hierarchy.linkage(pdist(values / spread), method), dtype=np.float64)
 
 
 def _cut(merges: Floats, groups: int) -> list[int]:

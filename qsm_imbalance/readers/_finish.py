@@ -32,6 +32,7 @@ def finished(model: Model, options: ReadOptions) -> Tree:
     tree = _weighted(tree, options)
     info = tree.info.repaired(f"converted from {options.units}", options.meters != 1)
     info = info.repaired(f"turned from {options.up} up", options.up not in (None, "z"))
+    info = replace(info, in_meters=options.units is not None)
     if options.growth_axis is not None:
         x, y, z = unit_axis(options.growth_axis).tolist()
         info = replace(info, growth_axis=(x, y, z))

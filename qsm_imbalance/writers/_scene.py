@@ -12,8 +12,7 @@ from ..tree import Tree
 def length_unit(info: Info) -> str:
     """Tools for laser scans work in meters. Other files have no unit until the user gives one."""
     from_lidar = info.route in ("cylinders", "scan") or info.format in ("rayextract", "synthetic")
-    converted = any(repair.startswith("converted from") for repair in info.repairs)
-    return "m" if from_lidar or converted else ""
+    return "m" if from_lidar or info.in_meters else ""
 
 
 def centroid_offset(tree: Tree) -> Floats:

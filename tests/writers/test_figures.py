@@ -98,7 +98,7 @@ def test_map_coordinates_do_not_change_the_picture():
     [
         ({"route": "cylinders"}, None, "0.5 m"),
         ({}, None, "0.5 units"),
-        ({"repairs": {"converted from cm": 1}}, None, "0.5 m"),
+        ({"in_meters": True}, None, "0.5 m"),
         ({}, "cm", "0.5 cm"),
     ],
 )
