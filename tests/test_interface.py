@@ -1,0 +1,64 @@
+"""What was released stays. To add to it: python -m tests.test_interface > tests/stored/interface.txt"""
+
+import inspect
+from dataclasses import fields
+
+import qsm_imbalance as qi
+from qsm_imbalance.cli import COMMANDS, program
+from qsm_imbalance.pipeline.steps import STEPS
+from qsm_imbalance.readers._formats import READERS
+from qsm_imbalance.samples._grower import grow_tree
+from qsm_imbalance.writers.models import WRITERS
+from tests.support import PROJECT
+
+
+def interface():
+    named = {name: getattr(qi, name) for name in qi.__all__}
+    named |= {f"figures.{name}": getattr(qi.figures, name) for name in qi.figures.__all__}
+    for name, thing in named.items():
+        yield f"python {name}"
+        if inspect.isfunction(thing) or name in ("Tree", "Reader", "Writer", "Step"):
+            for at, argument in enumerate(inspect.signature(thing).parameters.values()):
+                place = at if argument.kind is argument.POSITIONAL_OR_KEYWORD else "keyword"
+                yield f"python {name} {place} {argument.replace(annotation=argument.empty)}"
+    for name in COMMANDS:
+        yield f"command {name}"
+        flags = (flag for parameter in program.get_command(None, name).params for flag in parameter.opts)
+        own = (
+            flag
+            for flag in flags
+            if flag.startswith("-") and (name == "score" or flag not in reading_flags())
+        )
+        yield from (f"command {name} {flag}" for flag in own)
+    for name, step in STEPS.by_name.items():
+        yield f"step {name}"
+        yield from (f"step {name} {option.name}={option.default!r}" for option in fields(step.options))
+    yield from (f"reader {name}" for name in READERS.by_name)
+    yield from (f"writer {name}" for name in WRITERS.by_name)
+    tree = grow_tree(0, orders=1)
+    scores = [qi.score(tree) | {"tree_id": name, "tree": "a"} for name in "bc"]
+    tables = {
+        make.__name__: make(tree)
+        for make in (qi.score, qi.profile, qi.node_table, qi.branch_table, qi.scale_profile)
+    }
+    tables |= {
+        make.__name__: make(scores)
+        for make in (qi.correlations, qi.disagreements, qi.summarize_replicates, qi.flag_replicates)
+    }
+    yield from (f"column {name} {column}" for name, table in tables.items() for column in table)
+
+
+def reading_flags():
+    """Every command that reads shares these, so they are listed once."""
+    return {f"--{option.name.replace('_', '-')}" for option in fields(STEPS["read"].options)}
+
+
+def test_the_interface_is_as_released():
+    released = set((PROJECT / "tests/stored/interface.txt").read_text("utf-8").splitlines())
+    present = set(interface())
+    assert released - present == set(), "programs rely on these"
+    assert present - released == set(), "these are new: add them to the list"
+
+
+if __name__ == "__main__":
+    print("\n".join(interface()))  # noqa: T201
