@@ -36,7 +36,9 @@ def footed(strands: Strands, size: float, xyz: Floats, ground: Ground | None) ->
     turn = angle(edges, unit(strands.xyz[above[-1]] - strands.xyz[above[0]]))
     fluted = strands.scatter[: above[0]] > 1.5 * np.median(strands.scatter[above])
     astray = np.flatnonzero((turn > 0.8) | (turn > 0.25) & fluted)
-    kept = (strands.total(height > foot) > 0)[strands.strand]
+    if ground:
+        height = ground.height_of(strands.xyz)
+    kept = (strands.total(height > foot) > 0)[strands.strand] | (strands.strand == 0)
     kept[: astray.max(initial=-1) + 1] = False
     strands = strands.keep(kept)
 

@@ -55,7 +55,7 @@ def center_and_size(xyz: Floats) -> tuple[Floats, float]:
 def thin_evenly(xyz: Floats, center: Floats, size: float, voxel: float | None) -> tuple[Floats, Floats]:
     """`thin`, by default with a voxel that keeps the twigs and bounds the work."""
     if voxel is not None:
-        return thin(xyz, center, voxel)
+        return thin(xyz, center, max(voxel, size / 1e5))  # voxel numbers have 21 bits
     voxel = size / _VOXELS_ACROSS or 1.0
     while True:
         means, counts = thin(xyz, center, voxel)

@@ -20,7 +20,6 @@ _SECTORS = 16
 _BEND = 0.025  # the usual turn at a node, in radians
 _TAIL = 6  # the weight of the usual turn against the one observed: the less, the sharper the kinks
 _TAPER = 0.04  # the usual change of radius from node to node, as a share of it
-_ENOUGH = 60  # points per node, beyond which the shape of the bark limits the fit, not their number
 
 
 def cylinders(strands: Strands, radius: Floats, rank: Ints | None = None) -> Cylinders:
@@ -32,10 +31,27 @@ def cylinders(strands: Strands, radius: Floats, rank: Ints | None = None) -> Cyl
     )
 
 
-def assign(strands: Strands, points: Floats) -> tuple[Ints, Floats]:
-    """Each point's nearest edge, and its distance from that edge's side."""
+def assign(strands: Strands, points: Floats, step: float) -> tuple[Ints, Floats]:
+    """Each point's edge, and its distance from that edge's side.
+
+    That is the nearest edge, except that thick wood keeps the points on its bark, also a little beyond its
+    ends. A false twig lying on the bark would otherwise take them, and live on.
+    """
     edge, _, distance = cylinders(strands, strands.radius).nearest(points)
-    return strands.edges[edge], distance
+    edge = strands.edges[edge]
+    thick = strands.edges[np.minimum(strands.radius[strands.edges], strands.radius[strands.edges + 1]) > step]
+    if len(thick):
+        radius = (strands.radius[thick] + strands.radius[thick + 1]) / 2
+        band = np.minimum(2.5 * strands.scatter[thick], 0.15 * radius)
+        start, end = strands.xyz[thick], strands.xyz[thick + 1]
+        reach = unit(end - start) * radius[:, None]
+        start = start - reach * np.where(strands.starts[thick], 0.7, 0.2)[:, None]
+        end = end + reach * np.where(np.isin(thick + 1, strands.last), 0.7, 0.2)[:, None]
+        rival = np.flatnonzero(strands.radius[edge] <= step)
+        owner, _, off = Cylinders(start, end, radius).nearest(points[rival], within=band.max())
+        won = (owner >= 0) & (off < band[owner]) & (2 * strands.radius[edge[rival]] < radius[owner])
+        edge[rival[won]], distance[rival[won]] = thick[owner[won]], off[won]
+    return edge, distance
 
 
 def noise_level(strands: Strands) -> float:
@@ -54,7 +70,7 @@ def fit(strands: Strands, points: Floats, edge: Ints, step: float, slack: Floats
     bend = _BEND + (np.zeros(count) if slack is None else slack)
     for _ in range(_ROUNDS):
         normal, pull, tally = np.zeros((4 * count, _BANDS)), np.zeros((count, 4)), np.zeros((count, 2))
-        worth = 1 / (strands.scatter**2 * (1 + strands.support / _ENOUGH))
+        worth = 1 / (strands.scatter**2 * (1 + strands.support / _enough(strands, step)))
         nodes = np.column_stack([strands.xyz, strands.radius, strands.scatter, worth])
         _add_points(nodes, points, edge, normal, pull, tally)
         _add_priors(strands, bend, step, normal.reshape(count, 4, _BANDS), pull)
@@ -65,6 +81,16 @@ def fit(strands: Strands, points: Floats, edge: Ints, step: float, slack: Floats
         strands = replace(strands, xyz=strands.xyz + move[:, :3], radius=radius, support=tally[:, 0])
         strands = replace(strands, scatter=_scatter(strands, tally, step))
     return strands
+
+
+def _enough(strands: Strands, step: float) -> Floats:
+    """The points per node beyond which the shape of the bark limits the fit, not their number.
+
+    Thick wood that is out of round gets few, or its axis would tilt back and forth to mimic the oval.
+    """
+    uneven = np.where(strands.radius > step, strands.scatter / strands.radius, 0)
+    enough: Floats = 60 / (1 + np.minimum(uneven / 0.06, 4) ** 2)
+    return enough
 
 
 def _scatter(strands: Strands, tally: Floats, step: float) -> Floats:
@@ -91,7 +117,7 @@ def _add_points(
         )
         x, y, z = points[i, 0] - nodes[k, 0], points[i, 1] - nodes[k, 1], points[i, 2] - nodes[k, 2]
         t = (x * ux + y * uy + z * uz) / (ux * ux + uy * uy + uz * uz)
-        if not -0.5 < t < 1.5:
+        if not -0.75 < t < 1.75:
             continue
         x, y, z = x - t * ux, y - t * uy, z - t * uz
         reach = np.sqrt(x * x + y * y + z * z) + 1e-150

@@ -34,19 +34,19 @@ class Ground:
 def find_ground(xyz: Floats, size: float, spacing: float) -> Ground | None:
     """A sheet of points with open air above it and nothing below it, if there is one."""
     cell = max(size / 200, spacing)
-    low = xyz[xyz[:, 2] < xyz[:, 2].min() + size / 4]
-    grid = np.floor((low[:, :2] - low[:, :2].min(axis=0)) / cell).astype(np.int64)
+    grid = np.floor((xyz[:, :2] - xyz[:, :2].min(axis=0)) / cell).astype(np.int64)
     column = np.unique(grid[:, 0] * (grid[:, 1].max() + 1) + grid[:, 1], return_inverse=True)[1]
-    floor = low[least_of_each(column, low[:, 2])]
-    rise = low[:, 2] - floor[column, 2]
+    floor = xyz[least_of_each(column, xyz[:, 2])]
+    rise = xyz[:, 2] - floor[column, 2]
     is_open = np.bincount(column, (rise > 2 * cell) & (rise < 5 * cell)) == 0
-    if is_open.sum() < _FEWEST_CELLS:
+    low = is_open & (floor[:, 2] < floor[:, 2].min() + size / 4)
+    if low.sum() < _FEWEST_CELLS:
         return None
 
-    plane = _lowest_plane(floor[is_open], cell)
+    plane = _lowest_plane(floor[low], cell)
     if plane is None:
         return None
-    sheet = floor[is_open & (np.abs(_above(floor, plane)) < 2.5 * cell)]
+    sheet = floor[is_open & (np.abs(_above(floor, plane)) < 4 * cell)]
     cells = KDTree(sheet[:, :2])
     distance, nearby = map(np.asarray, cells.query(sheet[:, :2], 9))
     relief = np.median(_above(sheet, plane)[nearby], axis=1)
@@ -56,8 +56,8 @@ def find_ground(xyz: Floats, size: float, spacing: float) -> Ground | None:
     if np.median(spread[:, 0] / spread[:, 1]) < 0.35 or np.median(distance[:, -1]) > 12 * cell:
         return None
     bare = Ground(plane, cells, relief, cell)
-    height = bare.height_of(low)
-    if (height[~is_open[column]] < -2 * cell).sum() > 10 + 0.005 * len(low):
+    height = bare.height_of(xyz)
+    if (height[~is_open[column]] < -2 * cell).sum() > 10 + 0.005 * (height < 10 * cell).sum():
         return None
     litter = np.percentile(np.abs(height[is_open[column] & (np.abs(height) < 2 * cell)]), 90)
     return Ground(plane, cells, relief, max(1.7 * float(litter), cell / 2))

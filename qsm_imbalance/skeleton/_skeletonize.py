@@ -7,23 +7,19 @@ from typing import Any
 import numpy as np
 
 from .._errors import require_positive
-from .._info import Info
 from .._types import Floats
 from ..tree import Tree
 from ._assembly import assemble
 from ._base import footed
-from ._cloud import Cloud, as_points, center_and_size, finite, sample, thin_evenly
 from ._fitting import assign, coverage
-from ._ground import find_ground
 from ._mending import cleanness, is_round
 from ._nearest import nearest_edges
-from ._screening import refuse_canopy, require_detail, require_points, separate_stems
+from ._preparation import Scan, prepare
 from ._search import find_strands
 from ._strands import Strands
 from ._taper import tapered
 
 _EXPLAINED_WITHIN = 0.02
-_FIT_SAMPLE = 1_000_000
 
 
 def skeletonize(
@@ -55,45 +51,17 @@ def model_scan(
     """The tree, and the points by which to judge its fit."""
     if voxel is not None:
         require_positive("voxel size", voxel)
-    given = as_points(points)
-    xyz = finite(given)
-    info = Info(route="scan").repaired("points without coordinates removed", len(given) - len(xyz))
-    require_points(len(xyz))
-    center, size = center_and_size(xyz)
-    means, counts = thin_evenly(xyz, center, size, voxel)
-    require_points(len(means), " after thinning")
-    refuse_canopy(means)
-    cloud = Cloud.of(means)
-    require_detail(cloud, size)
-
-    strays = cloud.strays()
-    ground = find_ground(means[~strays], size, cloud.spacing)
-    height = ground.height_of(means) if ground else means[:, 2] - means[~strays, 2].min()
-    if separate_stems(means[~strays], height[~strays], cloud.spacing) == 2:
-        info = info.warned("Two stems stand apart and were joined into one tree. Check the segmentation.")
-    kept, judged = np.ones(len(means), dtype=bool), sample(xyz, _FIT_SAMPLE)
-    if not remove_ground:
-        ground = None
-    if ground:
-        kept, judged = height >= ground.thickness, judged[~ground.holds(judged - center)]
-        info = info.repaired("ground points removed", counts[~kept].sum())
-    if remove_outliers:
-        info = info.repaired("outliers removed", counts[kept & strays].sum())
-        kept &= ~strays
-    require_points(int(kept.sum()), " besides ground and outliers")
-    cloud = cloud.keep(kept)
-
-    step = 1.5 * cloud.spacing
-    strands = find_strands(cloud, step)
+    scan = prepare(points, voxel=voxel, remove_outliers=remove_outliers, remove_ground=remove_ground)
+    step = 1.5 * scan.cloud.spacing
+    strands = find_strands(scan.cloud, step)
     if remove_ground:
-        strands = footed(strands, size, cloud.xyz, ground)
-    return _tree_of(strands, cloud, center, step, info, drop_scraps=remove_outliers), judged
+        strands = footed(strands, scan.size, scan.cloud.xyz, scan.ground)
+    return _tree_of(strands, scan, step, drop_scraps=remove_outliers), scan.judged
 
 
-def _tree_of(
-    strands: Strands, cloud: Cloud, center: Floats, step: float, info: Info, *, drop_scraps: bool
-) -> Tree:
-    edge, distance = assign(strands, cloud.xyz)
+def _tree_of(strands: Strands, scan: Scan, step: float, *, drop_scraps: bool) -> Tree:
+    cloud = scan.cloud
+    edge, distance = assign(strands, cloud.xyz, step)
     round_ = is_round(strands, coverage(strands, cloud.xyz, edge))
     clean = cleanness(strands, edge, distance, step)
     doubts = _doubts(
@@ -105,8 +73,16 @@ def _tree_of(
     radius = np.where(skeleton.joins, radius, (radius + radius[skeleton.parent]) / 2)
     raw = Tree(skeleton.at_nodes(strands.xyz), skeleton.parent, radius=radius)
     radius = tapered(raw, skeleton.at_nodes(round_.astype(np.float64)) > 0.5, skeleton.at_nodes(clean))
-    info = info.repaired("gaps bridged", skeleton.gaps).repaired("detached scraps removed", skeleton.scraps)
-    return Tree(raw.xyz + center, raw.parent, radius=radius, info=info.warned(*doubts))
+    info = scan.info.repaired("gaps bridged", skeleton.gaps + _unseen_stretches(strands)).repaired(
+        "detached scraps removed", skeleton.scraps
+    )
+    return Tree(raw.xyz + scan.center, raw.parent, radius=radius, info=info.warned(*doubts))
+
+
+def _unseen_stretches(strands: Strands) -> int:
+    """The gaps that were closed within strands."""
+    unseen = strands.around(strands.support, 1).mean(axis=0) < 0.25
+    return int((unseen & ~np.roll(unseen, 1)).sum())
 
 
 def _doubts(cluttered: float, step: float, size: float) -> Iterator[str]:

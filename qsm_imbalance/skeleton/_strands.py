@@ -24,6 +24,10 @@ class Strands:
     """How many points lie on the surface near each node."""
     starts: Mask
 
+    @classmethod
+    def none(cls) -> "Strands":
+        return cls(np.zeros((0, 3)), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))
+
     def __len__(self) -> int:
         return len(self.first)
 

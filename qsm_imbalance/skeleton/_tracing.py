@@ -16,6 +16,8 @@ _TRIPLES = np.random.default_rng(0).random((40, 3))
 
 def trace(cloud: Cloud, source: Floats, step: float) -> Strands:
     """Rough strands through every connected part of the cloud, each starting nearest to `source`."""
+    if not len(cloud.xyz):
+        return Strands.none()
     piece, parent = _slices(cloud, source, step)
     count = np.bincount(piece).astype(np.float64)
     order, starts = heaviest_paths(parent, count)
