@@ -35,7 +35,9 @@ def find_strands(cloud: Cloud, step: float) -> Strands:
         strands = refined(pruned(strands, step))
         strands = refined(joined(_some(cut_at_kinks(pruned(strands, step))), step))
     strands, slack = hinged(refined(joined(_some(pruned(strands, step)), step)), step)
-    return fit(strands, cloud.xyz, assign(strands, cloud.xyz, step)[0], step, slack)
+    edge = assign(strands, cloud.xyz, step)[0]
+    strands = fit(strands, cloud.xyz, edge, step, slack)
+    return slimmed(strands, coverage(strands, cloud.xyz, edge), step)
 
 
 def _with_thick_wood(strands: Strands, xyz: Floats, source: Floats, step: float) -> Strands:
