@@ -12,7 +12,7 @@ def shortest_paths(a: Ints, b: Ints, length: Floats, root: int) -> Ints:
     """Each node's parent on its shortest way to the root, along the undirected edges a–b."""
     count = int(max(a.max(), b.max())) + 1
     graph = csr_array((length + 1e-12, (a, b)), shape=(count, count))
-    parent = dijkstra(graph, directed=False, indices=root, return_predecessors=True)[1]
+    parent = dijkstra(graph, directed=False, indices=[root], return_predecessors=True, min_only=True)[1]
     return np.maximum(parent, -1).astype(np.int64)
 
 
@@ -31,7 +31,8 @@ def cheapest_arborescence(parent: Ints, child: Ints, cost: Floats, root: int) ->
         best = least_of_each(child, cost)
         rounds.append((arcs[best], group))
         graph = csr_array((np.ones(len(best)), (parent[best], child[best])), shape=(count, count))
-        fewer, merged = connected_components(graph, connection="strong")
+        fewer, labels = connected_components(graph, connection="strong")
+        merged = labels.astype(np.int64)
         if fewer == count:
             break
         # Each cycle becomes one node; an arc into it costs what it adds to the arc it would replace.

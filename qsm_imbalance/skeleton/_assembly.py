@@ -1,4 +1,4 @@
-"""From loose strands to one rooted tree: each strand grows from where its axis, run backward, meets another."""
+"""From loose strands to one rooted tree: each grows from where its axis, run backward, meets another."""
 
 from dataclasses import dataclass
 

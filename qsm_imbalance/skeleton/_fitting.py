@@ -74,8 +74,8 @@ def fit(strands: Strands, points: Floats, edge: Ints, step: float, slack: Floats
         nodes = np.column_stack([strands.xyz, strands.radius, strands.scatter, worth])
         _add_points(nodes, points, edge, normal, pull, tally)
         _add_priors(strands, bend, step, normal.reshape(count, 4, _BANDS), pull)
-        move = solveh_banded(normal.T, pull.ravel(), lower=True, overwrite_ab=True, check_finite=False)
-        move = move.reshape(count, 4)
+        solution = solveh_banded(normal.T, pull.ravel(), lower=True, overwrite_ab=True, check_finite=False)
+        move = solution.reshape(count, 4)
         move /= np.maximum(1, norm(move) / (0.5 * np.maximum(step, strands.radius)))[:, None]
         radius = np.maximum(strands.radius + move[:, 3], np.maximum(strands.radius / 2, step / 100))
         strands = replace(strands, xyz=strands.xyz + move[:, :3], radius=radius, support=tally[:, 0])
@@ -94,7 +94,7 @@ def _enough(strands: Strands, step: float) -> Floats:
 
 
 def _scatter(strands: Strands, tally: Floats, step: float) -> Floats:
-    """The weighted spread of the residuals, pooled with the neighbors' and the tree's where points are few."""
+    """The weighted spread of the residuals, pooled with the neighbors' and, if few, with the tree's."""
     weight, squares = strands.around(tally, 2).sum(axis=0).T
     squares = 1.5 * squares  # the weights make the spread of normal errors look this much smaller
     noise = max(noise_level(replace(strands, scatter=np.sqrt(squares / (weight + 1e-9)))), step / 200)
@@ -106,7 +106,7 @@ def _scatter(strands: Strands, tally: Floats, step: float) -> Floats:
 def _add_points(
     nodes: Floats, points: Floats, edge: Ints, normal: Floats, pull: Floats, tally: Floats
 ) -> None:
-    """`nodes` holds position, radius, scatter and the worth of a point. `normal[i, j]` is entry (i + j, i)."""
+    """`nodes` holds position, radius, scatter and a point's worth. `normal[i, j]` is entry (i + j, i)."""
     slope = np.empty(8)
     for i in range(len(points)):
         k = edge[i]
@@ -143,7 +143,7 @@ def _add_priors(strands: Strands, bend: Floats, step: float, normal: Floats, pul
     inner = edges[~strands.starts[edges]]
     before, after = 1 / length[inner - 1], 1 / length[inner]
     stencil = (before, -before - after, after)
-    turn = sum(factor[:, None] * strands.xyz[inner + i - 1] for i, factor in enumerate(stencil))
+    turn = np.sum([factor[:, None] * strands.xyz[inner + i - 1] for i, factor in enumerate(stencil)], axis=0)
     stiffness = 1 / (bend[inner] ** 2 + dot(turn, turn) / _TAIL)
     for i, factor in enumerate(stencil):
         pull[inner + i - 1, :3] -= (stiffness * factor)[:, None] * turn

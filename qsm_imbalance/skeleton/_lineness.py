@@ -43,7 +43,7 @@ def _is_line(group: Floats) -> bool:
 
 
 def clearest_scale(xyz: Floats) -> tuple[float, float]:
-    """The least radius within which blurred points look most like lines, and those lines' width over length."""
+    """The least radius within which blurred points look most like lines, and their width over length."""
     index, probes = KDTree(xyz), sample(xyz, 1000)
     options = [(1.0, 0.0)]
     for count in (8, 16, 32, 64, 128, 256):

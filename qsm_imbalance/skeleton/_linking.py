@@ -62,7 +62,8 @@ class Lines:
 
 
 def _misfit(turn: Floats, stretch: Floats, usual: tuple[float, float]) -> Floats:
-    return 2 * np.log1p((turn / usual[0]) ** 2) + np.log1p((stretch / usual[1]) ** 2)
+    misfit: Floats = 2 * np.log1p((turn / usual[0]) ** 2) + np.log1p((stretch / usual[1]) ** 2)
+    return misfit
 
 
 def _reach_cost(length: Floats, distance: Floats) -> Floats:
@@ -81,7 +82,7 @@ def linked(xyz: Floats, lines: Lines, root: int) -> Ints:
     arcs = np.hstack([arcs, _bridges(xyz, arcs)])
     host, child = np.hstack([arcs, arcs[::-1]])
     host, child = np.divmod(np.unique((host * count + child)[chain[host] != chain[child]]), count)
-    link, inner = xyz[child] - xyz[host], mutual.all(axis=1)
+    link, inner = xyz[child] - xyz[host], mutual[:, 0] & mutual[:, 1]
     cost = _reach_cost(norm(link), lines.distance)
     cost += np.where(inner[child], _MID_LINE, np.minimum(_onward(xyz, lines, mutual, child, link), _NO_LINE))
     cost += np.where(

@@ -52,7 +52,7 @@ class Cylinders:
             within: how far to look.
         """
         xyz = np.require(points, np.float64, ["C", "W"]).reshape(-1, 3)
-        limit = np.ones(len(xyz), dtype=np.int32) if below is None else below.astype(np.int32)
+        limit = np.ones(len(xyz), dtype=np.int64) if below is None else below
         row, along, distance = np.empty(len(xyz), dtype=np.int64), np.zeros(len(xyz)), np.empty(len(xyz))
         _search(self._boxes, self._rows, xyz, limit, solid, float(within), row, along, distance)
         return np.append(self._order, -1)[row], along, distance

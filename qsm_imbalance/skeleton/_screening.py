@@ -45,8 +45,8 @@ def refuse_canopy(xyz: Floats) -> None:
     covered = np.histogram2d(crowns[:, 0], crowns[:, 1], 10, [(low[0], high[0]), (low[1], high[1])])[0] > 0
     if covered.mean() > 0.7:
         raise InputError(
-            f"The cloud looks like a whole plot, not one tree: it is {width:.3g} by {depth:.3g} wide and only "
-            f"{height:.3g} tall. {_PLOT_ADVICE}"
+            f"The cloud looks like a whole plot, not one tree: it is {width:.3g} by {depth:.3g} wide and "
+            f"only {height:.3g} tall. {_PLOT_ADVICE}"
         )
 
 

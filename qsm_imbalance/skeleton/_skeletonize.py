@@ -63,7 +63,7 @@ def _tree_of(strands: Strands, scan: Scan, step: float, *, drop_scraps: bool) ->
     cloud = scan.cloud
     edge, distance = assign(strands, cloud.xyz, step)
     round_ = is_round(strands, coverage(strands, cloud.xyz, edge))
-    round_ = strands.around(round_ * 1.0, 3).mean(axis=0) > 0.7  # a few round nodes among leaves are chance
+    round_ = strands.around(round_, 3).mean(axis=0) > 0.7  # a few round nodes among leaves are chance
     clean = cleanness(strands, edge, distance, step)
     doubts = _doubts(
         float((~round_ & (clean < 0.5))[edge].mean()), step, float(np.ptp(strands.xyz, axis=0).max())
@@ -73,7 +73,7 @@ def _tree_of(strands: Strands, scan: Scan, step: float, *, drop_scraps: bool) ->
     radius = skeleton.at_nodes(strands.radius)
     radius = np.where(skeleton.joins, radius, (radius + radius[skeleton.parent]) / 2)
     raw = Tree(skeleton.at_nodes(strands.xyz), skeleton.parent, radius=radius)
-    radius = tapered(raw, skeleton.at_nodes(round_ * 1.0) > 0.5, skeleton.at_nodes(clean))
+    radius = tapered(raw, skeleton.at_nodes(round_.astype(np.float64)) > 0.5, skeleton.at_nodes(clean))
     info = scan.info.repaired("gaps bridged", skeleton.gaps + _unseen_stretches(strands)).repaired(
         "detached scraps removed", skeleton.scraps
     )
@@ -89,8 +89,8 @@ def _unseen_stretches(strands: Strands) -> int:
 def _doubts(cluttered: float, step: float, size: float) -> Iterator[str]:
     if cluttered > 0.25:
         yield (
-            f"{cluttered:.0%} of the cloud is foliage or too tangled to follow, so the crown's branches and the "
-            "indices are unreliable. Keep only the wood points, or scan without leaves."
+            f"{cluttered:.0%} of the cloud is foliage or too tangled to follow, so the crown's branches "
+            "and the indices are unreliable. Keep only the wood points, or scan without leaves."
         )
     if step > size / 110:
         yield (

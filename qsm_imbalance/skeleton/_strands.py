@@ -65,16 +65,21 @@ class Strands:
         length: Floats = np.linalg.norm(self.xyz[self.shifted(1)] - self.xyz, axis=1)
         return length
 
-    def shifted(self, by: int | Ints) -> Ints:
+    @cached_property
+    def _bounds(self) -> tuple[Ints, Ints]:
+        return self.first[self.strand], self.last[self.strand]
+
+    def shifted(self, by: int) -> Ints:
         """The node so many places further along each node's strand, stopping at its ends."""
-        return np.clip(np.arange(len(self.xyz)) + by, self.first[self.strand], self.last[self.strand])
+        nodes: Ints = np.clip(np.arange(len(self.xyz)) + by, *self._bounds)
+        return nodes
 
     def enclosing(self, marked: Mask) -> tuple[Ints, Ints]:
         """The nearest marked node of the same strand at or before each node, and at or after it; or −1."""
         index = np.arange(len(marked))
         before = np.maximum.accumulate(np.where(marked, index, -1))
         after = np.minimum.accumulate(np.where(marked, index, len(marked))[::-1])[::-1]
-        first, last = self.first[self.strand], self.last[self.strand]
+        first, last = self._bounds
         return np.where(before < first, -1, before), np.where(after > last, -1, after)
 
     def tangent(self, reach: int = 1) -> Floats:
@@ -88,9 +93,9 @@ class Strands:
     def total(self, values: Floats | Mask) -> Floats:
         return sums(self.strand, values, len(self))
 
-    def around(self, values: Floats, reach: int) -> Floats:
+    def around(self, values: Floats | Mask, reach: int) -> Floats:
         """The values of each node's neighbors along its strand, in the first axis."""
-        return np.stack([values[self.shifted(by)] for by in range(-reach, reach + 1)])
+        return np.stack([values[self.shifted(by)] for by in range(-reach, reach + 1)], dtype=float)
 
     def take(self, nodes: Ints, starts: Mask) -> "Strands":
         """New strands through these nodes, without any of a single node."""
@@ -170,7 +175,7 @@ def cross_frames(direction: Floats) -> Floats:
 
 
 def nearest_to_ray(axis: Floats, offset: Floats, ray: Floats) -> Floats:
-    """The fraction along an edge that is nearest to the line from `offset`, drawn a little toward that point."""
+    """The fraction along an edge nearest to the line from `offset`, drawn a little toward that point."""
     slant = 0.97 * dot(axis, ray)
     along = (dot(offset, axis) - slant * dot(offset, ray)) / (
         dot(axis, axis) - slant * dot(axis, ray) + 1e-300

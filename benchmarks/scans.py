@@ -1,0 +1,93 @@
+"""Fit and speed on five real scans, beside two peers. Run: python benchmarks/scans.py [PEERS_PYTHON]
+
+PEERS_PYTHON is the Python of a separate environment with PyTLidar 1.1.2 and sylva-rs 0.3.0. The time and
+memory of a 10-million-point scan are measured by clouds.py.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import laspy
+import numpy as np
+from measure import DATA, Report, seconds
+
+import qsm_imbalance as qi
+from qsm_imbalance.skeleton._nearest import Cylinders, nearest_edges
+
+SCANS = ("rtwig_cloud.txt", "archi_tree_1.las", "voxr_t0.asc", "treels_pine.laz", "arbor_tree_qsm.laz")
+
+
+def load(name):
+    """Near the origin, since the peers compute in single precision."""
+    path = DATA / "scans" / name
+    is_las = path.suffix in (".las", ".laz")
+    points = laspy.read(path).xyz if is_las else np.loadtxt(path, skiprows=int("voxr" in name))
+    return points - points.min(axis=0)
+
+
+def run_peer(python, peer, clouds):
+    """The peer's CPU seconds in all, and its mean point distance on each scan in millimeters."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{number}.npy") for number in range(len(clouds))]
+        for path, points in zip(paths, clouds, strict=True):
+            np.save(path, points)
+        output, script = Path(folder, "models.npz"), Path(__file__).resolve().with_name("scans_peer.py")
+        one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "NUMBA", "RAYON")}
+        command = [Path(python).absolute(), script, peer, output, *paths]
+        subprocess.run(
+            command, check=True, cwd=folder, env=os.environ | one_thread, stdout=subprocess.DEVNULL
+        )
+        with np.load(output) as saved:
+            total, models = saved["seconds"].sum(), [saved[f"arr_{number}"] for number in range(len(clouds))]
+    wood = [Cylinders(model[:, :3], model[:, 3:6], model[:, 6]) for model in models]
+    return total, [1000 * one.nearest(points)[2].mean() for one, points in zip(wood, clouds, strict=True)]
+
+
+def main(python=None):
+    report = Report()
+    if not DATA.is_dir():
+        report.skipped("real scans", "needs ../shared/data")
+        return report.status
+    clouds = [load(name) for name in SCANS]
+    trees = [qi.skeletonize(points) for points in clouds]
+    ours = sum(seconds(partial(qi.skeletonize, points), clock=time.process_time) for points in clouds)
+    peers = {peer: run_peer(python, peer, clouds) for peer in ("PyTLidar", "sylva-rs") if python}
+
+    report.heading("Mean distance from every point to the model; the target is PyTLidar's")
+    for number, (name, points, tree) in enumerate(zip(SCANS, clouds, trees, strict=True)):
+        distance = 1000 * nearest_edges(tree, points)[2].mean()
+        if peers:
+            report.at_most(name, distance, peers["PyTLidar"][1][number], "mm")
+            report.figure("  sylva-rs", peers["sylva-rs"][1][number], "mm")
+        else:
+            report.figure(name, distance, "mm")
+        report.figure("  our volume", 1000 * tree.volume.sum(), "L")
+
+    report.heading(f"{SCANS[0]}, against the range of TreeQSM and aRchi")
+    row = qi.score(trees[0])
+    for name, value, low, high in (
+        ("liters", 1000 * row["volume"], 19, 25),
+        ("root_A", row["root_A"], 0.1, 0.125),
+    ):
+        report.at_least(name, value, low)
+        report.at_most(name, value, high)
+
+    report.heading("CPU time for the five scans")
+    report.figure("skeletonize", ours, "s")
+    for peer, (total, _) in peers.items():
+        report.figure(peer, total, "s")
+    if peers:
+        report.at_least("speed, relative to PyTLidar's", peers["PyTLidar"][0] / ours, 5, "×")
+        report.at_most("time, relative to that of sylva-rs", ours / peers["sylva-rs"][0], 4, "×")
+    else:
+        report.skipped("peers", "give their Python as the argument")
+    return report.status
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
