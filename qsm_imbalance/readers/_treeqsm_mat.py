@@ -1,5 +1,6 @@
 """TreeQSM's and SmartQSM's MAT files: the struct, flat and matrix layouts."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -36,6 +37,8 @@ class _Stored:
     arrays: Columns
     written: Mapping[str, str]
     is_smartqsm: bool = False
+    tree: str | None = None
+    """Which tree of a batch run it models."""
 
 
 def _is_mat(source: Source) -> bool:
@@ -67,7 +70,16 @@ def _models(variables: dict[str, Value], options: ReadOptions) -> list[Model]:
     name, info = next(iter(found)), Info()
     if len(found) > 1:
         info = info.warned(f"Of the models in {listing(found)}, '{name}' was read. Choose with --variable.")
-    return [Model(partial(_build, stored, options, info)) for stored in found[name]]
+    labelled = zip(found[name], _batch_labels([stored.tree for stored in found[name]]), strict=True)
+    return [Model(partial(_build, stored, options, info), label) for stored, label in labelled]
+
+
+def _batch_labels(trees: list[str | None]) -> Iterator[str | None]:
+    """Where an array holds different trees, t2_3 is the third model of tree 2."""
+    is_batch, seen = len(set(trees) - {None}) > 1, Counter[str | None]()
+    for tree in trees:
+        seen[tree] += 1
+        yield f"t{tree}_{seen[tree]}" if is_batch and tree else None
 
 
 def _no_model(variables: dict[str, Value], chosen: str | None) -> InputError:
@@ -106,7 +118,13 @@ def _search(value: Value, name: str, depth: int = 0) -> Iterator[_Stored]:
 def _search_struct(fields: dict[str, Value], depth: int) -> Iterator[_Stored]:
     if "cylinder" in fields:
         cylinder, run = _lone_struct(fields["cylinder"]), _lone_struct(fields.get("rundata"))
-        yield _stored(cylinder, _STRUCT, is_smartqsm="simplified" in cylinder or "hash" in run)
+        stored = _stored(cylinder, _STRUCT, is_smartqsm="simplified" in cylinder or "hash" in run)
+        tree = _lone_struct(run.get("inputs")).get("tree")
+        if tree is not None and tree.kind == "numbers" and tree.size == 1:
+            stored = replace(stored, tree=f"{tree.load().item():.15g}")
+        yield stored
+    elif "OptQSM" in fields:
+        yield from _search(fields["OptQSM"], "OptQSM", depth + 1)
     elif fields.keys() >= {"radius", "start", "axis"}:
         yield _stored(fields, _STRUCT, is_smartqsm="simplified" in fields)
     elif _is_flat(fields):

@@ -40,11 +40,19 @@ def test_arrays_are_as_scipy_reads_them(dtype, shape):
         {"runs": {"all": np.array([{"cylinder": s.STRUCT}, {"cylinder": THICK}], dtype=object)}},
         {"OptQSMs": struct_array(THICK), "OptQSM": struct_array(s.STRUCT, THICK)},
         {"P": np.ones((5, 3)), "name": "oak", "both": {"a": s.FLAT, "b": THICK}},
+        {"run": {"OptQSMs": struct_array(THICK), "OptQSM": struct_array(s.STRUCT, THICK)}},
     ],
-    ids=["array", "cells", "optimum", "nested"],
+    ids=["array", "cells", "optimum", "nested", "nested optimum"],
 )
 def test_models_are_found_in_order(variables, tmp_path):
     assert volumes(saved(tmp_path, mat(variables))) == [1, 4]
+
+
+@pytest.mark.parametrize(("trees", "labels"), [([3, 3, 7], "t3_1 t3_2 t7_1"), ([1, 1, 1], "1 2 3")])
+def test_a_batch_says_which_tree_each_model_is_of(trees, labels, tmp_path):
+    models = [(s.STRUCT, {"inputs": {"tree": tree}}) for tree in trees]
+    path = saved(tmp_path, mat({"QSMs": np.array(models, [("cylinder", object), ("rundata", object)])}))
+    assert [tree.info.tree_id for tree in read_all(path)] == [f"tree_{label}" for label in labels.split()]
 
 
 def test_several_variables_are_named_and_can_be_chosen(tmp_path):
