@@ -18,7 +18,7 @@ _NAMES = {
     "end_?": "end? ?end e? ?2 ?1 to? ?to top? endpoint?",
     "axis_?": "axis? ?axis a? dir? direction? axisdirection? d?",
     "?": "? pos? position? node? ?coord coord? ??",
-    "radius": "radius radiuscyl cylradius cylinderradius rad r",
+    "radius": "radius radiuscyl cylradius cylinderradius noderadius radii rad r",
     "diameter": "diameter diam dia",
     "length": "length len cyllength cylinderlength",
     "volume": "volume vol",
@@ -67,7 +67,9 @@ def name_and_unit(written: str) -> tuple[str, str | None]:
 
 
 def plain_names(header: Sequence[str]) -> list[str]:
-    return [name_and_unit(name)[0] for name in header]
+    """R calls the row names that it reads back X, which beside x and y is no coordinate."""
+    has_row_names = "X" in header[:2] and "x" in header and "Y" not in header
+    return ["" if has_row_names and name == "X" else name_and_unit(name)[0] for name in header]
 
 
 def find_roles(header: Sequence[str], chosen: Mapping[str, str] | None = None) -> dict[str, int]:
@@ -77,6 +79,8 @@ def find_roles(header: Sequence[str], chosen: Mapping[str, str] | None = None) -
     for at, name in enumerate(plain_names(header)):
         if at not in roles.values():
             free.setdefault(name, at)
+    if free.keys() >= {"r", "g", "b"}:
+        del free["r"]  # red
     for role, usual in _USUAL.items():
         name = next((name for name in usual if name in free), "")
         if name and role not in roles and not (role == "radius" and "diameter" in roles):

@@ -1,13 +1,15 @@
 """Whose table this is, and which of its columns are used."""
 
-from collections.abc import Callable, Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from .._errors import InputError, listing
 from ._columns import find_roles, plain_names, refuse_namesakes, xyz_roles
 from ._options import ReadOptions
 
-_LABEL_ROLES = ("id", "branch", "branch_order", "source_id")
+_LABEL_ROLES = ("id", "branch", "branch_order", "source_id", "row_name")
+_NAMES_A_SIZE = re.compile("radius|radii|diam|thick|width")
 
 
 @dataclass(frozen=True)
@@ -77,20 +79,42 @@ def needed_roles(header: Sequence[str], name: str, options: ReadOptions) -> dict
     """The position of each column that is used."""
     chosen = (options.columns or {}) | ({"tree": options.tree_field} if options.tree_field else {})
     roles = find_roles(header, ({"id": "p1", "parent": "p2"} if name == "treegraph" else {}) | chosen)
-    if name == "simpletree" and "parent" not in roles:
-        roles.pop("id", None)  # names the tree
+    names = plain_names(header)
+    if name == "simpletree":
+        if "parent" not in roles:
+            roles.pop("id", None)
+        for at in (names.index(column) for column in ("filename", "id") if column in names):
+            if at not in roles.values():
+                roles.setdefault("tree", at)
+    if "extension" in roles and not DIALECTS[name].has_nodes and "id" not in chosen:
+        # Row names and an index may count from 0 or 1, or be new; the extensions will tell.
+        if roles.keys() >= {"id", "position"} and names[roles["id"]] == "index":
+            roles["row_name"] = roles.pop("id")
+        elif "id" not in roles and names[0] == "":
+            roles["row_name"] = 0
     needed, optional = (_node_roles if DIALECTS[name].has_nodes else _cylinder_roles)(roles, name, options)
     if missing := [role for role in needed if role not in roles]:
-        names = [name for name in header if name]
-        among = f"among {listing(names, 12)}" if names else "(the table has no header)"
+        among = (
+            f"among {listing(list(filter(None, header)), 12)}" if any(header) else "(the table has no header)"
+        )
         raise InputError(
             f"no column for {listing(missing)} {among}. Add it, or say which one it is, by name or number: "
             f"--columns {missing[0]}=NAME."
         )
     wanted = (*needed, *optional, *_LABEL_ROLES, "density", "tree")
     used = {role: roles[role] for role in wanted if role in roles}
-    refuse_namesakes(header, {role: at for role, at in used.items() if role not in chosen})
+    refuse_namesakes(header, {role: at for role, at in used.items() if role not in (*chosen, "row_name")})
     return used
+
+
+def unused_size(header: Sequence[str], roles: Collection[str]) -> Iterator[str]:
+    """Warns where a table seems to have thicknesses, but under a name that is not known."""
+    column = next((name for name in header if _NAMES_A_SIZE.search(name.lower())), None)
+    if column is not None and {"radius", "diameter", "volume", "weight"}.isdisjoint(roles):
+        yield (
+            f"No column is known as the radius, so the weights are modeled. To use '{column}', add "
+            "--columns radius=NAME or --columns diameter=NAME."
+        )
 
 
 def _node_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._info import Info
 from .._types import Floats
 from ._cells import labels_of, number
 from ._columns import find_roles, has_point
-from ._dialects import needed_roles, table_format, text_roles
+from ._dialects import needed_roles, table_format, text_roles, unused_size
 from ._hierarchy import Places
 from ._options import ReadOptions
 from ._reader import Model
@@ -56,9 +57,9 @@ def frame_models(
         role: _texts(values) if role in texts else _numbers(values, header[roles[role]], places, options)
         for role, values in cells.items()
     }
-    return table_models(
-        Table(name, columns, {role: header[at] for role, at in roles.items()}, places), options
-    )
+    written = {role: header[at] for role, at in roles.items()}
+    info = Info().warned(*unused_size(header, roles))
+    return table_models(Table(name, columns, written, places, info), options)
 
 
 def _holds_text(values: NDArray[Any]) -> bool:

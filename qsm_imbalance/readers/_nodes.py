@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._errors import InputError
 from .._info import Info
 from .._types import Columns, Floats, Mask
 from ..tree import Tree
@@ -37,6 +38,8 @@ def cone_radius(one: Floats, other: Floats) -> Floats:
 
 def tree_from_nodes(nodes: Nodes, options: ReadOptions, info: Info) -> Tree:
     parent, places = nodes.hierarchy.parent, nodes.hierarchy.places
+    if len(parent) == 1:
+        raise InputError("it holds a root and nothing else, so there is no tree to score. Export it again.")
     places.require_finite("position", nodes.xyz)
     link = np.zeros(len(parent), dtype=bool) if nodes.link is None else nodes.link & (parent >= 0)
     is_wood = (parent >= 0) & ~link

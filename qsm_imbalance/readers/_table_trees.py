@@ -93,7 +93,7 @@ def _node_tree(columns: Columns, places: Places, options: ReadOptions, info: Inf
         radius=columns.get("radius"),
         volume=columns.get("volume"),
         density=columns.get("density"),
-        link=columns["link"] > 0 if "link" in columns else None,
+        link=columns["link"] > 0 if "link" in columns and not (columns["link"] > 1).any() else None,
         attributes=labels(**{name: columns.get(name) for name in OWN_ATTRIBUTES}),
     )
     if nodes.radius is not None and np.isnan(nodes.radius).all():

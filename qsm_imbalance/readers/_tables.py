@@ -6,7 +6,7 @@ from functools import partial
 
 from .._errors import InputError
 from .._info import Info
-from ._dialects import DIALECTS, needed_roles, table_format, text_roles
+from ._dialects import DIALECTS, needed_roles, table_format, text_roles, unused_size
 from ._hierarchy import Places
 from ._layout import Layout, trimmed
 from ._options import ReadOptions
@@ -33,7 +33,7 @@ def _read(source: Source, options: ReadOptions) -> Iterable[Model]:
     name = table_format(header, options) or "node_table"
     roles = needed_roles(header, name, options)
     info, promised = _own_title(source._first_lines[: layout.first_line])
-    info = _compared_with_header(layout, info)
+    info = _compared_with_header(layout, info).warned(*unused_size(header, roles))
     texts = text_roles(roles, lambda role: layout.holds_text(roles[role]))
     columns, lines = read_columns(source, roles, texts=texts, decimal=options.decimal)
     if len(lines) < promised:

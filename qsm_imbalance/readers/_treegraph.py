@@ -15,9 +15,9 @@ from ._source import Source
 
 
 def is_treegraph_json(source: Source) -> bool:
-    """'cyls' comes late, so the keys before it count too."""
-    opens = re.match(rb"(\xef\xbb\xbf)?\s*\{", source.head)
-    return bool(opens and re.search(rb'"(cyls|internode)"\s*:\s*"\{', source.head))
+    """'cyls' may come late, so any of the other tables counts too."""
+    start = "".join(source._first_lines).lstrip()
+    return start.startswith("{") and bool(re.search(r'"(cyls|internode|node|centres|pc)"\s*:\s*"\{', start))
 
 
 def read_treegraph_json(source: Source, options: ReadOptions) -> Iterator[Model]:

@@ -1,5 +1,6 @@
 """TreeQSM's text files of every version, and PyTLidar's, which count rows from 0."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -13,22 +14,27 @@ from ._options import ReadOptions
 from ._reader import Model, Reader
 from ._source import Source
 from ._text_table import layout_of, read_columns
-from ._treeqsm import counts_from_zero, fields_of_matrix, looks_like_cylinders, treeqsm_tree
+from ._treeqsm import fields_of_matrix, looks_like_cylinders, treeqsm_tree
+from ._treeqsm_ids import counts_from_zero
 
 _NAMES = ["radius", "length", *xyz_roles("start_"), *xyz_roles("axis_"), "parent", "extension"]
 _NAMES += [f"column {number}" for number in range(11, 16)]
 _STOCK_HEADER = ["radius", "length", "startpoint", "axisdirection", "parent", "extension"]
+_MADE_UP_NAME = re.compile(r"(v|var|x|unnamed)?\d+|x|index")
+_STOCK_NAMES = 13
+_MOST_COLUMNS_BEFORE = 6
 
 
 def _radius_column(layout: Layout | None) -> int | None:
-    """Where TreeQSM's columns begin: first, or after row names. None for any other table."""
+    """Where TreeQSM's columns begin: first, or after row names and the like. None for any other table."""
     if layout is None or layout.width < 10:
         return None
     names = [name for name in plain_names(layout.header) if name]
-    stock = _STOCK_HEADER in (names[:6], names[1:7])
-    if not stock and not all(name.lstrip("vxar").isdigit() for name in names):
+    stock = any(names[at : at + 6] == _STOCK_HEADER for at in range(_MOST_COLUMNS_BEFORE + 1))
+    if not stock and not all(map(_MADE_UP_NAME.fullmatch, names)):
         return None
-    fitting = (first for first in (0, 1) if looks_like_cylinders(layout.numbers[:, first:]))
+    starts = range(_MOST_COLUMNS_BEFORE + 1 if stock else 3)
+    fitting = (first for first in starts if looks_like_cylinders(layout.numbers[:, first:]))
     return next(fitting, 0 if stock else None)
 
 
@@ -43,9 +49,14 @@ def _read(source: Source, options: ReadOptions) -> list[Model]:
     width = layout.width - first
     if width < 10:
         raise InputError(f"TreeQSM text has at least 10 columns, but this has {width}. Leave out --format.")
+    if width == _STOCK_NAMES == len(layout.header) and not looks_like_cylinders(layout.numbers[:, first:]):
+        raise InputError(
+            f"it has {width} of TreeQSM's 17 columns, under the wrong names. pandas takes the first four, "
+            "which have the radius, for an index, and may have dropped them. Use the original file."
+        )
     wanted = {name: first + at for at, name in enumerate(_NAMES[:width])}
-    if first and not layout.holds_text(0):
-        wanted["row_name"] = 0
+    if first and not layout.holds_text(first - 1):
+        wanted["row_name"] = first - 1
     columns, lines = read_columns(source, wanted, decimal=options.decimal)
     fields = fields_of_matrix(np.array([columns.pop(name) for name in _NAMES[:width]]).T)
     if "row_name" in columns:

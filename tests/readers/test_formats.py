@@ -151,3 +151,31 @@ def test_common_formats_import_nothing_heavy(tmp_path):
     heavy = {"pandas", "numba", "h5py", "rdata", "openpyxl", "scipy.io", "laspy"}
     code = f"import sys, qsm_imbalance as qi; list(qi.read_all({paths})); print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"": np.arange(8), "X": np.arange(8)} | s.NODES,
+        {name.replace("radius", "node_radius"): values for name, values in s.NODES.items()},
+        {name: values for name, values in s.NODES.items() if name != "radius"}
+        | {"diameter": 2 * s.RADIUS, "R": [0.4] * 8, "G": [0.3] * 8, "B": [0.1] * 8},
+        s.NODES | {"link": np.arange(8)},
+    ],
+    ids=["R's row names", "node_radius", "red", "numbered links"],
+)
+def test_columns_are_not_taken_for_their_namesakes(columns, tmp_path):
+    assert_scores(read(saved(tmp_path, text(columns))))
+
+
+@pytest.mark.parametrize("name", ["simpletree.csv", "simpletree_early.csv"])
+def test_simpletrees_id_names_the_tree(name, tmp_path):
+    content = s.FILES[name][1]
+    trees = read_all(saved(tmp_path, content + content.partition("\n")[2].replace("oak", "ash")))
+    assert [tree.info.tree_id for tree in trees] == ["tree_oak", "tree_ash"]
+    assert_scores(trees[1])
+
+
+def test_treegraphs_cylinders_may_come_late(tmp_path):
+    content = f'{{"centres": "{{{" " * 70_000}}}", {s.FILES["treegraph.json"][1][1:]}'
+    assert_scores(read(saved(tmp_path, content.encode("utf-16"))))
