@@ -18,6 +18,7 @@ from measure import DATA, Report, seconds
 
 import qsm_imbalance as qi
 from qsm_imbalance.skeleton._nearest import Cylinders, nearest_edges
+from qsm_imbalance.skeleton._preparation import prepare
 
 SCANS = ("rtwig_cloud.txt", "archi_tree_1.las", "voxr_t0.asc", "treels_pine.laz", "arbor_tree_qsm.laz")
 
@@ -31,7 +32,7 @@ def load(name):
 
 
 def run_peer(python, peer, clouds):
-    """The peer's CPU seconds in all, and its mean point distance on each scan in millimeters."""
+    """The peer's CPU seconds in all, and its cylinders for each scan."""
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{number}.npy") for number in range(len(clouds))]
         for path, points in zip(paths, clouds, strict=True):
@@ -44,8 +45,17 @@ def run_peer(python, peer, clouds):
         )
         with np.load(output) as saved:
             total, models = saved["seconds"].sum(), [saved[f"arr_{number}"] for number in range(len(clouds))]
-    wood = [Cylinders(model[:, :3], model[:, 3:6], model[:, 6]) for model in models]
-    return total, [1000 * one.nearest(points)[2].mean() for one, points in zip(wood, clouds, strict=True)]
+    return total, [Cylinders(model[:, :3], model[:, 3:6], model[:, 6]) for model in models]
+
+
+def compare_fit(report, name, tree, points, models):
+    distance = 1000 * nearest_edges(tree, points)[2].mean()
+    theirs = {peer: 1000 * model.nearest(points)[2].mean() for peer, model in models.items()}
+    if theirs:
+        report.at_most(name, distance, theirs["PyTLidar"], "mm")
+        report.figure("  sylva-rs", theirs["sylva-rs"], "mm")
+    else:
+        report.figure(name, distance, "mm")
 
 
 def main(python=None):
@@ -60,12 +70,13 @@ def main(python=None):
 
     report.heading("Mean distance from every point to the model; the target is PyTLidar's")
     for number, (name, points, tree) in enumerate(zip(SCANS, clouds, trees, strict=True)):
-        distance = 1000 * nearest_edges(tree, points)[2].mean()
-        if peers:
-            report.at_most(name, distance, peers["PyTLidar"][1][number], "mm")
-            report.figure("  sylva-rs", peers["sylva-rs"][1][number], "mm")
-        else:
-            report.figure(name, distance, "mm")
+        models = {peer: cylinders[number] for peer, (_, cylinders) in peers.items()}
+        compare_fit(report, name, tree, points, models)
+        if "ground points removed" in tree.info.repairs:  # which no cylinder is then near
+            wood = prepare(points, voxel=None, remove_outliers=True, remove_ground=True).judged
+            compare_fit(report, "  only the points above the ground", tree, wood, models)
+            whole = qi.skeletonize(points, remove_ground=False)
+            compare_fit(report, "  every point, with remove_ground=False", whole, points, models)
         report.figure("  our volume", 1000 * tree.volume.sum(), "L")
 
     report.heading(f"{SCANS[0]}, against the range of TreeQSM and aRchi")

@@ -39,7 +39,7 @@ def possible_forks(strands: Strands, step: float) -> Forks:
     wood = cylinders(strands, strands.radius, rank)
     senior = wood.nearest(strands.xyz[strands.ends], below=rank[strands.ends], solid=True)[0]
     contact = wood.nearest(strands.xyz, below=rank, solid=True, within=0.7 * step)
-    columns = zip(_at_ends(strands, senior, step), _at_crossings(strands, *contact), strict=True)
+    columns = zip(_at_ends(strands, senior, step), _at_crossings(strands, *contact, step), strict=True)
     return Forks(*map(np.concatenate, columns))
 
 
@@ -99,13 +99,13 @@ def _edges_ahead(strands: Strands, stride: Floats, senior: Ints) -> tuple[Ints, 
 
 
 def _at_crossings(
-    strands: Strands, senior: Ints, along: Floats, distance: Floats
+    strands: Strands, senior: Ints, along: Floats, distance: Floats, step: float
 ) -> tuple[NDArray[Any], ...]:
     """Where the middle of a strand touches a senior one."""
     node = np.flatnonzero((senior >= 0) & (strands.shifted(3) - strands.shifted(-3) == 6))
     edge = strands.edges[senior]
     node = node[_best_of_pairs(strands.strand[node], strands.strand[edge[node]], distance[node])]
-    none, cost = np.zeros(len(node)), np.full(len(node), _MID_STRAND + 1.5)
+    none, cost = np.zeros(len(node)), _MID_STRAND - 1 + 4 * distance[node] / step
     return node, edge[node], along[node], none, none + np.pi / 2, cost, cost + _MID_STRAND
 
 

@@ -41,7 +41,7 @@ def find_strands(cloud: Cloud, step: float) -> Strands:
 
 
 def _with_thick_wood(strands: Strands, xyz: Floats, source: Floats, step: float) -> Strands:
-    """Add the clear tubes of a radius near `step` or above. Thinner slices of them would fall apart into arcs."""
+    """Add the clear tubes of a radius near `step` or more, whose thinner slices fall apart into arcs."""
     xyz = thin(xyz, np.zeros(3), step / 3)[0]
     missed = xyz[_missed(strands, xyz, step)]
     if len(missed) <= NEIGHBORS:

@@ -26,6 +26,8 @@ def jitter_and_bend(xyz: Floats, parent: Ints) -> tuple[float, float]:
     # For normal errors, the median square of a 2D vector is 2 ln 2 times the variance of one coordinate.
     same, opposite = (np.median(dot(x, x)[known]) / np.log(4) for x in (one + next_, one - next_))
     jitter = max(opposite - same * (1 + 6 / np.sqrt(known.sum())), 0) / 16
+    if jitter < (0.005 * np.median(norm(first))) ** 2:  # no more than the rounding of coordinates
+        return 0.0, 0.0
     return float(np.sqrt(jitter)), float(np.sqrt(max(same / 2 - 2 * jitter, 0)))
 
 
