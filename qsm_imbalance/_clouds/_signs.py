@@ -36,7 +36,8 @@ def is_text_cloud(source: Source) -> bool:
         return False
     if not is_nameless(layout.header):
         return named_axes(layout.header) is not None
-    return any(not any(map(layout.holds_text, range(first, first + 3))) for first in (0, 1))
+    firsts = (0, 1) if layout.width > 3 else (0,)
+    return any(not any(map(layout.holds_text, range(first, first + 3))) for first in firsts)
 
 
 def is_nameless(header: Sequence[str]) -> bool:

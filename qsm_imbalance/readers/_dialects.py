@@ -119,7 +119,7 @@ def unused_size(header: Sequence[str], roles: Collection[str]) -> Iterator[str]:
 
 def _node_roles(roles: Collection[str], name: str, options: ReadOptions) -> tuple[list[str], list[str]]:
     size = "radius" if "radius" in roles else "diameter"
-    optional = [size, "edge_type", "edge_color", *(options.columns or ())]
+    optional = [size, "length", "edge_type", "edge_color", *(options.columns or ())]
     # Beside a radius, other tools' volumes are rounded or describe subtrees, and their weights are of a fit.
     if name == "node_csv" or "source_id" in roles:
         optional += ["link", "volume", "weight"]

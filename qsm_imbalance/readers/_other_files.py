@@ -52,7 +52,7 @@ _COMPANION_TABLES = {
     "a table of imbalance scores": "aw alphaw",
     "a table of branches": "parentbranch subtreeshare",
     "a profile": "pathfromroot pathtotip",
-    "TreeQSM's table of branches": "order parent diameter azimuth",
+    "TreeQSM's table of branches": "order parent diameter length height",
 }
 
 

@@ -102,7 +102,24 @@ def _node_tree(columns: Columns, places: Places, options: ReadOptions, info: Inf
             info = replace(info, has_volume=False, weighting="weight")
     if "weight" in columns and nodes.volume is None:
         nodes = _weighed(nodes, columns["weight"])
+    if "length" in columns and _are_starts(nodes, columns["length"]):
+        info = info.warned(
+            "Its rows were read as nodes, but their lengths suggest cylinders that start at x, y, z. If so, "
+            "name the columns start_x, start_y, start_z and axis_x, axis_y, axis_z."
+        )
     return tree_from_nodes(nodes, options, info)
+
+
+def _are_starts(nodes: Nodes, length: Floats) -> bool:
+    """Whether even the root has a length, and lengths reach to the children rather than to the parents."""
+    nodes.hierarchy.places.require_finite("position", nodes.xyz)
+    parent = nodes.hierarchy.parent
+    child = np.flatnonzero(parent >= 0)
+    if not child.size or not (length[parent < 0] > 0).all():
+        return False
+    edge = np.linalg.norm(nodes.xyz[child] - nodes.xyz[parent[child]], axis=1)
+    ahead, behind = (np.median(np.abs(length[rows] - edge)) for rows in (parent[child], child))
+    return bool(ahead <= behind and ahead < 0.5 * np.median(edge))
 
 
 def _weighed(nodes: Nodes, weight: Floats) -> Nodes:

@@ -118,6 +118,9 @@ WARNED = {
     "different units": nodes_at(s.XYZ, 1000),
     "--up=y": nodes_at(s.XYZ[:, [1, 2, 0]]),
     "To use 'thickness'": text(s.NODES).replace("radius", "thickness"),
+    "cylinders that start at x, y, z": text(
+        {"id": s.IDS, "parent": s.PARENT[1:], **s.vectors("{0}", s.START), "length": s.LENGTH}
+    ),
     "seems cut off": s.treeqsm_24({name: values[:4] for name, values in s.TREEQSM.items()}),
     "of the root's growthLength": text(s.SIMPLEFOREST | {"growthLength": [20] * 7}),
     "8 of the 9 nodes": "# qsm-imbalance node CSV version=1 nodes=9\n" + text(s.NODES),
@@ -175,3 +178,8 @@ def test_limits(module, limit, content, message, tmp_path, monkeypatch):
 def test_json_may_not_nest_without_end(tmp_path):
     with pytest.raises(qi.InputError, match="nest over 100 deep"):
         read(saved(tmp_path, '{"cyls": "{}", "a": ' + "[" * 200_000))
+
+
+@pytest.mark.parametrize("length", [s.CYLINDERS.length, s.CYLINDERS.length + 5], ids=["edges", "subtrees"])
+def test_nodes_may_have_lengths(length, tmp_path):
+    assert not read(saved(tmp_path, text(s.NODES | {"length": length}))).info.warnings

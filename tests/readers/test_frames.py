@@ -53,3 +53,9 @@ def test_errors_name_the_index():
 def test_other_objects_are_refused(given):
     with pytest.raises(qi.UsageError, match="cannot be read here"):
         read(given)
+
+
+@pytest.mark.parametrize("columns", [s.TREEQSM, s.ARCHI, s.SWC])
+def test_a_models_matrix_is_not_taken_for_points(columns):
+    with pytest.raises(qi.InputError, match="looks like nodes or cylinders"):
+        read(pd.DataFrame(columns).to_numpy())

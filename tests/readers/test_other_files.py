@@ -19,7 +19,8 @@ def npz():
 
 
 BRANCHES = "0\t0\t0.16\t31.2\t1.1\t2.7\t0\t0\t12\t7\n1\t1\t0.08\t4.7\t0.3\t1.5\t1\t50\t80\t60\n"
-BRANCH_NAMES = "order parent diameter volume area length height angle azimuth zenith\n".replace(" ", "\t")
+BRANCH_NAMES = "order,parent,diameter (m),volume (L),area (m^2),length (m),height (m),angle (deg)"
+BRANCH_NAMES = f"{BRANCH_NAMES},azimuth (deg),zenith (deg)\n".replace(",", "\t")
 COMPANIONS = {
     "branch_oak.txt": (BRANCH_NAMES + BRANCHES, "TreeQSM's table of branches"),
     "branch_data_oak.txt": (BRANCHES, "TreeQSM's summaries"),
@@ -33,6 +34,7 @@ COMPANIONS = {
     "pipeline.yaml": ("version: 1\n", "qsm-imbalance run"),
     "README.md": (text(s.NODES), "a document"),
     "notes.txt": ("Scanned in March.\n", "no model"),
+    "stems.txt": ("oak 1.5 2.5\nash 4.5 0.5\n", "no model"),
     "oak.png": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "a picture"),
     "oak.stl": ("solid oak\nfacet normal 0 0 1\n", "surface mesh"),
     "oak.dxf": ("  0\nSECTION\n  2\nENTITIES\n", "DXF"),

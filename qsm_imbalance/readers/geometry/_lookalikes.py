@@ -18,19 +18,30 @@ _FIELD_NAMES = frozenset(
         *("species", "spp", "sp", "genus", "taxon", "tag", "plot", "plotid"),
     )
 )
+_MODELS = ("a table of nodes", "a table of cylinders")
 _RESULT_NAMES = frozenset(map(plain, (*INDICES, "root_A", "alpha", "mu")))
 
 
 def refuse_lookalike(cloud: TextCloud, rows: int) -> None:
-    if rows <= LONGEST_TABLE and (kind := _by_numbers(cloud) if cloud.nameless else _by_names(cloud, rows)):
+    if rows > LONGEST_TABLE:
+        return
+    if kind := _by_numbers(*cloud.all_numbers()) if cloud.nameless else _by_names(cloud, rows):
         # A model that cannot be read must fail, also in a folder.
-        refusal = (
-            InputError if kind.startswith(("a table of nodes", "a table of cylinders")) else NotATreeError
-        )
+        refusal = InputError if kind.startswith(_MODELS) else NotATreeError
         raise refusal(
             f"this looks like {kind}, not a point cloud. If its rows are points after all, say which kind: "
             "--points scan or --points skeleton."
         )
+
+
+def refuse_model_matrix(matrix: Floats) -> None:
+    if len(matrix) <= LONGEST_TABLE and matrix.shape[1] > 3:
+        kind = _by_numbers(np.where(np.abs(matrix) < 1e15, matrix, -1.0), 0)
+        if kind and kind.startswith(_MODELS):
+            raise InputError(
+                "this looks like nodes or cylinders, but an array is read as points. Give a data frame with "
+                "named columns or, if they are points after all, points='scan' or points='skeleton'."
+            )
 
 
 def _by_names(cloud: TextCloud, rows: int) -> str | None:
@@ -44,8 +55,7 @@ def _by_names(cloud: TextCloud, rows: int) -> str | None:
     return None
 
 
-def _by_numbers(cloud: TextCloud) -> str | None:
-    table, first = cloud.all_numbers()
+def _by_numbers(table: Floats, first: int) -> str | None:
     whole = [bool((np.floor(column) == column).all()) for column in table.T]
     name_them = "without a header (name its columns by number, as in --columns parent=5)"
     if _has_parents([column for column, is_whole in zip(table.T, whole, strict=True) if is_whole]):
