@@ -34,7 +34,7 @@ def footed(strands: Strands, size: float, xyz: Floats, ground: Ground | None) ->
     # Where the stem ran on into a buttress, it turns away and fits badly.
     edges = unit(np.diff(strands.xyz[: above[0] + 1], axis=0))
     turn = angle(edges, unit(strands.xyz[above[-1]] - strands.xyz[above[0]]))
-    fluted = strands.scatter[: above[0]] > 1.5 * np.median(strands.scatter[above])
+    fluted = strands.scatter[: above[0]] > max(1.5 * float(np.median(strands.scatter[above])), 0.06 * girth)
     astray = np.flatnonzero((turn > 0.8) | (turn > 0.25) & fluted)
     if ground:
         height = ground.height_of(strands.xyz)

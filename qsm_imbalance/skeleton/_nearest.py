@@ -64,8 +64,8 @@ def _halving_order(centers: Floats) -> Ints:
     order = (np.arange(size) * len(centers) // size)[None]
     columns = np.ascontiguousarray(centers.T)
     while order.shape[1] > _LEAF:
-        groups = columns[:, order]
-        widest = groups[np.ptp(groups, axis=2).argmax(axis=0), np.arange(len(order))]
+        some = columns.take(order[:, :: max(order.shape[1] // 8, 1)].T, axis=1)  # a few show the widest axis
+        widest = columns.take(order + len(centers) * np.ptp(some, axis=1).argmax(axis=0)[:, None])
         half = order.shape[1] // 2
         order = np.take_along_axis(order, widest.argpartition(half, axis=1), axis=1).reshape(-1, half)
     return order.ravel()
