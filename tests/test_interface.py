@@ -18,7 +18,8 @@ def interface():
     for name, thing in named.items():
         yield f"python {name}"
         if inspect.isfunction(thing) or name in ("Tree", "Reader", "Writer", "Step"):
-            for at, argument in enumerate(inspect.signature(thing).parameters.values()):
+            arguments = inspect.signature(thing).parameters.values()
+            for at, argument in enumerate(each for each in arguments if each.name[0] != "_"):
                 place = at if argument.kind is argument.POSITIONAL_OR_KEYWORD else "keyword"
                 yield f"python {name} {place} {argument.replace(annotation=argument.empty)}"
     for name in COMMANDS:

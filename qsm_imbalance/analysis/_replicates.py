@@ -85,20 +85,21 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
     )
 
 
-def summarize_groups(scores: Scores, by: Names) -> "pd.DataFrame":
+def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) -> "pd.DataFrame":
     """A row for each group, such as a species: `n_trees`, `n_models`, and each measure's `_mean` and `_sd`.
 
-    Where a column `tree` marks replicates, they are averaged first, so that each tree counts once.
-    Trees without a value in `by` form a group of their own.
+    Replicates are averaged first, so that each tree counts once. `tree` names the columns that tell which
+    tree a model is of: by default the column `tree`, if there is one. Trees without a value in `by` form
+    a group of their own.
     """
     table = scored_rows(scores).reset_index(drop=True)
     keys = column_names(table, by)
     group = table.groupby(keys, dropna=False, observed=True).ngroup().to_numpy()
-    tree = np.arange(len(table))
-    if "tree" in table:
-        named = table["tree"].factorize()[0]
-        tree = np.where(named >= 0, named, len(table) + tree)
-    groups = _measures(table, _MEASURES).groupby([group, tree]).mean().groupby(level=0)
+    own = np.arange(len(table))
+    if tree is not None or "tree" in table:
+        named = table.groupby(column_names(table, tree or "tree"), observed=True).ngroup().to_numpy()
+        own = np.where(named >= 0, named, len(table) + own)
+    groups = _measures(table, _MEASURES).groupby([group, own]).mean().groupby(level=0)
     summary = table.iloc[np.unique(group, return_index=True)[1]][keys].reset_index(drop=True)
     return with_scale(summary, table, group).assign(
         n_trees=groups.size(), n_models=np.bincount(group), **_means_and_deviations(groups)

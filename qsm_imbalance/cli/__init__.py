@@ -1,6 +1,7 @@
 """Private: the command line. It only arranges calls, and is the only part that prints."""
 
 import io
+import signal
 import sys
 from importlib import import_module
 from typing import NoReturn
@@ -65,8 +66,16 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # A batch system's SIGTERM then cleans up as Ctrl-C does.
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         program.main(arguments, prog_name="qsm-imbalance", windows_expand_args=False)
     except QsmError as error:
         say("Error", str(error))
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    except OSError as error:
+        reason = (error.strerror or str(error)).lower()
+        say("Error", f"{error.filename or 'A file'}: {reason}. Check the path and its permissions.")
+        sys.exit(1)
+    finally:
+        signal.signal(signal.SIGTERM, usual)

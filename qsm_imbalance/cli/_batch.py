@@ -53,7 +53,7 @@ class Choosing(Reading):
 class Batch:
     def __init__(self, paths: list[str], reading: Reading) -> None:
         self.files, self.failures = find_inputs(paths), list[Row]()
-        self._reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
+        self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
         self.skipped: dict[str, str] = {}
         self.kept: dict[str, Path] = {}
         self._listening = ExitStack()
@@ -104,8 +104,8 @@ class Batch:
         With `keep_in`, the trees are saved in that folder, and `kept` says where.
         """
         calls = [Call(replace(SCORE, keeps_trees=keep_in is not None), options or ScoreOptions())]
-        if self._reading.harmonize is not None:
-            calls.insert(0, Call(HARMONIZE, HarmonizeOptions(scale=self._reading.harmonize)))
+        if self.reading.harmonize is not None:
+            calls.insert(0, Call(HARMONIZE, HarmonizeOptions(scale=self.reading.harmonize)))
         with (
             progress_bar() as progress,
             pool_for(Job(self._options, tuple(calls), keep_in), workers, lazy=True) as pool,
@@ -129,7 +129,7 @@ class Batch:
         return rows
 
     def entries(self) -> Iterator[Entry]:
-        wanted = self._reading.tree if isinstance(self._reading, Choosing) else None
+        wanted = self.reading.tree if isinstance(self.reading, Choosing) else None
         seen, found = list[str](), False
         for file in self.files:
             try:
@@ -162,10 +162,10 @@ class Batch:
 
     def loaded(self, entry: Entry) -> Tree:
         tree = entry.load()
-        if self._reading.harmonize is not None:
+        if self.reading.harmonize is not None:
             from ..core._harmonize import harmonize
 
-            tree = harmonize(tree, self._reading.harmonize)
+            tree = harmonize(tree, self.reading.harmonize)
         self._repairs += [f"{entry.tree_id}: {tree.info.repairs_text}."] if tree.info.repairs else []
         for message in tree.info.warnings:
             self.warn(message, entry.tree_id)

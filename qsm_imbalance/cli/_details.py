@@ -6,7 +6,7 @@ from typing import Annotated
 
 import pandas as pd
 
-from .._errors import require_positive
+from .._errors import UsageError, require_positive
 from .._types import Index
 from ..analysis._scales import scale_profile
 from ..core import _tables
@@ -17,9 +17,23 @@ from ._batch import Batch, Choosing, Paths
 from ._flags import Flag, separated
 from ._targets import AsJson, TablePath, check_table, deliver
 
+# The last ones are left out on a narrow terminal.
 _BRANCH_COLUMNS = (
-    *("tree_id", "branch", "branch_order", "source_id", "base_height", "length", "volume"),
-    *("share", "subtree_share", "subtree_imbalance"),
+    *("tree_id", "branch", "subtree_share", "share", "base_height", "length", "volume"),
+    *("branch_order", "source_id", "subtree_imbalance"),
+)
+_SCALE_COLUMNS = (
+    "tree_id",
+    "scale",
+    "A_w",
+    "A_l",
+    "length",
+    "mu_w",
+    "mu_l",
+    "alpha_w",
+    "alpha_l",
+    "M_w",
+    "M_l",
 )
 
 
@@ -78,10 +92,16 @@ def scales(
     as_json: AsJson = False,
 ) -> int:
     """Tabulate imbalance against scale: is a tree crooked in its twigs or in its limbs?"""
+    if reading.harmonize is not None:
+        raise UsageError(
+            "This command harmonizes at each scale itself. Give --scales in place of --harmonize."
+        )
     chosen = None if scales is None else separated("--scales", scales, tuple[float, ...])
     for scale in chosen or ():
         require_positive("scale", scale)
-    return _tabulate(paths, reading, lambda tree: scale_profile(tree, chosen), output, as_json, ())
+    return _tabulate(
+        paths, reading, lambda tree: scale_profile(tree, chosen), output, as_json, _SCALE_COLUMNS
+    )
 
 
 def _tabulate(
@@ -100,5 +120,5 @@ def _tabulate(
                 own = table(batch.loaded(entry))
                 own.insert(0, "tree_id", entry.tree_id)
                 tables.append(own)
-        deliver(batch, pd.concat(tables) if tables else [], output, as_json, shown)
+        deliver(pd.concat(tables) if tables else [], output, as_json, shown)
     return batch.status

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from .._errors import UsageError
 from .._types import INDICES, Row
 from ..analysis._clusters import Method
 from ..pipeline.steps._trees import ScoreOptions
@@ -37,17 +38,25 @@ def score(
     with Batch(paths, reading) as batch:
         check_table(batch, output)
         rows = batch.scores(workers, options)
-        if not as_json:
-            print_scores(rows)
-        if as_json or output:
-            deliver(batch, rows, output, as_json, ())
+        try:
+            if output is not None:  # first, since a reader of the printed table may close the pipe
+                deliver(rows, output, False, ())
+        finally:
+            if as_json:
+                deliver(rows, None, True, ())
+            else:
+                print_scores(rows)
     return batch.status
 
 
-def scores_from(batch: Batch, workers: int | None = None) -> list[Row]:
+def scores_from(batch: Batch) -> list[Row]:
     if len(batch.files) == 1 and is_score_table(batch.files[0].path):
+        if batch.reading != type(batch.reading)():
+            raise UsageError(
+                f"{batch.files[0].shown} holds finished scores. To read with options, give the trees."
+            )
         return read_score_table(batch.files[0].path)
-    return batch.scores(workers)
+    return batch.scores()
 
 
 def cluster(
@@ -65,7 +74,7 @@ def cluster(
     with Batch(paths, reading) as batch:
         check_table(batch, output)
         names = separated("--indices", indices, tuple[str, ...])
-        deliver(batch, cluster(scores_from(batch), names, groups=groups, method=method), output, as_json, ())
+        deliver(cluster(scores_from(batch), names, groups=groups, method=method), output, as_json, ())
     return batch.status
 
 
@@ -88,5 +97,5 @@ def agreement(
             scores_from(batch),
             separated("--indices", indices, tuple[str, ...]) if indices else INDICES,
         )
-        deliver(batch, correlations(rows, names).merge(disagreements(rows, names)), output, as_json, ())
+        deliver(correlations(rows, names).merge(disagreements(rows, names)), output, as_json, ())
     return batch.status

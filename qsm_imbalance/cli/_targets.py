@@ -29,19 +29,20 @@ def check_table(batch: Batch, output: Path | None) -> None:
         table_writer(batch.output(output))
 
 
-def deliver(
-    batch: Batch, rows: Rows, output: Path | None, as_json: bool, shown: Sequence[str] | None
-) -> None:
+def deliver(rows: Rows, output: Path | None, as_json: bool, shown: Sequence[str] | None) -> None:
     """Prints the columns `shown`, or CSV if that is None, unless the table goes to a file or out as JSON."""
     table = Table(rows)
+    if output is not None and table.names:
+        say("Wrote", str(write_table(rows, output)))
     if as_json:
         dump_json(table, sys.stdout)
     elif output is None and table.names and shown is None:
         dump_csv(table, sys.stdout)
     elif output is None and table.names:
-        print_table([dict(zip(table.names, row, strict=True)) for row in table.rows()], shown or table.names)
-    if output is not None and table.names:
-        say("Wrote", str(write_table(rows, output)))
+        names = shown or table.names
+        print_table(
+            [dict(zip(table.names, row, strict=True)) for row in table.rows()], names, spare=names[:2:-1]
+        )
 
 
 def per_tree(output: str, suffix: str) -> str:

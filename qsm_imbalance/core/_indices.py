@@ -29,6 +29,8 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
             the tree's own, which is +z unless it was read as a root system.
         combined: adds `combined_A_w` and so on: (combined · root value + index) / (1 + combined).
     """
+    if not isinstance(tree, Tree):
+        raise UsageError(f"A Tree is needed, not a {type(tree).__name__}. For a file, use score(read(path)).")
     info = tree.info
     axis = unit_axis(info.growth_axis if growth_axis is None else growth_axis)
     if info.as_read and not np.allclose(axis, unit_axis(info.growth_axis), rtol=0, atol=1e-12):

@@ -43,11 +43,14 @@ class Pipeline:
 
     @classmethod
     def of(cls, settings: Settings, document: Value) -> Self:
-        base = document.folder.resolve()
         if not settings.inputs:
             raise document.error('there are no inputs. Add some, as in `inputs: ["models/*.mat"]`.')
-        output = settings.output or Value("results", document.place, base)
-        steps = _completed(settings.steps, document)
+        # Inputs keep the form in which they were given, so that `source` is as the user knows it.
+        base = settings.inputs[0].folder.resolve()
+        output = settings.output or Value("results", document.place, document.folder)
+        steps = settings.steps
+        if {step.name for step in steps} == {"read"}:
+            raise document.error("there is nothing to do. Add steps, as in `steps: [score, write_mesh]`.")
         calls = tuple(_call(step, base) for step in steps)
         _check_order(steps, calls)
         _check_columns(steps, calls)
@@ -76,6 +79,7 @@ class Pipeline:
 def load_pipeline(path: StrPath, overrides: Mapping[str, Any] | None = None) -> Pipeline:
     document = load_yaml(Path(path))
     settings = Settings.of(document, (os.path.realpath(path),))
+    settings.complete(document.place)
     for key, value in (overrides or {}).items():
         settings.override(key, value)
     return Pipeline.of(settings, document)
@@ -83,7 +87,9 @@ def load_pipeline(path: StrPath, overrides: Mapping[str, Any] | None = None) -> 
 
 def pipeline_from_data(data: dict[str, Any], base: Path, place: str) -> Pipeline:
     document = Value.of(data, place, base)
-    return Pipeline.of(Settings.of(document), document)
+    settings = Settings.of(document)
+    settings.complete(place)
+    return Pipeline.of(settings, document)
 
 
 def _rebased(value: Value, base: Path) -> str:
@@ -97,20 +103,6 @@ def _rebased(value: Value, base: Path) -> str:
         return (value.folder.resolve() / path).as_posix()
 
 
-def _completed(steps: list[WrittenStep], document: Value) -> list[WrittenStep]:
-    """Trees are always read, and scores are always written."""
-    names = [step.name for step in steps]
-    if not set(names) - {"read"}:
-        raise document.error("there is nothing to do. Add steps, as in `steps: [score, write_mesh]`.")
-    first = [] if "read" in names else [WrittenStep("read", document.place, {})]
-    last = (
-        [WrittenStep("write_table", document.place, {})]
-        if "score" in names and "write_table" not in names
-        else []
-    )
-    return first + steps + last
-
-
 def _call(written: WrittenStep, base: Path) -> Call:
     step = STEPS[written.name]
     values = {name: _typed(step, name, value) for name, value in written.options.items()}
@@ -118,9 +110,10 @@ def _call(written: WrittenStep, base: Path) -> Call:
         if values.get(name) is not None:
             values[name] = _rebased(written.options[name], base)
     try:
-        return Call(step, step.options(**values))
+        options = step.options(**values)
     except UsageError as error:
         raise UsageError(f"{_culprit(step, written, values, str(error))}: {step.name}: {error}") from None
+    return Call(step._variant(options) if step._variant else step, options)
 
 
 def _typed(step: Step, name: str, value: Value) -> Any:
@@ -177,6 +170,10 @@ def _check_order(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
             problem = "must be the first step, and stand only once."
         elif name == "score" and name in names[:position]:
             problem = "stands twice. Make a second pipeline, with its own output, for the other scores."
+        elif name == "harmonize" and "score" in names[:position]:
+            problem = "comes after `score`, so the scores would not be harmonized. Write `score` after it."
+        elif "scales" in (name, getattr(call.options, "kind", "")) and "harmonize" in names[:position]:
+            problem = "harmonizes at each scale itself. Write it, and then `harmonize`."
         elif call.step.needs_scores and "score" not in names:
             problem = "needs scores. Add `- score` before it."
         elif call.step.changes_tree and all(

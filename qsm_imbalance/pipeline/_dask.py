@@ -1,6 +1,7 @@
 """Tasks on a dask.distributed cluster that the user has started."""
 
 import time
+from concurrent.futures import CancelledError
 from typing import Any
 
 from .._errors import UsageError
@@ -24,7 +25,7 @@ class DaskPool:
                 f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
                 "and give the address that it prints."
             ) from None
-        self._job, self._address = job, address
+        self._job = job
         self._killed = distributed.KilledWorker
         self._finished = distributed.as_completed(loop=self._client.loop)
         self._tasks: dict[Any, Task] = {}
@@ -48,12 +49,12 @@ class DaskPool:
     def collect(self) -> tuple[Task, Result | None]:
         future = next(self._finished)
         task = self._tasks.pop(future)
-        if future.cancelled():
-            raise UsageError(f"The scheduler at {self._address} has gone. Run again to resume.")
         try:
             return task, future.result()
         except self._killed:
             return task, None
+        except CancelledError as error:
+            raise ConnectionError from error
         finally:
             future.release()
 

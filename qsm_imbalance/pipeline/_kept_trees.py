@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._info import Info
-from ..readers._inputs import RUN_STATE_FOLDER
+from .._run_state import RUN_STATE_FOLDER
 from ..tree import Tree
 
 _ATTRIBUTE = "attribute "

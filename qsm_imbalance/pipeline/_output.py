@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from .._errors import OutputError, UsageError
-from ..readers._inputs import RUN_STATE_FOLDER
+from .._run_state import JOURNAL, REPLACED_FOLDER, RUN_STATE_FOLDER
 from ..writers._files import cannot_write, whole_file
 from ._dispatch import shared_text
 from ._staging import Stamp, file_hash
@@ -27,7 +27,7 @@ class Journal:
     """
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.path = folder, folder / RUN_STATE_FOLDER / "journal.jsonl"
+        self.folder, self.path = folder, folder / JOURNAL
         self.work: dict[str, tuple[str, Outcome]] = {}
         self.written: dict[str, set[str]] = {}
         """The hashes that we have given each output file."""
@@ -114,7 +114,7 @@ class OutputFolder:
         ours = {new.sha256, *self.journal.written.get(name, ())}
         if not target.is_symlink() and target.is_file() and file_hash(target) in ours:
             return
-        places = (self.journal.folder / "replaced" / str(number) / name for number in itertools.count(1))
+        places = (self.journal.folder / REPLACED_FOLDER / str(number) / name for number in itertools.count(1))
         aside = next(place for place in places if not os.path.lexists(place))
         aside.parent.mkdir(parents=True, exist_ok=True)
         shutil.move(target, aside)

@@ -50,7 +50,12 @@ class Plan:
         )
         plan = cls(pipeline, files, option_files)
         per_tree = [pipeline.calls[0], *(call for call in pipeline.calls[1:] if call.per_tree)]
-        plan._per_tree_key = digest(__version__, plugin_versions(), *map(plan.call_key, per_tree))
+        # A step that only keeps the trees does the same to each, whatever its options.
+        keys = [
+            call.step.name if call.step.keeps_trees and not call.step.each else plan.call_key(call)
+            for call in per_tree
+        ]
+        plan._per_tree_key = digest(__version__, plugin_versions(), *keys)
         seen = [file for file in files if file_work(file) in journal.work]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
             hashes = dict(zip(seen, threads.map(_hash_if_readable, seen), strict=True))

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from numbers import Integral
 from queue import SimpleQueue
 from typing import Any, Protocol
 
-from .._errors import UsageError
+from .._errors import QsmError, UsageError
 from ._work import Job, Result, Task, perform
 
 _TASKS_PER_WORKER = 2  # one running and one ready, so that no worker waits for us
@@ -39,7 +40,7 @@ def pool_for(
     job: Job, workers: int | None, scheduler: str | None = None, *, lazy: bool = False
 ) -> Iterator[Pool]:
     """With `lazy`, work starts in this process, and moves to workers only if there is enough of it."""
-    if workers is not None and (not isinstance(workers, int) or workers < 1):
+    if workers is not None and (not isinstance(workers, Integral) or workers < 1):
         raise UsageError(f"The number of workers must be 1 or more, not {workers}.")
     pool: Pool
     if scheduler is not None:
@@ -50,6 +51,12 @@ def pool_for(
         pool = _LazyPool(job, workers) if lazy else _ProcessPool(job, workers)
     try:
         yield pool
+    except OSError as error:
+        if scheduler is None:
+            raise
+        raise QsmError(
+            f"The scheduler at {scheduler} has gone. Start it, and run again to resume."
+        ) from error
     finally:
         pool.close()
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import UsageError
+from .._run_state import RUN_STATE_FOLDER
 from .._version import __version__
-from ..readers._inputs import RUN_STATE_FOLDER
 from ._dispatch import Collected, trees_by_warning
 from ._output import Journal
 from ._plan import Plan, plugin_versions

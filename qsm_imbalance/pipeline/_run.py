@@ -76,6 +76,7 @@ class _Run:
         self.head = record_head(plan)
         self.rows: list[Row] = []
         self.warnings = list(plugin_problems)
+        self.tree_columns: list[str] = []
         self.failures: list[str] = []
         self.written: dict[str, Stamp] = {}
         named = [plan.pipeline.base / name for name in plan.option_files]
@@ -145,7 +146,7 @@ class _Run:
 
         staging, earlier = Staging(self.output.staging), len(self.warnings)
         files = {file.shown: file for file in self.plan.files}
-        study = Study(self.rows, tables, files, self.head, staging, tree, self.warnings)
+        study = Study(self.rows, tables, files, self.head, staging, tree, self.warnings, self.tree_columns)
         try:
             with self.collected.seconds.spent_in(call.step.name), warnings_to(study.warn):
                 work(study, call.options)

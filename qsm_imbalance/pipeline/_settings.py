@@ -68,6 +68,14 @@ class Settings:
                 self.steps[position:position], new = new, []
         self.steps += new
 
+    def complete(self, place: str) -> None:
+        """Trees are always read, and scores are always written."""
+        names = {step.name for step in self.steps}
+        if "read" not in names:
+            self.steps.insert(0, WrittenStep("read", place, {}))
+        if "score" in names and "write_table" not in names:
+            self.steps.append(WrittenStep("write_table", place, {}))
+
     def override(self, key: str, setting: Any) -> None:
         """`key` is inputs, output or step.option. Paths are relative to the current folder."""
         value = Value.of(setting, f"--set {key}", Path())
@@ -81,8 +89,6 @@ class Settings:
         elif steps := [step for step in self.steps if step.name == name]:
             for step in steps:
                 step.options[option] = value
-        elif name == "read":
-            self.steps.insert(0, WrittenStep(name, value.place, {option: value}))
         else:
             raise value.error(
                 f"The pipeline has no step '{name}'. {suggestion(name, (s.name for s in self.steps))}"

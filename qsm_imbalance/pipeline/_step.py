@@ -49,6 +49,8 @@ class Study:
     _staging: Staging
     _kept_tree: Callable[[str], Tree]
     _warnings: list[str]
+    _tree_columns: list[str]
+    """The columns that tell which tree a model is of, once a step has settled that."""
 
     def path(self, name: str) -> Path:
         """Where to write the output file `name`, which is relative to the output folder."""
@@ -57,6 +59,11 @@ class Study:
     def warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
+
+    @property
+    def _representatives(self) -> list[Row]:
+        """All rows; but once replicates are known, only one model of each tree."""
+        return [row for row in self.rows if row.get("representative") is not False]
 
     def trees(self, rows: Iterable[Row] | None = None) -> Iterator[Tree]:
         """The trees as they reached this step, one at a time. The step must have `keeps_trees`."""
@@ -92,6 +99,7 @@ class Step:
     changes_tree: bool = False
     needs_scores: bool = False
     path_options: tuple[str, ...] = ()
+    _variant: "Callable[[Any], Step] | None" = None
 
 
 @dataclass(frozen=True)

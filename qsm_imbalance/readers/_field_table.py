@@ -2,76 +2,93 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
+from unicodedata import normalize
 
-from .._errors import InputError, suggestion
+from .._errors import InputError, QsmWarning, suggestion
 from ._source import Source
+from ._workbooks import is_workbook, sheets
 
+ID_SEPARATOR = "/"
 _SAMPLE_ROWS = 50
 _MISSING = ("", "NA", "#N/A")
 
 
-def read_field_table(
-    path: Path, key: str | None, usual_key: str, encoding: str | None = None
-) -> tuple[list[str], dict[str, list[str | None]]]:
-    """The other columns' names, and their cells by id. Ids are in `key`, `usual_key` or the first column."""
-    try:
-        rows = text_rows(path, encoding)
-        header = rows[0][1]
-        names = [name.casefold() for name in header]
-        named = [at for at, name in enumerate(header) if name]
-        if key is not None and key.casefold() not in names:
-            raise InputError(f"there is no column '{key}'. {suggestion(key, filter(None, header))}")
-        if twice := [header[at] for at in named if header.count(header[at]) > 1]:
-            raise InputError(f"two columns are called '{twice[0]}'. Rename one.")
-        wanted = (key or usual_key).casefold()
-        id_column = names.index(wanted) if wanted in names else named[0]
-        others = [at for at in named if at != id_column]
-        return [header[at] for at in others], dict(_by_id(rows[1:], id_column, others, named[-1] + 1))
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+@dataclass(frozen=True)
+class FieldTable:
+    name: str
+    header: list[str]
+    rows: list[tuple[int, list[str]]]
+    """Each with its line number."""
+
+    @classmethod
+    def read(cls, path: Path, encoding: str | None = None) -> Self:
+        """Of a workbook, the first sheet."""
+        try:
+            (_, header), *rows = _table_rows(normalize("NFC", _text(path, encoding)))
+            if twice := [name for name in header if name and header.count(name) > 1]:
+                raise InputError(f"two columns are called '{twice[0]}'. Rename one.")
+        except InputError as error:
+            raise InputError(f"{path.name}: {error}") from None
+        return cls(path.name, header, rows)
+
+    def has(self, column: str) -> bool:
+        return column.casefold() in map(str.casefold, self.header)
+
+    def by_id(self, keys: Sequence[str]) -> tuple[list[str], dict[str, list[str | None]]]:
+        """The other columns' names, and their cells by the id that the columns `keys` make up."""
+        if absent := [key for key in keys if not self.has(key)]:
+            hint = suggestion(absent[0], filter(None, self.header))
+            raise InputError(f"{self.name}: there is no column '{absent[0]}'. {hint}")
+        id_columns = [[*map(str.casefold, self.header)].index(key.casefold()) for key in keys]
+        named = [at for at, name in enumerate(self.header) if name]
+        others = [at for at in named if at not in id_columns]
+        lines, cells_by_id = dict[str, int](), {}
+        for line, filled in self.rows:
+            cells = [*filled, *[""] * len(self.header)]
+            own = ID_SEPARATOR.join(cells[at] for at in id_columns)
+            if any(cells[named[-1] + 1 :]):
+                problem = f"line {line} has more cells than the header. Quote cells that hold the delimiter."
+            elif not all(cells[at] for at in id_columns):
+                problem = f"line {line} has no id. Fill it in, or delete the line."
+            elif lines.setdefault(own, line) != line:
+                problem = (
+                    f"lines {lines[own]} and {line} have the same id, '{own}'. Keep one row for each tree."
+                )
+            else:
+                cells_by_id[own] = [None if cells[at] in _MISSING else cells[at] for at in others]
+                continue
+            raise InputError(f"{self.name}: {problem}")
+        return [self.header[at] for at in others], cells_by_id
 
 
-def _by_id(
-    rows: list[tuple[int, list[str]]], id_column: int, others: list[int], width: int
-) -> Iterator[tuple[str, list[str | None]]]:
-    lines: dict[str, int] = {}
-    for line, cells in rows:
-        if any(cells[width:]):
-            raise InputError(
-                f"line {line} has more cells than the header. Quote cells that hold the delimiter."
-            )
-        cells = [*cells, *[""] * width]
-        if not (own := cells[id_column]):
-            raise InputError(f"line {line} has no id. Fill it in, or delete the line.")
-        if lines.setdefault(own, line) != line:
-            raise InputError(
-                f"lines {lines[own]} and {line} have the same id, '{own}'. Keep one row for each tree."
-            )
-        yield own, [None if cells[at] in _MISSING else cells[at] for at in others]
-
-
-def code_page_is_guessed(path: Path) -> bool:
-    """Whether the file is neither UTF-8 nor marked as other Unicode, and so is taken as Western text."""
+def _text(path: Path, encoding: str | None) -> str:
     source = Source(path)
-    try:
-        source.read().decode(source._encoding or "utf-8")
-    except UnicodeDecodeError:
-        return True
-    return False
-
-
-def text_rows(path: Path, encoding: str | None = None) -> list[tuple[int, list[str]]]:
-    """The header and the rows below it, each with its line number."""
-    source = Source(path)
+    if is_workbook(source):
+        return "".join(sheet.read().decode() for sheet in list(sheets(source).values())[:1])
     if source._encoding is None:
-        raise InputError("this is not a text table. Save the sheet as CSV.")
+        raise InputError("this is not a table that can be read. Save it as CSV or XLSX.")
     try:
-        decoded = source.read().decode(encoding).removeprefix("\ufeff") if encoding else None
+        text = source.read().decode(encoding or source._encoding)
     except UnicodeError:
-        raise InputError(f"it is not in the encoding {encoding}. Save it as CSV UTF-8.") from None
-    text = "\n".join(decoded.splitlines()) if decoded else "".join(block for _, block in source._blocks())
+        if encoding:
+            raise InputError(f"it is not in the encoding {encoding}. Save it as CSV UTF-8.") from None
+        warnings.warn(
+            f"{path.name} is not Unicode, and was read as Western European text. If its letters come out "
+            "wrong, save it as CSV UTF-8 or name its `encoding`.",
+            QsmWarning,
+            stacklevel=1,
+        )
+        text = source.read().decode("cp1252", "replace")
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _table_rows(text: str) -> list[tuple[int, list[str]]]:
+    """The header and the rows below it."""
     first_lines = text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
     readings = [
         _split(text, mark)

@@ -11,6 +11,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from .._errors import InputError
+from .._run_state import outputs_in
 from .._types import StrPath
 from ._formats import reader_for
 from ._options import ReadOptions
@@ -20,8 +21,6 @@ from ._source import Source
 _PACKED = (".gz", ".bz2", ".xz")
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _LONGEST_NAME = 100
-
-RUN_STATE_FOLDER = ".qsm-imbalance"
 
 
 @dataclass(frozen=True)
@@ -42,9 +41,20 @@ class InputFile:
         return safe_name(label) if named and self.alone else f"{self.name}{self.separator}{safe_name(label)}"
 
 
+def as_text(name: str) -> str:
+    """A file's name as valid Unicode: one in an old code page is read as Western European."""
+    try:
+        name.encode()
+    except UnicodeError:
+        return os.fsencode(name).decode("cp1252", "replace")
+    return name
+
+
 def safe_name(text: str) -> str:
     """A name that every file system takes as one plain file name."""
-    name = re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*~\ud800-\udfff]', "_", unicodedata.normalize("NFC", text))
+    name = re.sub(
+        r'[\x00-\x1f\x7f<>:"/\\|?*~\ud800-\udfff]', "_", unicodedata.normalize("NFC", as_text(text))
+    )
     name = re.sub(r"^[. ]|[. ]$", "_", name.encode()[:_LONGEST_NAME].decode(errors="ignore")) or "_"
     return f"_{name}" if _RESERVED_ON_WINDOWS.fullmatch(name) else name
 
@@ -63,7 +73,7 @@ def find_inputs(
     for pattern in patterns:
         for path, gathered in _matches(Path(os.path.expanduser(pattern)), base):  # noqa: PTH111
             real = os.path.realpath(base / path)
-            if not gathered or (real not in leave_out and (only is None or path.as_posix() in only)):
+            if not gathered or (real not in leave_out and (only is None or as_text(path.as_posix()) in only)):
                 found.setdefault(real, (path, gathered))
     skipped = _namesakes_without_trees(base, list(found.values()))
     names = _unique_names(skipped, [Path(os.path.abspath(base / path)) for path, _ in found.values()])  # noqa: PTH100
@@ -71,7 +81,7 @@ def find_inputs(
     return [
         InputFile(
             base / path,
-            path.as_posix().encode(errors="replace").decode(),
+            as_text(path.as_posix()),
             name,
             separator="~" if name.casefold() in prefixes else "_",
             alone=len(found) == 1,
@@ -90,16 +100,27 @@ def _matches(pattern: Path, base: Path) -> Iterator[tuple[Path, bool]]:
             files += [(path / inner, True) for inner in _files_below(base / path)]
         else:
             files.append((path, not literal))
-    yield from files or [(pattern, False)]
+    # Outputs of earlier runs are no inputs, unless the search starts among them or finds nothing else.
+    depth = sum(1 for _ in takewhile(lambda part: literal or not set(part) & set("*?["), pattern.parts))
+    searched = {folder for path, _ in files for folder in path.parents if len(folder.parts) >= depth}
+    outputs = {output for folder in searched for output in outputs_in(base / folder)}
+    inputs = [file for file in files if not outputs or os.path.realpath(base / file[0]) not in outputs]
+    yield from inputs or files or [(pattern, False)]
 
 
 def _files_below(folder: Path) -> list[str]:
-    """Without hidden files, and without the output folders of earlier runs."""
-    files = []
-    for place, folders, names in os.walk(folder):
-        folders[:] = [n for n in folders if n[0] != "." and not Path(place, n, RUN_STATE_FOLDER).exists()]
-        files += [os.path.relpath(Path(place, name), folder) for name in names if name[0] != "."]
-    return sorted(files, key=_natural)
+    """All but hidden ones. A folder that cannot be listed stands for its files, to fail when it is read."""
+    files: list[str] = []
+    visited: set[str] = set()
+    walk = os.walk(folder, onerror=lambda error: files.append(error.filename), followlinks=True)
+    for place, folders, names in walk:
+        if (real := os.path.realpath(place)) in visited:
+            folders.clear()
+            continue
+        visited.add(real)
+        folders[:] = sorted(name for name in folders if name[0] != ".")
+        files += [os.path.join(place, name) for name in names if name[0] != "."]  # noqa: PTH118
+    return sorted((os.path.relpath(file, folder) for file in files), key=_natural)
 
 
 def _natural(name: str) -> tuple[list[str | int], str]:

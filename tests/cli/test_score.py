@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -163,3 +164,32 @@ def test_long_links_are_said_once_and_not_when_they_do_not_count(cli):
 def test_an_analysis_of_pooled_tools_warns_once(cli):
     done = cli("cluster", PROJECT / "sample_scans/two_tools", "--groups", 2)
     assert (done.status, done.err.count("different tools")) == (0, 1)
+
+
+def test_a_closed_pipe_does_not_cost_the_file(models):
+    command = [sys.executable, "-m", "qsm_imbalance", "score", models, "-o", models.parent / "s.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Traceback" not in process.stderr.read()
+    assert len(rows(models.parent / "s.csv")) == 3
+
+
+def test_a_folder_that_cannot_be_listed_fails_alone(cli, monkeypatch):
+    write_stick("in/a.csv")
+    write_stick("in/locked/b.csv")
+
+    def scandir(path, listing=os.scandir):
+        if Path(path).name == "locked":
+            raise PermissionError(13, "Permission denied", str(path))
+        return listing(path)
+
+    monkeypatch.setattr(os, "scandir", scandir)
+    done = cli("score", "in", "--json")
+    assert (done.status, [row["A_w"] is None for row in done.json]) == (1, [False, True])
+    assert "in/locked: cannot be read (permission denied)" in done.err
+
+
+def test_a_path_that_the_system_refuses_is_one_message(cli):
+    write_stick("a.csv")
+    done = cli("mesh", "a.csv", "-o", "x" * 300 + ".ply")
+    assert (done.status, len(done.err.splitlines())) == (1, 1)

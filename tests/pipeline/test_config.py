@@ -47,7 +47,10 @@ def steps_of(pipeline):
         (HEAD + "  - harmonize: {scale: .nan}\n  - score\n", r"line 4: .*'scale' cannot be"),
         (HEAD + "  - harmonize: {scale: 0,1}\n  - score\n", r"line 4: .*decimal point"),
         (HEAD + "  - harmonize: 0.1\n  - score\n", r"line 4: .*\{scale: 0.1\}"),
-        (HEAD + "  - score\n  - harmonize\n", r"line 5: .*no effect"),
+        (HEAD + "  - score\n  - harmonize\n  - write_mesh\n", r"line 5: .*would not be harmonized"),
+        (HEAD + "  - score\n  - balance\n  - figure: {kind: pairs}\n", r"line 5: .*no effect"),
+        (HEAD + "  - harmonize\n  - scales\n", r"line 5: .*at each scale itself"),
+        (HEAD + "  - figure: {kind: pairs}\n", r"line 4: .*needs scores"),
         (HEAD + "  - score\n  - read\n", r"line 5: .*must be the first"),
         (HEAD + "  - score\n  - score\n", r"line 5: .*twice"),
         (HEAD + "  - cluster\n", r"line 4: .*needs scores"),
@@ -127,7 +130,8 @@ def test_a_preset_is_merged_and_keeps_its_own_paths(load, tmp_path):
     )
     assert steps_of(pipeline) == ["read", "harmonize", "score", "join", "nodes", "write_table"]
     assert (pipeline.calls[0].options.links, pipeline.calls[0].options.density) == ("axis", 600)
-    assert (pipeline.inputs, pipeline.option_files) == (("presets/scans",), ["presets/field.csv"])
+    assert (pipeline.inputs, pipeline.option_files) == (("scans",), ["field.csv"])
+    assert (pipeline.base, pipeline.folder) == (tmp_path / "presets", tmp_path / "results")
 
 
 def test_overrides_win_and_their_paths_start_from_the_current_folder(tmp_path, monkeypatch):
@@ -135,7 +139,12 @@ def test_overrides_win_and_their_paths_start_from_the_current_folder(tmp_path, m
     (tmp_path / "p.yaml").write_text(CLEAN)
     monkeypatch.chdir(tmp_path / "here")
     pipeline = load_pipeline("../p.yaml", {"inputs": ["*.csv"], "output": "o", "write_mesh.range": "0,1"})
-    assert (pipeline.inputs, pipeline.folder) == (("here/*.csv",), tmp_path / "here" / "o")
+    assert (pipeline.base, pipeline.inputs, pipeline.folder) == (
+        tmp_path / "here",
+        ("*.csv",),
+        tmp_path / "here/o",
+    )
+    assert load_pipeline("../p.yaml", {"write_table.format": "xlsx"}).calls[-1].options.format == "xlsx"
     assert pipeline.calls[2].options.range == (0, 1)
     with pytest.raises(UsageError, match=r"--set write_mush.format: .* Did you mean 'write_mesh'"):
         load_pipeline("../p.yaml", {"write_mush.format": "obj"})

@@ -164,7 +164,7 @@ def test_a_dask_cluster_gives_the_same_bytes_and_survives_a_death(study, expecte
     study.environment = study.environment | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
     contact = study.folder / "scheduler.json"
     with ExitStack() as stack:
-        stack.enter_context(
+        scheduler = stack.enter_context(
             study.started("scheduler", *local, "--port", 0, "--scheduler-file", contact, module="dask")
         )
         until(lambda: contact.exists() and contact.read_text().endswith("}"))
@@ -182,6 +182,14 @@ def test_a_dask_cluster_gives_the_same_bytes_and_survives_a_death(study, expecte
         (study.signals / f"{HALFWAY}.die").touch()
         assert study.run("--scheduler", address) == 1
         assert_only_these_failed(study, expected, {HALFWAY: "its worker died"})
+
+        (study.signals / f"{HALFWAY}.die").rename(study.signals / f"{HALFWAY}.wait")
+        (study.signals / "visits").unlink()
+        with study.started("run", "pipeline.yaml", "--scheduler", address) as run:
+            study.worker_at(HALFWAY)
+            scheduler.terminate()
+            assert run.wait(300) == 1
+        assert f"Error: The scheduler at {address} has gone" in study.log
 
 
 def test_a_plugin_adds_a_reader_a_step_and_a_writer_and_a_broken_one_is_reported(study):

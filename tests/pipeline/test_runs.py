@@ -198,3 +198,28 @@ def test_a_pipeline_and_a_record_stored_by_version_1_still_run(cli):
             assert then.keys() <= now.keys()
             assert (now["tree_id"], now["species"]) == (then["tree_id"], then["species"])
             assert float(now["combined_A_l"]) == pytest.approx(float(then["combined_A_l"]), abs=1e-12)
+
+
+def test_outputs_of_any_run_are_no_inputs_but_the_models_beside_them_are(run, cli):
+    write_pipeline("[score, write_model]", '"**/*.csv"', output="models")
+    run()
+    cli("repeat", "models/run.json", "--workers", 1)
+    run("--output", "other")
+    assert [row["tree_id"] for row in rows("other/scores.csv")] == ["a", "b", "c"]
+    assert [row["tree_id"] for row in cli("score", ".", "--json").json] == ["a", "b", "c"]
+    assert [row["format"] for row in cli("score", "other/models", "--json").json] == ["node_csv"] * 3
+
+
+def test_a_new_title_reuses_the_trees_and_a_moved_study_repeats(run, cli, tmp_path, monkeypatch):
+    write_pipeline("[score, report]", "absent")
+    Path("plot [1]").mkdir()
+    Path("models").rename("plot [1]/models")
+    monkeypatch.chdir("plot [1]")
+    command = ["run", "../pipeline.yaml", "--input", "models/*.csv", "--output", "out", "--workers", 1]
+    cli(*command)
+    cli(*command, "--set", "report.title=Second thoughts")
+    assert (reused(), rows()[0]["source"]) == (3, "models/a.csv")
+    assert "Second thoughts" in Path("out/report.html").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    Path("plot [1]").rename("archive")
+    assert cli("repeat", "archive/out/run.json", "--workers", 1).out.startswith("Identical: 3 inputs")

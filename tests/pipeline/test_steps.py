@@ -102,11 +102,41 @@ def test_a_failed_step_leaves_the_others_done(cli):
     assert "Step cluster: This analysis needs at least 2" in done.err
 
 
-def test_the_trees_of_a_plot_file_are_not_taken_for_replicates(cli):
+@pytest.mark.parametrize("label", ["", '{label: {pattern: "{tree}"}},'])
+def test_the_trees_of_a_plot_file_are_not_taken_for_replicates(cli, label):
     lines = [f"{name},{line}" for name in "ab" for line in ("1,0,0,0,0,1", "2,1,0,0,9,1")]
     Path("plot.csv").write_text("\n".join(["tree,id,parent,x,y,z,radius", *lines]))
-    done = cli("run", write_pipeline("[score, replicates]", "plot.csv"), "--workers", 1)
-    assert (done.status, "seems to hold different trees" in done.err) == (1, True)
+    assert cli("run", write_pipeline(f"[score, {label} replicates]", "plot.csv"), "--workers", 1).status == 0
+    assert [(row["tree"], row["n_models"]) for row in rows("out/replicates.csv")] == [
+        ("plot_a", "1"),
+        ("plot_b", "1"),
+    ]
+
+
+def test_trees_numbered_within_plots_stay_apart_in_every_step(cli):
+    names = [f"{plot}_che\u0302ne{tree}_m{model}" for plot in "AB" for tree in "12" for model in "12"]
+    for at, name in enumerate(names):
+        write_stick(f"models/{name}.csv", lean=0.1 * (at + 1))
+    Path("models/B_che\u0302ne2_m3.csv").write_text("")
+    field = [
+        {"plot": plot, "tree": f"chêne{tree}", "species": "oak", "age": plot + tree}
+        for plot in "AB"
+        for tree in "12"
+    ]
+    qi.write_table(field, "field.xlsx")
+    steps = (
+        '[score, {label: {pattern: "{plot}_{tree}_m{replicate}"}}, {join: {table: field.xlsx}}, replicates, '
+    )
+    done = cli("run", write_pipeline(steps + "{groups: {by: species}}, correlations]"), "--workers", 1)
+    trees, (group,) = rows("out/replicates.csv"), rows("out/groups.csv")
+    assert [(row["age"], row["n_models"]) for row in trees] == [
+        (age, "2") for age in ("A1", "A2", "B1", "B2")
+    ]
+    assert (group["n_trees"], rows("out/correlations.csv")[0]["n_trees"]) == ("4", "4")
+    assert float(group["A_w_sd"]) == pytest.approx(np.std([float(row["A_w_mean"]) for row in trees], ddof=1))
+    assert "failed models of B_chêne2 (1 of 3)" in done.err
+    assert len(cli("cluster", "out/replicates.csv", "--groups", 2, "--json").json) == 4
+    assert cli("cluster", "out/scores.csv", "--harmonize", 0.1).status == 2
 
 
 def test_the_plot_mesh_has_one_model_of_each_tree(cli):

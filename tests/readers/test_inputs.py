@@ -1,9 +1,11 @@
+import os
+import sys
 from pathlib import Path
 
 import pytest
 
 from qsm_imbalance import InputError, Tree, write_mesh
-from qsm_imbalance.readers._field_table import read_field_table
+from qsm_imbalance.readers._field_table import FieldTable
 from qsm_imbalance.readers._inputs import find_inputs, safe_name
 from tests.pipeline.helpers import write_stick
 
@@ -15,7 +17,7 @@ def found(folder, names, *patterns):
 
 
 def test_files_come_once_and_in_natural_order(tmp_path):
-    names = ["t10.csv", "t2.csv", "sub/T1.csv", ".hidden.csv", "old/.qsm-imbalance/lock", "old/scores.csv"]
+    names = ["t10.csv", "t2.csv", "sub/T1.csv", ".hidden.csv"]
     files = found(tmp_path, names, "t10.csv", ".", "**/t*.csv")
     assert [(file.shown, file.gathered) for file in files] == [
         ("t10.csv", False),
@@ -77,7 +79,7 @@ def test_safe_names(text, safe):
 def test_field_tables_as_people_save_them(tmp_path, content):
     (tmp_path / "f.csv").write_bytes(content)
     expected = (["species", "dbh"], {"01": ["Acer", None], "2": ["Fagus, red", "3"]})
-    assert read_field_table(tmp_path / "f.csv", None, "tree") == expected
+    assert FieldTable.read(tmp_path / "f.csv").by_id(["tree"]) == expected
 
 
 @pytest.mark.parametrize(
@@ -93,4 +95,14 @@ def test_field_tables_as_people_save_them(tmp_path, content):
 def test_bad_field_tables(tmp_path, text, message):
     Path(tmp_path, "f.csv").write_text(text)
     with pytest.raises(InputError, match=f"f.csv: .*{message}"):
-        read_field_table(tmp_path / "f.csv", None, "tree")
+        FieldTable.read(tmp_path / "f.csv").by_id(["tree"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs symbolic links and names that are not Unicode")
+def test_linked_folders_are_followed_once_and_old_names_become_text(tmp_path):
+    write_stick(tmp_path / "elsewhere" / os.fsdecode(b"h\xeatre.csv"))
+    (tmp_path / "study").mkdir()
+    (tmp_path / "study/plot").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "elsewhere/back").symlink_to(tmp_path / "study")
+    (file,) = find_inputs(["study"], tmp_path, only={"study/plot/hêtre.csv"})
+    assert (file.name, file.path.is_file()) == ("hêtre", True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..._errors import UsageError, require_positive
+from ..._errors import listing, require_positive
 from ..._options import Options, option
 from ..._types import INDICES
 from ...analysis._agreement import correlations, disagreements
@@ -13,6 +13,7 @@ from ...analysis._clusters import Method, cluster
 from ...analysis._replicates import flag_replicates, summarize_groups, summarize_replicates
 from ...writers._table import plain
 from .._step import Step, Study, required
+from ._labels import joined, own_labels
 from ._naming import TableOptions, save
 
 
@@ -41,8 +42,8 @@ class _PairOptions(TableOptions):
 class _ReplicateOptions(TableOptions):
     by: tuple[str, ...] | None = option(
         None,
-        "The columns that tell which tree a model is of. By default `tree` from the step `label`, or else "
-        "each file is one tree.",
+        "The columns that tell which tree a model is of. By default those of the step `label`, or else "
+        "the models in one TreeQSM file are one tree.",
     )
 
 
@@ -58,31 +59,27 @@ class _GroupOptions(TableOptions):
 
 def _replicates(study: Study, options: _ReplicateOptions) -> None:
     if options.by is None and not any("tree" in row for row in study.rows):
-        _take_files_as_trees(study)
-    by = options.by or "tree"
+        for row, own_tree, _ in own_labels(study):
+            file = study._files[row["source"]]
+            row["tree"] = row["tree_id"] if own_tree == row["tree_id"] else joined(file.name, own_tree)
+    by = study._tree_columns[:] = list(options.by or study._tree_columns or ["tree"])
     save(study, "replicates", summarize_replicates(study.rows, by), options)
     flags = flag_replicates(study.rows, by)[["tree_id", "deviation", "outlier", "representative"]]
     _add_columns(study, flags.to_dict("records"))
-
-
-def _take_files_as_trees(study: Study) -> None:
-    """Only TreeQSM keeps repeated fits in one file. The trees of a plot's file must not be averaged."""
-    models = Counter(row["source"] for row in study.rows if row.get("format") not in ("treeqsm_mat", None))
-    if plots := [source for source, count in models.items() if count > 1]:
-        raise UsageError(
-            f"{plots[0]} seems to hold different trees. If they are models of one, give `by: source`; "
-            "otherwise name the column that tells the trees apart."
-        )
-    for row in study.rows:
-        row["tree"] = study._files[row["source"]].name
+    trees = [joined(*(str(row.get(name) or "") for name in by)) for row in study.rows]
+    models = Counter(trees)
+    if failed := Counter(tree for tree, row in zip(trees, study.rows, strict=True) if row["error"]):
+        counts = [f"{tree} ({count} of {models[tree]})" for tree, count in failed.items()]
+        study.warn(f"The summary of replicates lacks failed models of {listing(counts, 50)}.")
 
 
 def _groups(study: Study, options: _GroupOptions) -> None:
-    save(study, options.name, summarize_groups(study.rows, options.by or ()), options)
+    table = summarize_groups(study.rows, options.by or (), tree=study._tree_columns or None)
+    save(study, options.name, table, options)
 
 
 def _cluster(study: Study, options: _ClusterTable) -> None:
-    table = cluster(study.rows, options.columns, groups=options.groups, method=options.method)
+    table = cluster(study._representatives, options.columns, groups=options.groups, method=options.method)
     save(study, "clusters", table, options)
     _add_columns(study, table[["tree_id", "cluster"]].to_dict("records"))
 
@@ -94,11 +91,11 @@ def _add_columns(study: Study, rows: Iterable[Mapping[Any, Any]]) -> None:
 
 
 def _correlations(study: Study, options: _PairOptions) -> None:
-    save(study, "correlations", correlations(study.rows, options.columns), options)
+    save(study, "correlations", correlations(study._representatives, options.columns), options)
 
 
 def _disagreements(study: Study, options: _PairOptions) -> None:
-    save(study, "disagreements", disagreements(study.rows, options.columns), options)
+    save(study, "disagreements", disagreements(study._representatives, options.columns), options)
 
 
 STEPS = (

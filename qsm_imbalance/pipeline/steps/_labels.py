@@ -1,15 +1,17 @@
 """Steps that add the user's own columns to the scores: from file names, and from a field table."""
 
 import re
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 from ..._errors import UsageError, counted, listing, suggestion
 from ..._options import Options, option
+from ..._types import Row
 from ...core._indices import SCORE_COLUMNS
-from ...readers._field_table import code_page_is_guessed, read_field_table
-from ...readers._inputs import plain_stem
+from ...readers._field_table import ID_SEPARATOR, FieldTable
+from ...readers._inputs import as_text, plain_stem
 from .._step import Step, Study, required
 
 
@@ -41,24 +43,40 @@ def _expression(pattern: str) -> re.Pattern[str]:
     )
 
 
-def _label(study: Study, options: _LabelOptions) -> None:
-    expression = _expression(options.pattern or "")
-    models, position = Counter(row["source"] for row in study.rows), Counter[str]()
-    unmatched = dict[str, None]()
+def own_labels(study: Study) -> Iterator[tuple[Row, str, str]]:
+    """Each row, with what sets its tree apart from the others in its file, and its number as a replicate.
+
+    Only TreeQSM keeps repeated fits in one file. The trees of a plot's file must never be averaged.
+    """
+    with_fits = {row["source"] for row in study.rows if row.get("format") == "treeqsm_mat"}
     for row in study.rows:
         file = study._files[row["source"]]
-        position[file.shown] += 1
-        match = expression.fullmatch(plain_stem(file.path)) or expression.fullmatch(file.path.name)
-        labels = match.groupdict() if match else dict.fromkeys(expression.groupindex)
+        label = "" if row["tree_id"] == file.name else row["tree_id"].removeprefix(file.name + file.separator)
+        tree, _, replicate = label.rpartition("_") if file.shown in with_fits else (label, "", "")
+        yield row, tree, replicate
+
+
+def joined(*parts: str | None) -> str:
+    return "_".join(filter(None, parts))
+
+
+def _label(study: Study, options: _LabelOptions) -> None:
+    expression = _expression(normalize("NFC", options.pattern or ""))
+    unmatched = dict[str, None]()
+    for row, own_tree, own_replicate in own_labels(study):
+        file = study._files[row["source"]]
+        stem, name = (normalize("NFC", as_text(text)) for text in (plain_stem(file.path), file.path.name))
+        match = expression.fullmatch(stem) or expression.fullmatch(name)
+        labels = match.groupdict() if match else dict.fromkeys(expression.groupindex, "")
         if not match:
-            unmatched[file.path.name] = None
+            unmatched[name] = None
         if "tree" in labels:
-            labels["tree"] = labels["tree"] or file.name
-            if models[file.shown] > 1:
-                labels["replicate"] = "_".join(
-                    filter(None, [labels.get("replicate"), str(position[file.shown])])
-                )
+            labels["tree"] = joined(labels["tree"] or file.name, own_tree)
+            if own_replicate:
+                labels["replicate"] = joined(labels.get("replicate"), own_replicate)
         row |= labels
+    if "tree" in expression.groupindex:
+        study._tree_columns[:] = [name for name in expression.groupindex if name != "replicate"]
     if unmatched:
         study.warn(
             f"The pattern {options.pattern} does not match {listing(unmatched)}, so each stands alone."
@@ -67,15 +85,21 @@ def _label(study: Study, options: _LabelOptions) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class _JoinOptions(Options):
-    table: str | None = option(None, "A CSV with a header, and a row for each tree. Required.")
-    by: str | None = option(None, "The column of the scores to match. By default tree, or else tree_id.")
-    key: str | None = option(
-        None, "The table's column of ids. By default the one named like `by`, or else its first."
+    table: str | None = option(None, "A CSV or XLSX with a header, and a row for each tree. Required.")
+    by: tuple[str, ...] | None = option(
+        None,
+        "The columns of the scores to match. By default tree and the other labels that the table has, or else "
+        "tree_id.",
+    )
+    key: tuple[str, ...] | None = option(
+        None, "The table's columns of ids. By default those named like `by`, or else its first."
     )
     encoding: str | None = option(None, "The table's code page, such as cp1250, if it is not Unicode.")
 
     def __post_init__(self) -> None:
         required(self, "table")
+        if self.key and len(self.key) != len(self.by or ["tree"]):
+            raise UsageError("`key` needs one column of the table for each column in `by`.")
         try:
             "".encode(self.encoding or "utf-8")
         except LookupError:
@@ -83,29 +107,26 @@ class _JoinOptions(Options):
 
 
 def _join(study: Study, options: _JoinOptions) -> None:
-    path = Path(options.table or "")
+    table = FieldTable.read(Path(options.table or ""), options.encoding)
     present = dict.fromkeys(name for row in study.rows for name in row)
-    by = options.by or ("tree" if "tree" in present else "tree_id")
-    if by not in present:
-        raise UsageError(f"The scores have no column '{by}'. {suggestion(by, present)}")
-    names, by_id = read_field_table(path, options.key, by, options.encoding)
-    if options.encoding is None and code_page_is_guessed(path):
-        study.warn(
-            f"{path.name} is not Unicode, and was read as Western European text. If its letters come out "
-            "wrong, save it as CSV UTF-8 or name its `encoding`."
-        )
+    shared = [name for name in study._tree_columns if name != "tree" and table.has(name) and not options.key]
+    by = options.by or (*shared, "tree" if "tree" in present else "tree_id")
+    if unknown := [name for name in by if name not in present]:
+        raise UsageError(f"The scores have no column '{unknown[0]}'. {suggestion(unknown[0], present)}")
+    first = next(filter(None, table.header))
+    names, by_id = table.by_id(options.key or (*by[:-1], by[-1] if table.has(by[-1]) else first))
     columns = [f"field_{name}" if name in present else name for name in names]
     if renamed := [column for name, column in zip(names, columns, strict=True) if name != column]:
         study.warn(
-            f"{path.name} has columns that the scores have too. They are joined as {listing(renamed)}."
+            f"{table.name} has columns that the scores have too. They are joined as {listing(renamed)}."
         )
-    ids = [str(row.get(by)) for row in study.rows]
+    ids = [ID_SEPARATOR.join(str(row.get(name)) for name in by) for row in study.rows]
     for row, own in zip(study.rows, ids, strict=True):
         row |= dict(zip(columns, by_id.get(own, [None] * len(columns)), strict=True))
     if lacking := list(dict.fromkeys(own for own in ids if own not in by_id)):
-        study.warn(f"{path.name} has no row for {counted(len(lacking), 'tree')}: {listing(lacking, 50)}.")
+        study.warn(f"{table.name} has no row for {counted(len(lacking), 'tree')}: {listing(lacking, 50)}.")
     if unused := sorted(by_id.keys() - set(ids)):
-        study.warn(f"No tree matches {counted(len(unused), 'id')} in {path.name}: {listing(unused, 50)}.")
+        study.warn(f"No tree matches {counted(len(unused), 'id')} in {table.name}: {listing(unused, 50)}.")
 
 
 STEPS = (

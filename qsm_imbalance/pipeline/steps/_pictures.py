@@ -1,6 +1,6 @@
 """Steps that write what is looked at: meshes, painted scans, figures and the report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..._options import option
@@ -54,7 +54,7 @@ def _write_mesh(item: Item, options: _TreeMeshes) -> None:
 
 
 def _write_plot_mesh(study: Study, options: _PlotMesh) -> None:
-    trees = study.trees(row for row in study.rows if row.get("representative") is not False)
+    trees = study.trees(study._representatives)
     write_mesh(trees, study.path(f"{options.name}.{options.format}"), **values_of(options, MeshOptions))
 
 
@@ -75,14 +75,22 @@ def _paint(item: Item, options: _PaintedScans) -> None:
 
 
 def _draw_tree(item: Item, options: _Figures) -> None:
-    if options.is_of_a_tree:
-        name = f"{options.folder}/{options.kind}/{item.row['tree_id']}.{options.format}"
-        tree_figure(item.tree, options, item.path(name))
+    name = f"{options.folder}/{options.kind}/{item.row['tree_id']}.{options.format}"
+    tree_figure(item.tree, options, item.path(name))
 
 
 def _draw_scores(study: Study, options: _Figures) -> None:
-    if not options.is_of_a_tree:
-        scores_figure(study.rows, options, study.path(f"{options.folder}/{options.kind}.{options.format}"))
+    path = study.path(f"{options.folder}/{options.kind}.{options.format}")
+    scores_figure(study._representatives, options, path)
+
+
+def _figure_step(options: _Figures) -> Step:
+    if options.is_of_a_tree:
+        return replace(_FIGURE, each=_draw_tree)
+    return replace(_FIGURE, finish=_draw_scores, needs_scores=True)
+
+
+_FIGURE = Step("figure", "Draw each tree, or the scores of all.", options=_Figures, _variant=_figure_step)
 
 
 def _report(study: Study, options: _Report) -> None:
@@ -109,13 +117,7 @@ STEPS = (
         options=_PaintedScans,
         each=_paint,
     ),
-    Step(
-        "figure",
-        "Draw each tree, or the scores of all.",
-        options=_Figures,
-        each=_draw_tree,
-        finish=_draw_scores,
-    ),
+    _FIGURE,
     Step(
         "report",
         "Write one offline HTML page with the scores and the trees in 3D.",
