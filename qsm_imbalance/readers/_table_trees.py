@@ -100,6 +100,10 @@ def _node_tree(columns: Columns, places: Places, options: ReadOptions, info: Inf
         nodes = replace(nodes, radius=None)
         if nodes.volume is None:
             info = replace(info, has_volume=False, weighting="weight")
+        if {"volume", "weight"}.isdisjoint(columns):
+            info = info.warned(
+                "The radius column is empty, so the weights are modeled. Fill it, or delete it."
+            )
     if "weight" in columns and nodes.volume is None:
         nodes = _weighed(nodes, columns["weight"])
     if "length" in columns and _are_starts(nodes, columns["length"]):

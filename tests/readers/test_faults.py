@@ -121,6 +121,7 @@ WARNED = {
     "cylinders that start at x, y, z": text(
         {"id": s.IDS, "parent": s.PARENT[1:], **s.vectors("{0}", s.START), "length": s.LENGTH}
     ),
+    "radius column is empty": text(s.NODES | {"radius": [""] * 8}),
     "seems cut off": s.treeqsm_24({name: values[:4] for name, values in s.TREEQSM.items()}),
     "of the root's growthLength": text(s.SIMPLEFOREST | {"growthLength": [20] * 7}),
     "8 of the 9 nodes": "# qsm-imbalance node CSV version=1 nodes=9\n" + text(s.NODES),
