@@ -43,7 +43,7 @@ class Entry:
 def open_input(file: InputFile, options: ReadOptions) -> list[Entry]:
     with _blaming(file.shown):
         if os.path.isdir(file.path):  # noqa: PTH112
-            raise InputError("the folder holds no files. Check its name.")
+            raise _why_no_files(file.path)
         if any(mark in file.shown for mark in "*?[") and not os.path.lexists(file.path):
             raise InputError("no file matches. Check the pattern and the folder.")
         source = Source(file.path)
@@ -77,6 +77,14 @@ def _entries(models: list[Model], file: InputFile, format: str, options: ReadOpt
         place = file.shown if label is None else f"{file.shown}, tree {label}"
         entries.append(Entry(tree_id, file.shown, format, place, model, options))
     return entries
+
+
+def _why_no_files(folder: Path) -> InputError:
+    try:
+        os.scandir(folder).close()
+    except OSError as error:
+        return InputError(f"cannot be read ({str(error.strerror).lower()}). Check the folder's permissions.")
+    return InputError("the folder holds no files. Check its name.")
 
 
 @contextmanager

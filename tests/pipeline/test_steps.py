@@ -6,6 +6,7 @@ from pathlib import Path
 import laspy
 import numpy as np
 import pytest
+from scipy.io import loadmat, savemat
 
 import qsm_imbalance as qi
 from qsm_imbalance.pipeline._kept_trees import keep_tree, kept_tree
@@ -172,3 +173,14 @@ def test_a_skeleton_paints_the_scan_that_it_was_measured_in(cli):
     assert cli("run", write_pipeline(f"[{{read: {{scan: '{scan}'}}}}, paint]", "lines.obj")).status == 0
     painted = laspy.read("out/painted/lines.laz")
     assert (len(painted), np.median(painted["distance"]) < 0.005) == (len(laspy.read(scan)), True)
+
+
+def test_the_trees_of_a_treeqsm_batch_each_get_their_own_summary(cli):
+    fits = loadmat(PROJECT / "sample_scans/plot/synthetic_T1_qsm.mat")["QSM"][0]
+    batch = np.empty((1, 5), dtype=[("cylinder", object), ("rundata", object)])
+    for at, tree in enumerate([1, 1, 1, 2, 2]):
+        batch[0, at] = (fits[at]["cylinder"], {"inputs": {"tree": tree}})
+    savemat("batch.mat", {"QSMs": batch})
+    assert cli("run", write_pipeline("[score, replicates]", "batch.mat"), "--workers", 1).status == 0
+    summary = [(row["tree"], row["n_models"]) for row in rows("out/replicates.csv")]
+    assert summary == [("batch_t1", "3"), ("batch_t2", "2")]

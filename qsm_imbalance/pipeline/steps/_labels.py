@@ -88,8 +88,8 @@ class _JoinOptions(Options):
     table: str | None = option(None, "A CSV or XLSX with a header, and a row for each tree. Required.")
     by: tuple[str, ...] | None = option(
         None,
-        "The columns of the scores to match. By default tree and the other labels that the table has, or else "
-        "tree_id.",
+        "The columns of the scores to match. By default tree and the other labels that the table has, "
+        "or else tree_id.",
     )
     key: tuple[str, ...] | None = option(
         None, "The table's columns of ids. By default those named like `by`, or else its first."
