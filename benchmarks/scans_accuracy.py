@@ -56,6 +56,11 @@ def main():
                 report.at_most(name, error, TARGETS[name], "%")
             else:
                 report.figure(name, error, "%")
+        off = [
+            qi.score(model)["root_A"] - qi.score(tree)["root_A"]
+            for model, tree in zip(models, trees, strict=True)
+        ]
+        report.figure("root_A, which is near 0 for a straight tree", np.abs(off).max(), "rad")
 
     pipes = [pipe_model(subdivide(tree, 0.05)) for tree in trees]
     for spacing, jitter in ((0.05, 0), (0.02, 0.002)):

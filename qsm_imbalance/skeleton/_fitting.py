@@ -18,7 +18,7 @@ _ROUNDS = 3
 _BANDS = 9
 _SECTORS = 16
 _BEND = 0.025  # the usual turn at a node, in radians
-_TAIL = 6  # the weight of the usual turn against the one observed: the less, the sharper the kinks
+_TAIL = 5  # the weight of the usual turn against the one observed: the less, the sharper the kinks
 _TAPER = 0.04  # the usual change of radius from node to node, as a share of it
 
 

@@ -110,8 +110,8 @@ class Strands:
         return self.take(np.flatnonzero(kept), (self.starts | ~np.roll(kept, 1))[kept])
 
     def resampled(self, step: float) -> "Strands":
-        """With even edges, `step` long, or as long as the radius where that is more."""
-        span = self.edge_length / np.maximum(step, self.around(self.radius, 1).mean(axis=0)) + 1e-9
+        """With even edges, `step` long, or longer on thick wood."""
+        span = self.edge_length / np.maximum(step, 0.6 * self.around(self.radius, 1).mean(axis=0)) + 1e-9
         position = np.cumsum(span) - span
         extent = position[self.last] - position[self.first]
         counts = np.maximum(np.rint(extent), 1).astype(np.int64)
