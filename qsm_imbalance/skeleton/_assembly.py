@@ -67,9 +67,8 @@ def _cheapest(strands: Strands, forks: Forks, step: float) -> tuple[Ints, Ints]:
 def _outward_evidence(strands: Strands, step: float) -> Floats:
     """Positive where a strand, as stored, runs away from the base and gets thinner."""
     remoteness = norm(strands.xyz - strands.xyz[0])
-    away = (remoteness[strands.last] - remoteness[strands.first]) / (
-        strands.total(strands.edge_length) + step
-    )
+    length = strands.total(strands.edge_length) + step
+    away = (remoteness[strands.last] - remoteness[strands.first]) / length
     girth = np.log(strands.around(strands.radius, 3).mean(axis=0) + step / 8)
     evidence: Floats = 2 * away + 4 * (girth[strands.first] - girth[strands.last])
     return evidence
@@ -87,9 +86,8 @@ def _grafted(
     xyz, within = between(strands.xyz, edge, place - edge), np.flatnonzero(np.diff(strand) == 0)
     tip, socket = node[forks.node[offered]], node[count:]
     a, b = np.concatenate([within, tip]), np.concatenate([within + 1, socket])
-    effort = np.concatenate([np.where(round_[old[within]], 0.5, 1), np.ones(len(tip))]) * norm(
-        xyz[a] - xyz[b]
-    )
+    effort = norm(xyz[a] - xyz[b])
+    effort[: len(within)] *= np.where(round_[old[within]], 0.5, 1)  # ways along clear wood are preferred
     effort[len(within) :] += toll
     parent = shortest_paths(a, b, effort, 0)
 

@@ -43,9 +43,8 @@ def link_points(points: Any, radius: ArrayLike | None = None, *, root: ArrayLike
     rows = usable[np.sort(np.unique(given[usable], axis=0, return_index=True)[1])]
     if len(rows) < 2:
         raise InputError(f"A skeleton needs at least 2 different points, not {len(rows)}.")
-    info = Info(route="skeleton points").repaired(
-        "points without coordinates removed", len(given) - len(usable)
-    )
+    info = Info(route="skeleton points")
+    info = info.repaired("points without coordinates removed", len(given) - len(usable))
     info = info.repaired("duplicate points removed", len(usable) - len(rows))
     radii = None if radius is None else _radii(radius, len(given), rows)
     origin = given[rows[0]]
@@ -63,9 +62,8 @@ def link_points(points: Any, radius: ArrayLike | None = None, *, root: ArrayLike
         length = norm(xyz - xyz[parent])[parent >= 0]
         gaps = int((length > _GAP * np.median(length)).sum())
         jitter, bend = jitter_and_bend(xyz, parent)
-        nodes, parent, source = with_true_forks(
-            smoothed(xyz, parent, jitter, bend) if jitter else xyz, parent
-        )
+        nodes = smoothed(xyz, parent, jitter, bend) if jitter else xyz
+        nodes, parent, source = with_true_forks(nodes, parent)
         info = info.repaired("jittered points smoothed", len(xyz) * (jitter > 0))
         info = info.repaired("forks added", len(nodes) - len(xyz))
     nodes = given[rows[source]] + (nodes - xyz[source])

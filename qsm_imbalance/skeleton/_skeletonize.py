@@ -34,9 +34,8 @@ def skeletonize(
         remove_outliers: drop isolated points, and scraps far from any branch.
         remove_ground: drop ground and litter around the base.
     """
-    return with_fit(
-        *model_scan(points, voxel=voxel, remove_outliers=remove_outliers, remove_ground=remove_ground)
-    )
+    tree, wood = model_scan(points, voxel=voxel, remove_outliers=remove_outliers, remove_ground=remove_ground)
+    return with_fit(tree, wood)
 
 
 def with_fit(tree: Tree, xyz: Floats) -> Tree:
@@ -65,19 +64,17 @@ def _tree_of(strands: Strands, scan: Scan, step: float, *, drop_scraps: bool) ->
     round_ = is_round(strands, coverage(strands, cloud.xyz, edge))
     round_ = strands.around(round_, 3).mean(axis=0) > 0.7  # a few round nodes among leaves are chance
     clean = cleanness(strands, edge, distance, step)
-    doubts = _doubts(
-        float((~round_ & (clean < 0.5))[edge].mean()), step, float(np.ptp(strands.xyz, axis=0).max())
-    )
+    cluttered = float((~round_ & (clean < 0.5))[edge].mean())
+    info = scan.info.warned(*_doubts(cluttered, step, float(np.ptp(strands.xyz, axis=0).max())))
     skeleton = assemble(strands, round_, clean, step, drop_scraps=drop_scraps)
 
     radius = skeleton.at_nodes(strands.radius)
     radius = np.where(skeleton.joins, radius, (radius + radius[skeleton.parent]) / 2)
     raw = Tree(skeleton.at_nodes(strands.xyz), skeleton.parent, radius=radius)
     radius = tapered(raw, skeleton.at_nodes(round_.astype(np.float64)) > 0.5, skeleton.at_nodes(clean))
-    info = scan.info.repaired("gaps bridged", skeleton.gaps + _unseen_stretches(strands)).repaired(
-        "detached scraps removed", skeleton.scraps
-    )
-    return Tree(raw.xyz + scan.center, raw.parent, radius=radius, info=info.warned(*doubts))
+    info = info.repaired("gaps bridged", skeleton.gaps + _unseen_stretches(strands))
+    info = info.repaired("detached scraps removed", skeleton.scraps)
+    return Tree(raw.xyz + scan.center, raw.parent, radius=radius, info=info)
 
 
 def _unseen_stretches(strands: Strands) -> int:
