@@ -74,6 +74,8 @@ def main():
             "bare, against the true tree as a pipe model", worst(bare, pipes, ["A_l"])["A_l"], 10, "%"
         )
         report.at_most("bare, against the true tree", worst(bare, trees, ["A_l"])["A_l"], 10, "%")
+        errors = [worst([model], [tree], ["A_l"])["A_l"] for model, tree in zip(bare, trees, strict=True)]
+        report.figure("of these, trees within 10%", sum(error <= 10 for error in errors))
     report.heading("A_l of the true axes with pipe-model weights")
     report.figure("against the true tree", worst(pipes, trees, ["A_l"])["A_l"], "%")
     return report.status

@@ -22,6 +22,7 @@ from ._strands import norm
 
 _BLURRED = 0.17  # the median turn from point to point, in radians, beyond which jitter may hide the lines
 _GAP = 5  # times the median link
+_MOST_GAPS = 0.02  # for each point
 
 
 def looks_like_skeleton(points: Any) -> bool:
@@ -68,6 +69,11 @@ def link_points(points: Any, radius: ArrayLike | None = None, *, root: ArrayLike
         info = info.repaired("forks added", len(nodes) - len(xyz))
     nodes = given[rows[source]] + (nodes - xyz[source])
     info = info.repaired("gaps bridged", gaps)
+    if gaps > max(20, _MOST_GAPS * len(xyz)):
+        info = info.warned(
+            f"The points do not form clear lines: {gaps:,} links are guesses, so the scores are unreliable. "
+            "Look at the mesh. If you have the scan, score that."
+        )
     if radii is None:
         return pipe_model(Tree(nodes, parent, radius=1, info=info))
     return Tree(nodes, parent, radius=_edge_radii(radii[source], parent), info=info)

@@ -10,11 +10,13 @@ from .._types import Floats
 from ..tree import Tree
 
 _BREAST_HEIGHT = 1.3
+# A twig does not end in a point: each tip counts as this share of the tree's length per tip.
+_TIP_ALLOWANCE = 0.1
 _NOMINAL_SLENDERNESS = 100  # size over base radius, only so that a tree without radii can be drawn
 
 
 def pipe_model(tree: Tree, *, dbh: float | None = None, base_radius: float | None = None) -> Tree:
-    """The tree with each cross-section in proportion to the length of wood that it carries.
+    """The tree with each cross-section in proportion to the length of wood, and the tips, that it carries.
 
     Args:
         dbh: the stem's diameter 1.3 m along it from the root, in meters like the coordinates.
@@ -22,7 +24,9 @@ def pipe_model(tree: Tree, *, dbh: float | None = None, base_radius: float | Non
     """
     if dbh is not None and base_radius is not None:
         raise UsageError("Give either dbh or base_radius, not both.")
-    shape = np.sqrt(carried_length(tree))
+    carried, is_tip = carried_length(tree), tree._topology.child_count == 0
+    tips = tree._topology.subtree_sum(is_tip / is_tip.sum())
+    shape = np.sqrt(np.where(carried > 0, carried + _TIP_ALLOWANCE * tree.length[~tree.link].sum() * tips, 0))
     if dbh is not None:
         require_positive("DBH", dbh)
         scale = dbh / 2 / _at_breast_height(tree, shape)

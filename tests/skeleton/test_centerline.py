@@ -83,3 +83,10 @@ def test_bad_arguments_are_named():
         link_points(POLE, -np.ones(11))
     with pytest.raises(UsageError, match="three numbers"):
         link_points(POLE, root=3)
+
+
+def test_clumps_that_form_no_lines_get_a_warning():
+    random, clean = np.random.default_rng(0), subdivide(TREES["smooth"], 0.1).xyz
+    clumps = random.normal(np.repeat(random.normal(clean, 0.05), 4, axis=0), 0.002)
+    assert "do not form clear lines" in link_points(clumps).info.warnings_text
+    assert link_points(clean).info.warnings == ()

@@ -13,12 +13,12 @@ from tests.skeleton.shapes import scanned
 
 # A stem of two edges of 1, which forks into a branch of 1 and a branch of 2.
 FORK = Tree([[0, 0, 0], [0, 0, 1], [0, 0, 2], [1, 0, 2], [0, 0, 4]], [-1, 0, 1, 2, 2], radius=1)
-CARRIED = np.array([0, 4.5, 3.5, 0.5, 1])
+CARRIED = np.array([0, 4.5, 3.5, 0.5, 1]) + 0.25 * np.array([0, 2, 2, 1, 1])  # length and tips
 
 
 def test_cross_sections_follow_the_length_carried():
-    assert pipe_model(FORK, base_radius=0.3).radius == pytest.approx(0.3 * np.sqrt(CARRIED / 4.5))
-    assert pipe_model(FORK, dbh=0.3).radius == pytest.approx(0.15 * np.sqrt(CARRIED / 3.5))
+    assert pipe_model(FORK, base_radius=0.3).radius == pytest.approx(0.3 * np.sqrt(CARRIED / 5))
+    assert pipe_model(FORK, dbh=0.3).radius == pytest.approx(0.15 * np.sqrt(CARRIED / 4))
 
 
 def test_without_a_size_no_volume_is_claimed():
@@ -30,7 +30,9 @@ def test_without_a_size_no_volume_is_claimed():
 
 def test_links_carry_nothing():
     linked = Tree(FORK.xyz, FORK.parent, radius=1, link=[0, 0, 1, 0, 0])
-    assert pipe_model(linked, base_radius=1).radius ** 2 == pytest.approx(np.array([0, 3.5, 0, 0.5, 1]) / 3.5)
+    assert pipe_model(linked, base_radius=1).radius ** 2 == pytest.approx(
+        np.array([0, 3.9, 0, 0.7, 1.2]) / 3.9
+    )
 
 
 def test_wrong_sizes_are_refused():

@@ -18,6 +18,7 @@ from ._base import other_up_axis
 from ._graph import root_nearest
 
 _FEW_POINTS = 1_000
+_MOST_SLENDER = 1_000  # size over the radius of the typical wood, beyond that of any self-supporting tree
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ def tree_from_scan(points: TreePoints) -> Tree:
         if options.points == "auto" and points.origin.tree is None and len(points.xyz) < _FEW_POINTS:
             doubts.append("If the points are a skeleton's, add --points skeleton.")
         raise InputError(" ".join([str(error), *doubts])) from None
+    if np.ptp(tree.xyz, axis=0).max() > _MOST_SLENDER * np.average(tree.radius, weights=tree.volume):
+        doubts.append(
+            "The wood comes out thinner than any tree's. If these are center lines, add --points skeleton."
+        )
     if options.root is not None:
         doubts.append("The base of a scan is found from its points, so root is not used.")
     return _described(tree, points, doubts)

@@ -8,6 +8,7 @@ import pytest
 
 from qsm_imbalance._errors import InputError, QsmWarning
 from qsm_imbalance.core._indices import score
+from qsm_imbalance.core._operations import subdivide
 from qsm_imbalance.readers._read import read, read_all
 from qsm_imbalance.readers._reader import NotATreeError
 from tests.readers.geometry.files import (
@@ -228,3 +229,9 @@ def test_every_real_scan_gives_a_tree_from_all_its_points(name, count):
     xyz, tree = points_of(entry).xyz, entry.load()
     assert (len(xyz), tree.info.route) == (count, "scan")
     assert np.ptp(tree.xyz[:, 2]) > 0.8 * np.ptp(np.percentile(xyz[:, 2], [0.1, 99.9]))
+
+
+def test_center_lines_that_are_modeled_as_a_scan_get_a_warning():
+    lines = subdivide(true_tree(), 0.004).xyz
+    assert "--points skeleton" in read(lines, points="scan").info.warnings_text
+    assert "--points skeleton" not in read(scan()).info.warnings_text
