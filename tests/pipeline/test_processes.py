@@ -113,6 +113,7 @@ def test_one_file_is_spread_over_the_workers(study):
 def test_a_stopped_run_resumes_to_the_same_bytes(study, expected, how):
     if how == "interrupt" and sys.platform == "win32":
         pytest.skip("Windows cannot send Ctrl-C to one process")
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs start with it ignored
     (study.signals / f"{HALFWAY}.wait").touch()
     with study.started("run", "pipeline.yaml", "--workers", 1) as run:
         worker = study.worker_at(HALFWAY)
