@@ -1,5 +1,6 @@
 """The inputs of one command: a bad one is reported and the others go on, and each warning is said once."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -83,6 +84,8 @@ class Batch:
 
     def output(self, path: Path) -> Path:
         """The path, if it is no input. A file that was skipped, such as our own earlier output, is none."""
+        if not os.path.exists(path):  # noqa: PTH110 (unlike Path.exists, it never raises)
+            return path
         inputs = [file.path for file in self.files if not file.gathered or self._holds_trees(file, path)]
         refuse_inputs(path, [*inputs, *filter(None, [self._options.scan])])
         return path

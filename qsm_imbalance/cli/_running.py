@@ -136,7 +136,7 @@ def _show_plan(pipeline: Pipeline) -> int:
             )
             click.echo(f"  - {name}: {{{chosen}}}" if chosen else f"  - {name}")
     click.echo(f"inputs: {len(waiting):,} to read, {len(plan.files) - len(waiting):,} up to date")
-    missing = [file for file in plan.files if not file.path.is_file()]
+    missing = {file for file in plan.files if not file.path.is_file()}
     for file in plan.files:
         state = "missing" if file in missing else "to read" if file in waiting else "up to date"
         click.echo(printable(f"  {state:<10}  {file.shown}"))
