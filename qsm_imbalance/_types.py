@@ -1,4 +1,4 @@
-"""Type names shared by the whole package."""
+"""Types and names shared by the whole package."""
 
 from os import PathLike
 from typing import Any, Literal, TypeAlias, get_args
@@ -19,3 +19,5 @@ Index: TypeAlias = Literal["A_w", "alpha_w", "M_w", "mu_w", "A_l", "alpha_l", "M
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
 INDICES: tuple[Index, ...] = get_args(Index)
 ROOT_VALUES = tuple(f"root_{statistic}" for statistic in STATISTICS)
+# The edge labels that our own model files are written with, and read with.
+KEPT_ATTRIBUTES = ("source_id", "branch", "branch_order", "edge_type", "edge_color")

@@ -15,7 +15,7 @@ from ..readers._inputs import InputFile, find_inputs
 from ..writers.models import WRITERS
 from ._config import Pipeline
 from ._output import Journal
-from ._staging import file_hash
+from ._staging import file_hash, hash_if_readable
 from ._step import Call, values_of
 from ._work import Result, Task
 from .steps import STEPS
@@ -58,7 +58,7 @@ class Plan:
         plan._per_tree_key = digest(__version__, plugin_versions(), *keys)
         seen = [file for file in files if file_work(file) in journal.work]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
-            hashes = dict(zip(seen, threads.map(_hash_if_readable, seen), strict=True))
+            hashes = dict(zip(seen, threads.map(hash_if_readable, [file.path for file in seen]), strict=True))
         for file in files:
             plan._sort_in(file, hashes.get(file), journal)
         return plan
@@ -90,13 +90,6 @@ def file_work(file: InputFile) -> str:
 
 def tree_work(tree_id: str) -> str:
     return f"tree {tree_id}"
-
-
-def _hash_if_readable(file: InputFile) -> str | None:
-    try:
-        return file_hash(file.path)
-    except OSError:
-        return None
 
 
 def _required_hash(base: Path, name: str) -> str:

@@ -24,6 +24,13 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def hash_if_readable(path: Path) -> str | None:
+    try:
+        return file_hash(path)
+    except OSError:  # reading will say what is wrong
+        return None
+
+
 def stamp(path: Path) -> Stamp:
     status = path.stat()
     return Stamp(file_hash(path), status.st_size, status.st_mtime_ns)

@@ -3,7 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from ..readers._options import ReadOptions
 from ..readers._reader import NotATreeError
 from ..writers._table import plain
 from ._kept_trees import keep_tree, kept_name
-from ._staging import Staging, Stamp, file_hash
+from ._staging import Staging, Stamp, hash_if_readable
 from ._step import Call, Item
 
 # A worker keeps the trees of a small file to itself, which saves sending them to and fro.
@@ -124,8 +124,7 @@ def _is_spread(task: Task, trees: int) -> bool:
 def _opened(job: Job, task: Task) -> Result:
     file, sha256, seconds = task.file, task.sha256, Seconds()
     if sha256 is None and job.staging is not None:
-        with suppress(OSError):  # reading will say what is wrong
-            sha256 = file_hash(file.path)
+        sha256 = hash_if_readable(file.path)
     try:
         with seconds.spent_in("read"):
             entries = open_input(file, job.read)

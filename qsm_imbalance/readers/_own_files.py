@@ -7,7 +7,6 @@ from .._errors import InputError, UsageError
 from .._info import Info
 from ..core._indices import unit_axis
 
-OWN_ATTRIBUTES = ("source_id", "branch", "branch_order", "edge_type", "edge_color")
 _SETTING = re.compile(r"\b(links|weighting|has_volume|growth_axis)=([\w.+/-]+)")
 
 

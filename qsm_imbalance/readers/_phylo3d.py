@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._info import Info
-from .._types import Ints
+from .._types import KEPT_ATTRIBUTES, Ints
 from ..tree import Tree
 from ._forest import labels
 from ._hierarchy import Hierarchy, Places
 from ._nodes import Nodes, tree_from_nodes
 from ._options import ReadOptions
-from ._own_files import OWN_ATTRIBUTES, with_settings
+from ._own_files import with_settings
 from ._r_data import RList
 
 
@@ -47,7 +47,7 @@ def phylo3d_tree(stored: RList, options: ReadOptions) -> Tree:
     density = None
     if volume is not None and weight is not None:
         density = np.divide(weight, volume, out=np.zeros(len(xyz)), where=volume > 0)
-    extras = {name: per_edge(name.removeprefix("edge_"), numeric=False) for name in OWN_ATTRIBUTES}
+    extras = {name: per_edge(name.removeprefix("edge_"), numeric=False) for name in KEPT_ATTRIBUTES}
     ids = np.arange(len(xyz)) + 1.0
     nodes = Nodes(
         xyz=xyz if xyz.shape[1] == 3 else np.insert(xyz, 1, 0.0, axis=1),

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from .._info import Info
-from .._types import Columns, Floats, Ints
+from .._types import KEPT_ATTRIBUTES, Columns, Floats, Ints
 from ..tree import Tree
 from ._columns import LENGTH_ROLES, METERS_IN, has_point, name_and_unit, xyz_roles
 from ._cylinders import Cylinders, ends_along_axes, tree_from_cylinders
@@ -16,7 +16,6 @@ from ._forest import labels
 from ._hierarchy import Hierarchy, Places
 from ._nodes import Nodes, tree_from_nodes
 from ._options import ReadOptions
-from ._own_files import OWN_ATTRIBUTES
 from ._reader import Model
 from ._treeqsm import treeqsm_tree, usable_extension
 
@@ -94,7 +93,7 @@ def _node_tree(columns: Columns, places: Places, options: ReadOptions, info: Inf
         volume=columns.get("volume"),
         density=columns.get("density"),
         link=columns["link"] > 0 if "link" in columns and not (columns["link"] > 1).any() else None,
-        attributes=labels(**{name: columns.get(name) for name in OWN_ATTRIBUTES}),
+        attributes=labels(**{name: columns.get(name) for name in KEPT_ATTRIBUTES}),
     )
     if nodes.radius is not None and np.isnan(nodes.radius).all():
         nodes = replace(nodes, radius=None)

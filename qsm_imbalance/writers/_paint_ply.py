@@ -15,9 +15,7 @@ from .._clouds._cloud import AXES, PAINTED_FIELDS
 from .._clouds._selection import Selection
 from ._paint import PaintOptions
 from ._paint_fields import CHANNELS, Painted, kept_names, painted_names
-from ._ply import PlyWriter
-
-_NORMAL = re.compile("n[xyz]|norm.*[xyz]$", re.IGNORECASE)
+from ._ply import TAKEN_FOR_A_NORMAL, PlyWriter
 
 
 def write_painted_ply(
@@ -44,7 +42,7 @@ def write_painted_ply(
 def _spelled(name: str, *, from_ply: bool) -> str:
     """With the prefix that makes CloudCompare load a field, unless it is a normal or came from a PLY."""
     name = re.sub(r"[^!-~]", "_", name)
-    if _NORMAL.search(name):
+    if TAKEN_FOR_A_NORMAL.search(name):
         return name.removeprefix("scalar_")
     return name if from_ply or name.startswith("scalar_") else f"scalar_{name}"
 

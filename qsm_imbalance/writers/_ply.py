@@ -2,7 +2,6 @@
 
 import re
 import shutil
-from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,8 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import OutputError
-from .._types import StrPath
-from ._files import whole_file
 
 SIGNATURE = "written by qsm-imbalance"
 
@@ -30,24 +27,7 @@ _TYPES = {
 }
 _LONGEST_COMMENT = 500  # CloudCompare aborts on a line of about 1,000 characters
 _IN_MEMORY = 1 << 24
-_TAKEN_FOR_A_NORMAL = re.compile("n[xyz]|norm.*[xyz]$", re.IGNORECASE)
-
-
-def write_ply(
-    path: StrPath,
-    elements: Mapping[str, NDArray[np.void]],
-    *,
-    comments: Iterable[str] = (),
-    inputs: Iterable[StrPath] = (),
-) -> None:
-    """Write elements such as "vertex" and "edge". A field of fixed length, as in `("f", "i4", 3)`, is a list.
-
-    For CloudCompare, order the vertex's fields x, y, z, red, green, blue, then `scalar_<name>`.
-    """
-    with whole_file(path, inputs) as partial, PlyWriter(partial) as ply:
-        ply.comments.extend(comments)
-        for name, rows in elements.items():
-            ply.add(name, rows)
+TAKEN_FOR_A_NORMAL = re.compile("n[xyz]|norm.*[xyz]$", re.IGNORECASE)
 
 
 @dataclass
@@ -70,6 +50,10 @@ class PlyWriter:
         self._spools = ExitStack()
 
     def add(self, name: str, rows: NDArray[np.void]) -> None:
+        """Add rows to an element such as "vertex". A field of fixed length, as `("f", "i4", 3)`, is a list.
+
+        For CloudCompare, order the vertex's fields x, y, z, red, green, blue, then `scalar_<name>`.
+        """
         if name not in self._elements:
             spool = SpooledTemporaryFile(_IN_MEMORY, dir=str(self._path.parent))  # noqa: SIM115
             self._elements[name] = _Element(_properties(rows.dtype), self._spools.enter_context(spool))
@@ -110,7 +94,7 @@ def _properties(layout: np.dtype[np.void]) -> list[str]:
             raise OutputError(f"PLY has no type for '{name}' ({layout[name].base}). Use int32 or float64.")
         if not re.fullmatch(r"[!-~]+", name):
             raise OutputError(f"'{name}' cannot name a PLY field. Use ASCII without spaces.")
-        if name.startswith("scalar_") and _TAKEN_FOR_A_NORMAL.search(name):
+        if name.startswith("scalar_") and TAKEN_FOR_A_NORMAL.search(name):
             raise OutputError(
                 f"CloudCompare would take the field '{name}' for a normal. Choose another name."
             )

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 
 from qsm_imbalance._errors import OutputError
-from qsm_imbalance.writers._ply import write_ply
+from qsm_imbalance.writers._files import whole_file
+from qsm_imbalance.writers._ply import PlyWriter
+
+
+def write_ply(path, elements, comments=()):
+    with whole_file(path) as partial, PlyWriter(partial) as ply:
+        ply.comments.extend(comments)
+        for name, rows in elements.items():
+            ply.add(name, rows)
 
 
 def test_the_bytes_of_a_small_file(tmp_path):

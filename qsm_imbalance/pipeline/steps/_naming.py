@@ -7,6 +7,8 @@ from ...writers._table import Rows, TableFormat, write_table
 from .._staging import require_inside
 from .._step import Item, Study
 
+FOLDER_HELP = "The folder, within the output, for each tree's file."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Named(Options):

@@ -9,9 +9,7 @@ from ...analysis._scales import scale_profile
 from ...core._tables import branch_table, limb_table, node_table, profile
 from ...writers.models import WRITERS, save_model
 from .._step import Item, Step, Study, values_of
-from ._naming import Named, TableOptions, save
-
-_FOLDER = "The folder, within the output, for each tree's file."
+from ._naming import FOLDER_HELP, Named, TableOptions, save
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +29,7 @@ class ProfileOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class _ProfileTables(TableOptions, ProfileOptions):
-    folder: str = option("profiles", _FOLDER)
+    folder: str = option("profiles", FOLDER_HELP)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,13 +39,13 @@ class _ScoresTable(TableOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class _NodeTables(TableOptions):
-    folder: str = option("nodes", _FOLDER)
+    folder: str = option("nodes", FOLDER_HELP)
 
 
 @dataclass(frozen=True, kw_only=True)
 class _BranchTables(TableOptions):
     index: Index = option("A_w", "The index that is shared out.")
-    folder: str = option("branches", _FOLDER)
+    folder: str = option("branches", FOLDER_HELP)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +73,7 @@ class _ScalesTable(TableOptions):
 @dataclass(frozen=True, kw_only=True)
 class _ModelFiles(Named):
     format: str = option("node_csv", "One of the formats that `qsm-imbalance formats` lists as written.")
-    folder: str = option("models", _FOLDER)
+    folder: str = option("models", FOLDER_HELP)
 
     def __post_init__(self) -> None:
         super().__post_init__()

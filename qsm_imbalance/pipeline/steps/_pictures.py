@@ -9,9 +9,7 @@ from ...writers._figure import FigureOptions, scores_figure, tree_figure
 from ...writers._mesh import MeshOptions, write_mesh
 from ...writers._paint import PaintOptions, paint_scan
 from .._step import Item, Step, Study, values_of
-from ._naming import Named
-
-_FOLDER = "The folder, within the output, for each tree's file."
+from ._naming import FOLDER_HELP, Named
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +19,7 @@ class _Meshes(Named, MeshOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class _TreeMeshes(_Meshes):
-    folder: str = option("meshes", _FOLDER)
+    folder: str = option("meshes", FOLDER_HELP)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +31,7 @@ class _PlotMesh(_Meshes):
 class _PaintedScans(Named, ColorOptions):
     max_distance: float | None = option(None, PaintOptions.describe("max_distance"))
     format: Literal["laz", "las", "ply"] = option("laz", "The painted scan's file format.")
-    folder: str = option("painted", _FOLDER)
+    folder: str = option("painted", FOLDER_HELP)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._types import Columns
+from ..._types import KEPT_ATTRIBUTES, Columns
 from ...tree import Tree
-from ._writer import KEPT_ATTRIBUTES, Writer, lost_labels, settings
+from ._writer import Writer, lost_labels, settings
 
 _VERSION = 1
 _ROWS_AT_ONCE = 50_000

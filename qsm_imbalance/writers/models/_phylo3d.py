@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._types import Columns
+from ..._types import KEPT_ATTRIBUTES, Columns
 from ...tree import Tree
-from ._writer import KEPT_ATTRIBUTES, Writer, lost_labels, settings
+from ._writer import Writer, lost_labels, settings
 
 
 def _write(tree: Tree, path: Path) -> Iterable[str]:

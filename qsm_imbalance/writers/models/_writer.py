@@ -7,8 +7,6 @@ from pathlib import Path
 from ..._errors import listing
 from ...tree import Tree
 
-KEPT_ATTRIBUTES = ("source_id", "branch", "branch_order", "edge_type", "edge_color")
-
 
 @dataclass(frozen=True)
 class Writer:
