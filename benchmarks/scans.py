@@ -17,8 +17,8 @@ import numpy as np
 from measure import DATA, Report, seconds
 
 import qsm_imbalance as qi
-from qsm_imbalance.skeleton._nearest import Cylinders, nearest_edges
-from qsm_imbalance.skeleton._preparation import prepare
+from qsm_imbalance.core._nearest import CylinderIndex, nearest_edges
+from qsm_imbalance.scans._preparation import prepare
 
 SCANS = ("rtwig_cloud.txt", "archi_tree_1.las", "voxr_t0.asc", "treels_pine.laz", "arbor_tree_qsm.laz")
 
@@ -45,7 +45,7 @@ def run_peer(python, peer, clouds):
         )
         with np.load(output) as saved:
             total, models = saved["seconds"].sum(), [saved[f"arr_{number}"] for number in range(len(clouds))]
-    return total, [Cylinders(model[:, :3], model[:, 3:6], model[:, 6]) for model in models]
+    return total, [CylinderIndex(model[:, :3], model[:, 3:6], model[:, 6]) for model in models]
 
 
 def compare_fit(report, name, tree, points, models):

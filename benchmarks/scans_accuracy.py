@@ -11,11 +11,12 @@ from measure import Report
 from scans_trees import FORMS, sprinkle, walk_tree
 
 import qsm_imbalance as qi
+from qsm_imbalance import Scan
 from qsm_imbalance.core._operations import subdivide
+from qsm_imbalance.core._pipe_model import pipe_model
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._scanner import scan_tree
 from qsm_imbalance.skeleton._centerline import link_points
-from qsm_imbalance.skeleton._radii import pipe_model
 
 SEEDS = (101, 102, 103)
 TARGETS = {"volume": 5, "A_w": 5, "A_l": 10, "root_A": 3}
@@ -28,6 +29,10 @@ HARDER = {
     "Rays 2 cm apart": partial(scan_tree, spacing=0.02),
     "One station": partial(scan_tree, stations=1),
 }
+
+
+def linked_points(xyz, radius=None, **options):
+    return link_points(Scan(xyz), radius, **options)
 
 
 def worst(models, trees, columns):
@@ -68,7 +73,7 @@ def main():
             f"A_l from center-line points up to {100 * spacing:g} cm apart, {1000 * jitter:g} mm jitter"
         )
         lines = [center_line(tree, spacing, jitter) for tree in trees]
-        bare, sized = [link_points(xyz) for xyz, _ in lines], [link_points(*line) for line in lines]
+        bare, sized = [linked_points(xyz) for xyz, _ in lines], [linked_points(*line) for line in lines]
         report.at_most("with radii", worst(sized, trees, ["A_l"])["A_l"], 10, "%")
         report.at_most(
             "bare, against the true tree as a pipe model", worst(bare, pipes, ["A_l"])["A_l"], 10, "%"

@@ -5,6 +5,7 @@ inputs: ["../sample_scans/scans/*.laz"]
 output: ../results/scan_to_mesh
 steps:
   - read: {points: scan}  # for a segmented plot, add tree_field: treeID
+  - skeletonize
   - score
   - write_mesh
   - write_model: {format: node_csv}

@@ -2,13 +2,59 @@
 
 import difflib
 import math
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
+
+# Messages name an option as the shell spells it, as in "Add --tree-field treeID." Tables store that wording.
+_ADVICE = re.compile(
+    r"(?<=[a-z:,] )--(?!set\b|input\b|output\b|force-)([a-z]+(?:-[a-z]+)*)"
+    r"(?:[ =](?!(?:to|or|and|if|is|in|for) )(\S+?))?(?=[.,;:)]*(?:\s|$))"
+)
 
 
-class QsmError(Exception):
+class _Advising(Exception):
+    """A message that may recommend options. As a string it is worded for Python."""
+
+    @property
+    def text(self) -> str:
+        """The message as it was given, for a front to word."""
+        return super().__str__()
+
+    @property
+    def recommended(self) -> list[tuple[str, str]]:
+        """The options that the message names, each with the value to try, if it gives one."""
+        return [(name.replace("-", "_"), value) for name, value in _ADVICE.findall(self.text)]
+
+    def __str__(self) -> str:
+        return worded(self.text, "python")
+
+
+def worded(message: str, front: Literal["python", "yaml"]) -> str:
+    """The message with each option spelled as the users of this front write it."""
+
+    def spelled(match: re.Match[str]) -> str:
+        name, value, in_python = match[1].replace("-", "_"), match[2], front == "python"
+        if name.startswith("no_"):
+            name, value = name.removeprefix("no_"), "False" if in_python else "false"
+        elif value is None:
+            return f"`{name}`"
+        elif name == "harmonize":
+            return f"`harmonize(tree, {value})`" if in_python else f"`harmonize: {{scale: {value}}}`"
+        elif "=" in value:
+            value = ('{{"{}": "{}"}}' if in_python else "{{{}: {}}}").format(*value.split("=", 1))
+        elif "," in value:
+            value = ("({})" if in_python else "[{}]").format(value.replace(",", ", "))
+        elif in_python and not re.fullmatch(r"-?\d*\.?\d+", value):
+            value = f'"{value}"'
+        return f"`{name}={value}`" if in_python else f"`{name}: {value}`"
+
+    return _ADVICE.sub(spelled, message)
+
+
+class QsmError(_Advising):
     """Base of every error that this package raises on purpose."""
 
 
@@ -24,7 +70,7 @@ class OutputError(QsmError):
     """A result could not be written."""
 
 
-class QsmWarning(UserWarning):
+class QsmWarning(_Advising, UserWarning):
     """The input was repaired, or its result deserves a second look."""
 
 
@@ -35,13 +81,22 @@ def warnings_to(receive: Callable[[str], object]) -> Iterator[None]:
         show = warnings.showwarning
 
         def sort_out(message: Warning | str, category: type[Warning], *place: Any) -> None:
-            if issubclass(category, QsmWarning):
-                receive(str(message))
+            if isinstance(message, QsmWarning):
+                receive(message.text)
             else:
                 show(message, category, *place)
 
         warnings.showwarning = sort_out  # type: ignore[assignment]
         yield
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Puts the name of a file, or of a place in one, before the faults that are found there."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error.text}") from None
 
 
 def listing(items: Collection[Any], most: int = 6) -> str:
@@ -75,3 +130,7 @@ def require_positive(what: str, value: float) -> None:
         positive = False
     if not positive:
         raise UsageError(f"The {what} must be a positive number, not {value!r}.")
+
+
+class NotATreeError(InputError):
+    """The file is of another kind. In a folder it is skipped with a note; named on its own, it fails."""

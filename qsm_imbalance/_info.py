@@ -2,13 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 WARNING_SEPARATOR = " | "
 LONG_LINKS = (
     "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
     "inflate them. To leave them out, use --links axis; published values use the default."
 )
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The points that a scan or a tree came from, so that they can be found again."""
+
+    path: str | None
+    """Absolute; None for points in memory."""
+    options: Mapping[str, Any]
+    """How they were read."""
+    no_data: Mapping[str, float] = field(default_factory=dict)
+    """For some fields, the value that the file declares to be missing."""
+    tree: str | None = None
+    """The id of this tree's points in a plot."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +50,9 @@ class Info:
     harmonize_scale: float | None = None
     as_read: Mapping[str, float | None] = field(default_factory=dict)
     """Score columns of the original model, which a harmonized tree reports in place of its own."""
+    measures: Mapping[str, float | str | None] = field(default_factory=dict)
+    """Columns that only some trees have, such as those of scans."""
+    origin: Origin | None = None
     repairs: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -54,3 +71,6 @@ class Info:
 
     def warned(self, *messages: str) -> Self:
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *messages))))
+
+    def measured(self, **columns: float | str | None) -> Self:
+        return replace(self, measures={**self.measures, **columns})

@@ -1,17 +1,36 @@
 """Option groups. One declaration serves Python, pipelines, the command line and their help."""
 
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from types import NoneType, UnionType
-from typing import Any, Literal, Self, TypeVar, Union, get_args, get_origin
+from typing import Any, Literal, ParamSpec, Protocol, Self, TypeVar, Union, cast, get_args, get_origin
 
-from ._errors import UsageError, require_choice, suggestion
+from ._errors import UsageError, require_choice, require_positive, suggestion
 
 _Value = TypeVar("_Value")
+_Result = TypeVar("_Result", covariant=True)
+_Keywords = ParamSpec("_Keywords")
 
 
-def option(default: _Value, description: str) -> _Value:
-    """A field of an `Options` class: its default, and the sentence that help and editors show."""
-    return field(default=default, metadata={"description": description})
+def option(
+    default: _Value,
+    description: str,
+    *,
+    metavar: str | None = None,
+    alias: str | None = None,
+    positive: str | None = None,
+    required: bool = False,
+) -> _Value:
+    """A field of an `Options` class: its default, and the sentence that help and editors show.
+
+    Args:
+        metavar: what stands for the value in the command line's help.
+        alias: another name that Python and pipelines accept.
+        positive: what to call the value when it is refused for not being a positive number.
+    """
+    notes = {"metavar": metavar, "alias": alias, "positive": positive, "required": required}
+    return field(default=default, metadata=notes | {"description": description + " Required." * required})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,9 +40,14 @@ class Options:
     @classmethod
     def of(cls, **given: Any) -> Self:
         names = [entry.name for entry in fields(cls)]
+        given = {cls.aliases().get(name, name): value for name, value in given.items()}
         if unknown := [name for name in given if name not in names]:
             raise UsageError(f"Unknown option '{unknown[0]}'. {suggestion(unknown[0], names)}")
         return cls(**given)
+
+    @classmethod
+    def aliases(cls) -> dict[str, str]:
+        return {alias: entry.name for entry in fields(cls) if (alias := entry.metadata.get("alias"))}
 
     @classmethod
     def describe(cls, name: str) -> str:
@@ -32,8 +56,46 @@ class Options:
     def __post_init__(self) -> None:
         for entry in fields(self):
             value = getattr(self, entry.name)
-            if (valid := choices(entry.type)) and not (value is None and entry.default is None):
+            if value is None and entry.metadata.get("required"):
+                raise UsageError(f"The option '{entry.name}' is required.")
+            if value is None and entry.default is None:
+                continue
+            if valid := choices(entry.type):
                 require_choice(entry.name, value, valid)
+            if what := entry.metadata.get("positive"):
+                for each in value if isinstance(value, tuple) else [value]:
+                    require_positive(what, each)
+
+
+def values_of(options: Options, kind: type[Options] | None = None) -> dict[str, Any]:
+    """The options as keywords; with `kind`, only those that this base class declares."""
+    return {entry.name: getattr(options, entry.name) for entry in fields(kind or options)}
+
+
+class _Reads(Protocol[_Keywords, _Result]):
+    def __call__(self, source: Any, /, *args: _Keywords.args, **options: _Keywords.kwargs) -> _Result: ...
+
+
+def takes(
+    kind: Callable[_Keywords, Options],
+) -> Callable[[Callable[..., _Result]], _Reads[_Keywords, _Result]]:
+    """Shows a function's `**options` one by one: to editors by its type, and to `help` by its signature."""
+
+    def describe(function: Any) -> Any:
+        signature, declared = inspect.signature(function), fields(cast(type[Options], kind))
+        *own, rest = signature.parameters.values()
+        listed = [
+            rest.replace(
+                name=entry.name, kind=rest.KEYWORD_ONLY, default=entry.default, annotation=entry.type
+            )
+            for entry in declared
+        ]
+        function.__signature__ = signature.replace(parameters=[*own, *listed, rest])
+        lines = (f"    {entry.name}: {entry.metadata['description']}" for entry in declared)
+        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Args:", *lines])
+        return function
+
+    return describe
 
 
 def members(annotation: Any) -> list[Any]:

@@ -1,7 +1,9 @@
 """Readers, steps and writers by name. Built-ins and other packages' entry points go through the same door."""
 
+import re
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cache, cached_property
+from importlib.metadata import entry_points
 from typing import Generic, Protocol, TypeVar
 
 from ._errors import UsageError, suggestion
@@ -14,6 +16,7 @@ class _Named(Protocol):
 
 _Item = TypeVar("_Item", bound=_Named)
 
+_installed = cache(entry_points)  # each search reads every installed package
 plugin_problems: list[str] = []
 """A message for each plugin that was left out."""
 
@@ -21,18 +24,16 @@ plugin_problems: list[str] = []
 class Registry(Generic[_Item]):
     def __init__(self, kind: type[_Item], noun: str, built_ins: Callable[[], Iterable[_Item]]) -> None:
         self._kind, self._noun, self._built_ins = kind, noun, built_ins
-        self.group = f"qsm_imbalance.{kind.__name__.lower()}s"
+        self.group = f"qsm_imbalance.{re.sub('(?<=.)(?=[A-Z])', '_', kind.__name__).lower()}s"
         self.providers: dict[str, str] = {}
         """The package and version behind each name that a plugin added."""
 
     @cached_property
     def by_name(self) -> dict[str, _Item]:
-        from importlib.metadata import entry_points
-
         items: dict[str, _Item] = {}
         for item in self._built_ins():
             self._add(items, item)
-        for entry in sorted(entry_points(group=self.group), key=lambda entry: entry.name):
+        for entry in sorted(_installed().select(group=self.group), key=lambda entry: entry.name):
             package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
             try:
                 self.providers[self._add(items, entry.load())] = package
@@ -42,6 +43,14 @@ class Registry(Generic[_Item]):
                     f"({type(error).__name__}: {error}). Update or uninstall that package."
                 )
         return items
+
+    @property
+    def plugins(self) -> list[_Item]:
+        return [item for name, item in self.by_name.items() if name in self.providers]
+
+    @property
+    def built_ins(self) -> list[_Item]:
+        return [item for name, item in self.by_name.items() if name not in self.providers]
 
     def __getitem__(self, name: str) -> _Item:
         if name not in self.by_name:

@@ -1,4 +1,4 @@
-"""The one data type: a rooted 3D tree with a weight on each edge."""
+"""A rooted 3D tree with a weight on each edge."""
 
 import copy
 from collections.abc import Mapping

@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 import qsm_imbalance as qi
+from qsm_imbalance._columns import SCORE_COLUMNS
 from qsm_imbalance.cli import program
-from qsm_imbalance.core._indices import SCORE_COLUMNS
 from qsm_imbalance.pipeline._config import load_pipeline
 from qsm_imbalance.pipeline.steps import STEPS
 from tests.support import PROJECT
@@ -53,7 +53,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 
 def test_the_pipeline_example_is_valid(tmp_path):
     (tmp_path / "study.yaml").write_text(blocks("docs/pipelines.md", "yaml")[0])
-    assert len(load_pipeline(tmp_path / "study.yaml").calls) == 9
+    assert len(load_pipeline(tmp_path / "study.yaml").calls) == 10
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ from dataclasses import fields
 
 import qsm_imbalance as qi
 from qsm_imbalance.cli import COMMANDS, program
+from qsm_imbalance.inputs._formats import format_summaries
 from qsm_imbalance.pipeline.steps import STEPS
-from qsm_imbalance.readers._formats import READERS
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.writers.models import WRITERS
 from tests.support import PROJECT
@@ -17,7 +17,7 @@ def interface():
     named |= {f"figures.{name}": getattr(qi.figures, name) for name in qi.figures.__all__}
     for name, thing in named.items():
         yield f"python {name}"
-        if inspect.isfunction(thing) or name in ("Tree", "Reader", "Writer", "Step"):
+        if inspect.isfunction(thing) or name in ("Tree", "Reader", "Writer", "Step", "Scan", "CloudFormat"):
             arguments = inspect.signature(thing).parameters.values()
             for at, argument in enumerate(each for each in arguments if each.name[0] != "_"):
                 place = at if argument.kind is argument.POSITIONAL_OR_KEYWORD else "keyword"
@@ -33,8 +33,10 @@ def interface():
         yield from (f"command {name} {flag}" for flag in own)
     for name, step in STEPS.by_name.items():
         yield f"step {name}"
-        yield from (f"step {name} {option.name}={option.default!r}" for option in fields(step.options))
-    yield from (f"reader {name}" for name in READERS.by_name)
+        for option in fields(step.options):
+            for spelling in filter(None, (option.name, option.metadata["alias"])):
+                yield f"step {name} {spelling}={option.default!r}"
+    yield from (f"reader {name}" for name in format_summaries())
     yield from (f"writer {name}" for name in WRITERS.by_name)
     tree = grow_tree(0, orders=1)
     scores = [qi.score(tree) | {"tree_id": name, "tree": "a"} for name in "bc"]

@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 import qsm_imbalance as qi
 from qsm_imbalance import figures
 from qsm_imbalance.samples._grower import grow_tree
-from qsm_imbalance.writers._colors import ColorOptions
+from qsm_imbalance.writers._scene import ColorOptions
 from qsm_imbalance.writers.figures._drawing import _side_by_side
 
 HERE = Path(__file__).parent

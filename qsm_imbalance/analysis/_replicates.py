@@ -4,20 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._columns import AVERAGED_COLUMNS, SCORE_COLUMNS
 from .._errors import InputError, UsageError, listing
-from .._types import INDICES, ROOT_VALUES
-from ..core._indices import SCORE_COLUMNS
 from ._scores import Names, Scores, column_names, labels, scored_rows, with_scale
 
 if TYPE_CHECKING:
     import pandas as pd
     from pandas.api.typing import DataFrameGroupBy
 
-# The lean's azimuth is left out: angles on a circle have no ordinary mean.
-_MEASURES = (
-    *(*INDICES, *ROOT_VALUES, *(f"combined_{index}" for index in INDICES)),
-    *("severe_share_w", "severe_share_l", "volume", "mass", "length", "height"),
-)
 _RULES = ("links", "weighting")
 _JUDGED = ("A_w", "A_l", "volume")
 _OUTLIER_DEVIATION = 3.5  # the usual limit for z-scores made from the median and its absolute deviation
@@ -67,7 +61,7 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
     names = labels(table).astype(str).to_numpy()
     trees = table.groupby(keys, sort=False, observed=True)
     tree = trees.ngroup().to_numpy()
-    own = [str(name) for name in table if name not in (*keys, *SCORE_COLUMNS, *_MEASURES, "replicate")]
+    own = [str(name) for name in table if name not in (*keys, *SCORE_COLUMNS, *AVERAGED_COLUMNS, "replicate")]
     kept = [name for name in (*own, *_RULES) if name in table and name not in keys]
     kept = [name for name in kept if trees[name].nunique(dropna=False).max() == 1]
     chosen = np.flatnonzero(flags["representative"])
@@ -81,7 +75,7 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
         n_outliers=[len(found) for found in outliers],
         outliers=["; ".join(found) for found in outliers],
         representative=names[chosen],
-        **_means_and_deviations(_measures(table, _MEASURES).groupby(tree)),
+        **_means_and_deviations(_measures(table, AVERAGED_COLUMNS).groupby(tree)),
     )
 
 
@@ -99,7 +93,7 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
     if tree is not None or "tree" in table:
         named = table.groupby(column_names(table, tree or "tree"), observed=True).ngroup().to_numpy()
         own = np.where(named >= 0, named, len(table) + own)
-    groups = _measures(table, _MEASURES).groupby([group, own]).mean().groupby(level=0)
+    groups = _measures(table, AVERAGED_COLUMNS).groupby([group, own]).mean().groupby(level=0)
     summary = table.iloc[np.unique(group, return_index=True)[1]][keys].reset_index(drop=True)
     return with_scale(summary, table, group).assign(
         n_trees=groups.size(), n_models=np.bincount(group), **_means_and_deviations(groups)

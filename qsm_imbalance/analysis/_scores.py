@@ -1,5 +1,6 @@
 """A table of scores, checked for the analyses across trees."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -9,13 +10,14 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, QsmWarning, UsageError, counted, listing, suggestion
 from .._types import Floats
-from ._pooling import pooling_warning
 
 if TYPE_CHECKING:
     import pandas as pd
 
+
 Scores: TypeAlias = "pd.DataFrame | Iterable[Mapping[str, Any]]"
 Names: TypeAlias = str | Sequence[str]
+_TOOLS = {"treeqsm_mat": "treeqsm", "treeqsm_text": "treeqsm"}
 
 
 def scored_rows(scores: Scores, least: int = 1) -> "pd.DataFrame":
@@ -76,3 +78,31 @@ def with_scale(
     scales = table["harmonize_scale"].groupby(np.zeros(len(table)) if group is None else group)
     stated = scales.first().where(scales.nunique(dropna=False) == 1, "mixed")
     return result.assign(harmonize_scale=stated.iloc[0] if group is None else stated.to_numpy())
+
+
+def pooling_warning(rows: Iterable[Mapping[str, Any]]) -> str | None:
+    """One message if these score rows come from several tools and are not all harmonized at one scale."""
+    tools, scales = set[str](), set[float | None]()
+    for row in rows:
+        if not _text(row, "error") and (tool := _tool(row)):
+            tools.add(tool)
+            scale = row.get("harmonize_scale")
+            scales.add(scale if isinstance(scale, int | float) and math.isfinite(scale) else None)
+    if len(tools) < 2 or (len(scales) == 1 and None not in scales):
+        return None
+    return (
+        f"These trees come from different tools ({listing(sorted(tools))}), and the tool alone can move an "
+        "index by a third. To compare them, harmonize all at one scale, such as --harmonize 0.1."
+    )
+
+
+def _tool(row: Mapping[str, Any]) -> str:
+    if _text(row, "route") == "scan":
+        return "skeletonized scans"
+    return _TOOLS.get(name := _text(row, "format"), name)
+
+
+def _text(row: Mapping[str, Any], column: str) -> str:
+    """An empty cell comes back from a file as NaN."""
+    value = row.get(column)
+    return value if isinstance(value, str) else ""

@@ -1,5 +1,6 @@
 """Private: the command line. It only arranges calls, and is the only part that prints."""
 
+import gc
 import io
 import signal
 import sys
@@ -12,16 +13,15 @@ from .._errors import QsmError, UsageError, suggestion
 from .._version import __version__
 from ._terminal import say
 
-# Each section of the help, with its module and its commands.
 _SECTIONS = {
-    "Scores": ("_scoring", "score cluster agreement"),
-    "Inside a tree": ("_details", "branches profile nodes scales"),
-    "Pictures": ("_pictures", "mesh report figure view paint"),
-    "Models": ("_models", "check convert balance skeletonize"),
-    "Pipelines": ("_running", "demo run repeat"),
-    "Reference": ("_reference", "steps formats schema"),
+    "Scores": {"score": "_score"} | dict.fromkeys(("cluster", "agreement"), "_tables"),
+    "Inside a tree": dict.fromkeys(("branches", "profile", "nodes", "scales"), "_tables"),
+    "Pictures": dict.fromkeys(("mesh", "report", "figure", "view", "paint"), "_pictures"),
+    "Models": dict.fromkeys(("check", "convert", "balance", "skeletonize"), "_models"),
+    "Pipelines": dict.fromkeys(("demo", "run", "repeat"), "_running"),
+    "Reference": dict.fromkeys(("steps", "formats", "schema"), "_running"),
 }
-COMMANDS = {name: module for module, names in _SECTIONS.values() for name in names.split()}
+COMMANDS = {name: module for section in _SECTIONS.values() for name, module in section.items()}
 
 
 class _Commands(click.Group):
@@ -31,22 +31,26 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        from ._flags import as_command
-
         if cmd_name not in COMMANDS:
             raise UsageError(f"Unknown command '{cmd_name}'. {suggestion(cmd_name, COMMANDS)}")
-        return as_command(getattr(import_module(f".{COMMANDS[cmd_name]}", __name__), cmd_name))
+        # Imports leave no garbage, and searching all that they load takes a tenth of the start.
+        gc.disable()
+        try:
+            from ._flags import as_command
+
+            return as_command(getattr(import_module(f".{COMMANDS[cmd_name]}", __name__), cmd_name))
+        finally:
+            gc.freeze()
+            gc.enable()
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, COMMANDS))
-        for title, (_, names) in _SECTIONS.items():
+        for title, names in _SECTIONS.items():
+            helps = [
+                (name.ljust(width), self.get_command(ctx, name).get_short_help_str(200)) for name in names
+            ]
             with formatter.section(title):
-                formatter.write_dl(
-                    [
-                        (name.ljust(width), self.get_command(ctx, name).get_short_help_str(200))
-                        for name in names.split()
-                    ]
-                )
+                formatter.write_dl(helps)
 
 
 @click.group(
@@ -71,7 +75,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     try:
         program.main(arguments, prog_name="qsm-imbalance", windows_expand_args=False)
     except QsmError as error:
-        say("Error", str(error))
+        say("Error", error.text)
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except OSError as error:
         reason = (error.strerror or str(error)).lower()

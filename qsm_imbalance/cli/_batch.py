@@ -1,34 +1,45 @@
 """The inputs of one command: a bad one is reported and the others go on, and each warning is said once."""
 
 import os
+import shutil
+import sys
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import TracebackType
-from typing import Annotated, Self
+from typing import Annotated, Self, TypeVar
 
-from .._errors import InputError, OutputError, UsageError, require_positive, suggestion, warnings_to
-from .._options import option
+import click
+
+from .._errors import InputError, NotATreeError, UsageError, counted, suggestion, warnings_to
+from .._files._outputs import refuse_inputs, whole_file
+from .._options import option, values_of
 from .._registry import plugin_problems
 from .._types import Row
-from ..analysis._pooling import pooling_warning
+from ..analysis._scores import pooling_warning
+from ..inputs._finding import InputFile, find_inputs
+from ..inputs._formats import ReadOptions
+from ..inputs._open import open_input
 from ..pipeline._dispatch import Collected, dispatch, trees_by_warning
 from ..pipeline._pools import pool_for
-from ..pipeline._step import Call, values_of
-from ..pipeline._work import Job, Task, blamed, failure
+from ..pipeline._step import Call, Item, Step
+from ..pipeline._work import Job, Outcome, Result, Task
 from ..pipeline.steps._trees import HARMONIZE, SCORE, HarmonizeOptions, ScoreOptions
-from ..readers._inputs import InputFile, find_inputs
-from ..readers._open import Entry, open_input
-from ..readers._options import ReadOptions
-from ..readers._reader import NotATreeError
 from ..tree import Tree
-from ..writers._files import refuse_inputs
-from ._flags import Argument
-from ._terminal import progress_bar, say, say_some, say_warnings
+from ..writers._table import Rows, Table, dump_csv, dump_json, table_writer, write_table
+from ._flags import Argument, Flag
+from ._terminal import print_table, printable, progress_bar, say, say_some, say_warnings
 
 Paths = Annotated[list[str], Argument(metavar="PATH...", help="Files, folders or glob patterns.")]
+_Answer = TypeVar("_Answer")
+PLACEHOLDER = "{tree_id}"
+TablePath = Annotated[
+    Path | None, Flag("--output", "-o", metavar="TABLE", help="Write a .csv, .json, .parquet or .xlsx table.")
+]
+AsJson = Annotated[bool, Flag("--json", help="Print JSON, with every column at full precision.")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,18 +47,16 @@ class Reading(ReadOptions):
     harmonize: float | None = option(
         None,
         "Bring each tree to a common form at this scale, such as 0.1 m, so that different tools compare.",
+        metavar="SCALE",
+        positive="scale",
     )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.harmonize is not None:
-            require_positive("scale", self.harmonize)
+    workers: int | None = option(None, "How many processes to use. By default one for each core.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choosing(Reading):
     tree: str | None = option(
-        None, "Take only the tree with this id, or at this position (from 1) in its file."
+        None, "Take only the tree with this id, or at this position (from 1) in its file.", metavar="ID"
     )
 
 
@@ -56,8 +65,7 @@ class Batch:
         self.files, self.failures = find_inputs(paths), list[Row]()
         self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
         self.skipped: dict[str, str] = {}
-        self.kept: dict[str, Path] = {}
-        self._listening = ExitStack()
+        self._cleanup = ExitStack()
         self._repairs: list[str] = []
         self._warnings = defaultdict[str, list[str]](list)
 
@@ -66,11 +74,11 @@ class Batch:
         return int(bool(self.failures))
 
     def __enter__(self) -> Self:
-        self._listening.enter_context(warnings_to(self.warn))
+        self._cleanup.enter_context(warnings_to(self.warn))
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, _: TracebackType | None) -> None:
-        self._listening.close()
+        self._cleanup.close()
         rest = "`qsm-imbalance check` lists them all."
         say_some("Skipped", list(self.skipped.values()), rest)
         say_some("Repaired", self._repairs, rest)
@@ -92,97 +100,119 @@ class Batch:
 
     def _holds_trees(self, file: InputFile, output: Path) -> bool:
         """Only a file that has the output's name is opened to find out."""
+        is_namesake = file.path.name.casefold() == output.name.casefold()
         try:
-            return file.path.name.casefold() == output.name.casefold() and bool(
-                open_input(file, self._options)
-            )
+            return is_namesake and bool(open_input(file, self._options))
         except InputError as error:
             return not isinstance(error, NotATreeError)
 
-    def scores(
-        self, workers: int | None = None, options: ScoreOptions | None = None, keep_in: Path | None = None
-    ) -> list[Row]:
-        """A row for each tree in order, failed ones too, on several cores if that pays.
-
-        With `keep_in`, the trees are saved in that folder, and `kept` says where.
-        """
-        calls = [Call(replace(SCORE, keeps_trees=keep_in is not None), options or ScoreOptions())]
-        if self.reading.harmonize is not None:
-            calls.insert(0, Call(HARMONIZE, HarmonizeOptions(scale=self.reading.harmonize)))
-        with (
-            progress_bar() as progress,
-            pool_for(Job(self._options, tuple(calls), keep_in), workers, lazy=True) as pool,
-        ):
-            collected = Collected(self.files, progress)
-            for result in dispatch(map(Task, self.files), pool):
-                collected.add(result)
-                self.kept |= {
-                    outcome.row["tree_id"]: outcome.staged(name)
-                    for outcome in result.outcomes
-                    for name in outcome.files
-                }
-        rows = [outcome.row for outcome in collected.outcomes]
-        self.skipped |= collected.skipped
-        self.failures += [row for row in rows if row["error"]]
-        self._repairs += [f"{row['tree_id']}: {row['repairs']}." for row in rows if row["repairs"]]
-        self._warnings |= trees_by_warning(rows)
+    def scores(self, options: ScoreOptions | None = None) -> list[Row]:
+        """A row for each tree in order, failed ones too."""
+        rows = [outcome.row for outcome in self.outcomes(Call(SCORE, options or ScoreOptions()))]
         self.warn(pooling_warning(rows))
-        if not rows:
-            raise self._nothing_found()
         return rows
 
-    def entries(self) -> Iterator[Entry]:
+    def each(self, work: Callable[[Tree], _Answer], *, lone: str | None = None) -> Iterator[_Answer]:
+        """What `work` gives for each tree that does not fail."""
+
+        def answer(item: Item, _: None) -> None:
+            item._answer = work(item.tree)
+
+        outcomes = self.outcomes(Call(Step("", "", each=answer), None), lone=lone)
+        return (outcome.answer for outcome in outcomes if not outcome.row["error"])
+
+    def trees(self, *, lone: str | None = None) -> Iterator[Tree]:
+        return self.each(lambda tree: tree, lone=lone)
+
+    def outcomes(self, *calls: Call, writes: bool = False, lone: str | None = None) -> Iterator[Outcome]:
+        """Each tree through these steps, on several cores if that pays, and in the order of the inputs.
+
+        Args:
+            writes: the steps write files. These wait in a temporary folder until the batch ends.
+            lone: several trees are refused, with this further advice.
+        """
+        if self.reading.harmonize is not None:
+            calls = (Call(HARMONIZE, HarmonizeOptions(scale=self.reading.harmonize)), *calls)
         wanted = self.reading.tree if isinstance(self.reading, Choosing) else None
-        seen, found = list[str](), False
-        for file in self.files:
-            try:
-                entries = open_input(file, self._options)
-            except Exception as error:
-                if file.gathered and isinstance(error, NotATreeError):
-                    self.skipped[file.shown] = str(error)
-                else:
-                    self.failures.append(failure(file.name, file.shown, blamed(file.shown, error)).row)
-                continue
-            seen += [entry.tree_id for entry in entries]
-            named = [entry for entry in entries if wanted in (None, entry.tree_id, entry.model.label)]
-            for entry in named or [entry for at, entry in enumerate(entries, 1) if str(at) == wanted]:
-                found = True
-                yield entry
-        if not found and not self.failures:
-            raise (
-                UsageError(f"There is no tree '{wanted}'. {suggestion(wanted, seen)}")
-                if seen
-                else self._nothing_found()
+        staging = Path(self._cleanup.enter_context(TemporaryDirectory())) if writes else None
+        job, others = Job(self._options, calls, staging, only=wanted, lone=lone is not None), list[str]()
+
+        def watched(results: Iterator[Result]) -> Iterator[Result]:
+            opened: list[str] = []
+            for result in results:
+                others.extend(result.passed_over)
+                self.skipped |= {result.file.shown: result.skipped} if result.skipped else {}
+                opened += (result.tree_ids or []) if result.was_opened else []
+                if lone is not None and len(opened) > 1:
+                    raise UsageError(f"There are several trees. Choose one, as in --tree {opened[0]}{lone}.")
+                yield result
+
+        with progress_bar() as progress, pool_for(job, self.reading.workers, lazy=True) as pool:
+            collected = Collected(self.files, progress)
+            outcomes = collected.in_order(watched(dispatch(map(Task, self.files), pool)))
+            for outcome in outcomes if lone is None else list(outcomes):
+                self._note(outcome.row)
+                yield outcome
+        if not collected.outcomes and others:
+            raise UsageError(f"There is no tree '{wanted}'. {suggestion(wanted, others)}")
+        if not collected.outcomes:
+            raise InputError(
+                "None of these files holds a tree. `qsm-imbalance formats` lists what can be read."
             )
 
-    def trees(self, entries: Iterator[Entry] | None = None) -> Iterator[Tree]:
-        for entry in self.entries() if entries is None else entries:
-            tree = None
-            with self.attempt(entry):
-                tree = self.loaded(entry)
-            if tree is not None:
-                yield tree
+    def _note(self, row: Row) -> None:
+        self.failures += [row] if row["error"] else []
+        self._repairs += [f"{row['tree_id']}: {row['repairs']}."] if row["repairs"] else []
+        for message in trees_by_warning([row]):
+            self.warn(message, row["tree_id"])
 
-    def loaded(self, entry: Entry) -> Tree:
-        tree = entry.load()
-        if self.reading.harmonize is not None:
-            from ..core._harmonize import harmonize
 
-            tree = harmonize(tree, self.reading.harmonize)
-        self._repairs += [f"{entry.tree_id}: {tree.info.repairs_text}."] if tree.info.repairs else []
-        for message in tree.info.warnings:
-            self.warn(message, entry.tree_id)
-        return tree
+def check_table(batch: Batch, output: Path | None) -> None:
+    """Refuses a wrong name before the work is done."""
+    if output is not None:
+        table_writer(batch.output(output))
 
-    @contextmanager
-    def attempt(self, entry: Entry) -> Iterator[None]:
-        """A fault in this block fails only this tree. One in writing ends the work."""
-        try:
-            yield
-        except (OutputError, BrokenPipeError):
-            raise
-        except Exception as error:
-            self.failures.append(failure(entry.tree_id, entry.source, blamed(entry.place, error)).row)
 
-    def _nothing_found(self) -> InputError:
-        return InputError("None of these files holds a tree. `qsm-imbalance formats` lists what can be read.")
+def deliver(rows: Rows, output: Path | None, as_json: bool, shown: Sequence[str] | None) -> None:
+    """Prints the columns `shown`, or CSV if that is None, unless the table goes to a file or out as JSON."""
+    table = Table(rows)
+    if output is not None and table.names:
+        say("Wrote", str(write_table(rows, output)))
+    if as_json:
+        dump_json(table, sys.stdout)
+    elif output is None and table.names and shown is None:
+        dump_csv(table, sys.stdout)
+    elif output is None and table.names:
+        names = shown or table.names
+        print_table(
+            [dict(zip(table.names, row, strict=True)) for row in table.rows()], names, spare=names[:2:-1]
+        )
+
+
+def per_tree(output: str, suffix: str) -> str:
+    """The output's name, in which a folder stands for a file for each tree."""
+    is_folder = output.endswith(("/", "\\")) or Path(output).is_dir()
+    return str(Path(output, PLACEHOLDER + suffix)) if is_folder else output
+
+
+def write_each(batch: Batch, output: str, write: Callable[[Tree, Path], object]) -> None:
+    """`write` runs on a worker, and any text that it returns is printed."""
+
+    def staged(item: Item, _: None) -> None:
+        name = Path(output.replace(PLACEHOLDER, item.row["tree_id"])).name
+        item._answer = write(item.tree, item._staging.state_path(name))
+
+    advice = f", or write a file for each: put {PLACEHOLDER} in the output's name"
+    call, written = Call(Step("", "", each=staged), None), []
+    for outcome in batch.outcomes(call, writes=True, lone=None if PLACEHOLDER in output else advice):
+        if outcome.row["error"]:
+            continue
+        path = Path(output.replace(PLACEHOLDER, outcome.row["tree_id"]))
+        for name, target in [(name, batch.output(path.with_name(name))) for name in outcome.files]:
+            with whole_file(target) as partial:
+                shutil.move(outcome.staged(name), partial)
+        if isinstance(outcome.answer, str):
+            click.echo(printable(outcome.answer))
+        written.append(path)
+    if written:
+        say("Wrote", str(written[0]) if len(written) == 1 else f"{counted(len(written), 'file')}, {output}")

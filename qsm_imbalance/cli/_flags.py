@@ -12,11 +12,9 @@ import click
 
 from .._errors import UsageError
 from .._options import Options, choices, members
-from ..readers._options import ReadOptions
+from ..inputs._formats import ReadOptions
+from ..readers._reader import ModelOptions
 
-_POINT_OPTIONS = ("root", "dbh", "base_radius", "scan", "points", "where", "tree_field", "voxel")
-_METAVARS = {"harmonize": "SCALE", "root": "X,Y,Z", "range": "LOW,HIGH", "scan": "FILE", "tree": "ID"}
-_METAVARS |= {"columns": "ROLE=NAME", "where": "FIELD=VALUES", "growth_axis": "AXIS", "indices": "NAMES"}
 _USUAL_METAVARS = {int: "N", float: "NUMBER", str: "NAME"}
 
 
@@ -40,14 +38,17 @@ class _Command(click.Command):
         sections = defaultdict(list, {"Arguments": self.argument_help, "Options": []})
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                title = "Reading" if parameter.name in ReadOptions.__dataclass_fields__ else "Options"
-                sections["Reading skeletons and scans" if parameter.name in _POINT_OPTIONS else title].append(
-                    record
-                )
+                sections[_section(parameter.name or "")].append(record)
         for title, records in sections.items():
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)
+
+
+def _section(name: str) -> str:
+    if name in ModelOptions.__dataclass_fields__:
+        return "Reading"
+    return "Reading scans" if name in ReadOptions.__dataclass_fields__ else "Options"
 
 
 def as_command(function: Callable[..., int | None]) -> click.Command:
@@ -97,7 +98,7 @@ def _option(name: str, annotation: Any, default: Any, flag: Flag) -> click.Optio
     plain = kind if kind in (bool, int, float, Path) else str
     settings: dict[str, Any] = {"required": default is inspect.Parameter.empty}
     if kind is bool:
-        settings["is_flag"] = True
+        settings |= {"is_flag": True, "default": default}
     else:
         settings |= {
             "type": plain if flag.min is None else click.IntRange(flag.min),
@@ -112,8 +113,11 @@ def _option(name: str, annotation: Any, default: Any, flag: Flag) -> click.Optio
 
 
 def _option_of(entry: Field[Any]) -> click.Option:
-    flag = Flag(help=entry.metadata["description"], metavar=_METAVARS.get(entry.name))
-    return _option(entry.name, entry.type, entry.default, flag)
+    flag = Flag(help=entry.metadata["description"], metavar=entry.metadata["metavar"])
+    if entry.default is True:
+        flag.names = (f"{_flag_name(entry.name)}/{_flag_name(f'no_{entry.name}')}",)
+    default = ",".join(entry.default) if isinstance(entry.default, tuple) else entry.default
+    return _option(entry.name, entry.type, default, flag)
 
 
 def _flag_name(name: str) -> str:

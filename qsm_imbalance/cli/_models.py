@@ -1,6 +1,7 @@
 """Commands that inspect and write models."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
@@ -8,19 +9,18 @@ from typing import Annotated
 import click
 import numpy as np
 
-from .._errors import counted, require_positive
+from .._errors import QsmWarning, counted, require_positive
 from .._info import WARNING_SEPARATOR
+from .._options import values_of
 from .._types import Row
 from ..core import _operations
-from ..pipeline._step import values_of
 from ..tree import Tree
-from ..writers._colors import ColorOptions
 from ..writers._mesh import write_mesh
+from ..writers._scene import ColorOptions
 from ..writers._table import Table, dump_json
 from ..writers.models import WRITERS, save_model, writer_for
-from ._batch import Batch, Choosing, Paths, Reading
+from ._batch import PLACEHOLDER, AsJson, Batch, Choosing, Paths, Reading, per_tree, write_each
 from ._flags import Flag
-from ._targets import PLACEHOLDER, AsJson, per_tree, write_each
 from ._terminal import printable, say
 
 _OUTPUT_HELP = (
@@ -37,7 +37,7 @@ ModelFormat = Annotated[
 def check(paths: Paths, reading: Reading, as_json: AsJson = False) -> int:
     """Say what each file is and what is wrong with it, without scoring."""
     batch = Batch(paths, reading)
-    rows = [*map(_findings, batch.trees())]
+    rows = list(batch.each(_findings))
     rows += [{name: row[name] for name in ("tree_id", "source", "error")} for row in batch.failures]
     position = {file.shown: at for at, file in enumerate(batch.files)}
     rows.sort(key=lambda row: position[row["source"]])
@@ -101,16 +101,15 @@ def convert(
 def skeletonize(paths: Paths, output: ModelPath, reading: Choosing, to: ModelFormat = None) -> int:
     """Model the wood in laser scans, and save the trees. The other commands take scans directly too."""
 
-    def reported(tree: Tree) -> Tree:
+    def fit(tree: Tree) -> str:
         info = tree.info
-        fit = f"it was read as {info.route}, not as a scan"
+        words = f"it was read as {info.route}, not as a scan"
         if info.fit_mean_distance is not None and info.fit_explained is not None:
-            fit = f"mean distance {1000 * info.fit_mean_distance:.1f} mm"
-            fit += f", {info.fit_explained:.0%} of the points explained"
-        click.echo(printable(f"{info.tree_id}: {len(tree) - 1:,} edges, {fit}"))
-        return tree
+            words = f"mean distance {1000 * info.fit_mean_distance:.1f} mm"
+            words += f", {info.fit_explained:.0%} of the points explained"
+        return f"{info.tree_id}: {len(tree) - 1:,} edges, {words}"
 
-    return _save_each(paths, reading, output, to, reported)
+    return _save_each(paths, reading, output, to, lambda tree: tree, fit)
 
 
 def balance(
@@ -142,15 +141,21 @@ def balance(
 
 
 def _save_each(
-    paths: list[str], reading: Choosing, output: str, to: str | None, change: Callable[[Tree], Tree]
+    paths: list[str],
+    reading: Choosing,
+    output: str,
+    to: str | None,
+    change: Callable[[Tree], Tree],
+    describe: Callable[[Tree], str] | None = None,
 ) -> int:
     output = per_tree(output, WRITERS[to or "node_csv"].suffix)
     writer = writer_for(output, to)
+
+    def save(tree: Tree, path: Path) -> str | None:
+        for loss in save_model(change(tree), path, writer.name):
+            warnings.warn(f"As {writer.name}: {loss}", QsmWarning, stacklevel=1)
+        return describe(tree) if describe else None
+
     with Batch(paths, reading) as batch:
-
-        def save(tree: Tree, path: Path) -> None:
-            for loss in save_model(change(tree), path, writer.name):
-                batch.warn(f"As {writer.name}: {loss}", tree.info.tree_id)
-
         write_each(batch, output, save)
     return batch.status

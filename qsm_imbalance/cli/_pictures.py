@@ -3,24 +3,25 @@
 import itertools
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 from .._errors import UsageError, counted
+from .._files._outputs import refuse_inputs
+from .._options import values_of
 from .._version import __version__
-from ..analysis._pooling import pooling_warning
-from ..pipeline._kept_trees import kept_tree
-from ..pipeline._step import values_of
-from ..readers.geometry import read_points, with_radii_from_scan
-from ..writers._colors import ColorOptions
+from ..analysis._scores import pooling_warning
+from ..inputs._points import scan_beside, with_radii_from_scan
+from ..pipeline._layers import kept_tree
+from ..pipeline._step import Call
+from ..pipeline.steps._pictures import ReportOptions
+from ..pipeline.steps._trees import SCORE, ScoreOptions
 from ..writers._figure import FigureOptions, scores_figure, tree_figure
-from ..writers._files import refuse_inputs
 from ..writers._mesh import MeshOptions, write_mesh
 from ..writers._paint import PaintOptions, paint_scan
-from ._batch import Batch, Choosing, Paths, Reading
+from ..writers._scene import ColorOptions
+from ._batch import PLACEHOLDER, Batch, Choosing, Paths, Reading, per_tree, write_each
 from ._flags import Argument, Flag
-from ._scoring import scores_from
-from ._targets import PLACEHOLDER, lone_entry, per_tree, write_each
+from ._tables import scores_from
 from ._terminal import say
 
 _EACH = f"For a file for each tree give a folder/, or put {PLACEHOLDER} in the name."
@@ -61,23 +62,30 @@ def mesh(
 def report(
     paths: Paths,
     reading: Reading,
+    options: ReportOptions,
     output: Annotated[Path, _output("The page to write.")] = Path("report.html"),
-    title: Annotated[str, Flag(metavar="TEXT", help="The page's heading.")] = "Tree imbalance",
 ) -> int:
     """Write one HTML page with the scores and the trees in 3D. It works offline."""
     from ..writers.report import write_report
 
     _require_suffix(output, ".html", ".htm")
-    with Batch(paths, reading) as batch, TemporaryDirectory() as folder:
-        path, rows = batch.output(output), batch.scores(keep_in=Path(folder))
-        record = {"command": "report", "inputs": paths, "options": values_of(reading), "version": __version__}
-        trees = (kept_tree(batch.kept[row["tree_id"]]) for row in rows if not row["error"])
+    with Batch(paths, reading) as batch:
+        path = batch.output(output)
+        outcomes = list(batch.outcomes(Call(replace(SCORE, keeps_trees=True), ScoreOptions()), writes=True))
+        rows = [outcome.row for outcome in outcomes]
+        trees = (kept_tree(outcome.staged(name)) for outcome in outcomes for name in outcome.files)
+        chosen = values_of(replace(reading, workers=None))
+        record = {"command": "report", "inputs": paths, "options": chosen, "version": __version__}
+        batch.warn(pooling_warning(rows))
         if len(batch.failures) < len(rows):
             notes = [
                 *filter(None, [pooling_warning(rows)]),
                 *(f"Skipped {why}" for why in batch.skipped.values()),
             ]
-            say("Wrote", str(write_report(path, rows, trees, title=title, record=record, warnings=notes)))
+            say(
+                "Wrote",
+                str(write_report(path, rows, trees, title=options.title, record=record, warnings=notes)),
+            )
     return batch.status
 
 
@@ -104,16 +112,16 @@ def figure(
 
 def view(paths: Paths, reading: Choosing, colors: ColorOptions) -> int:
     """Show a colored tree in a window, over the scan that `--scan` names. Needs Open3D and a display."""
-    from ..writers._viewer import view
+    from ..writers._mesh import view
 
     with Batch(paths, replace(reading, scan=None)) as batch:
-        trees = list(batch.trees(lone_entry(batch)))
+        trees = list(batch.trees(lone=""))
     for tree in trees:
         scan = reading.scan or (
             tree.info.source if tree.info.route == "scan" and not reading.tree_field else None
         )
         shown = with_radii_from_scan(tree, reading) if reading.scan and not tree.info.has_volume else tree
-        view(shown, read_points(scan, reading) if scan else None, **values_of(colors))
+        view(shown, scan_beside(scan, reading).xyz if scan else None, **values_of(colors))
     return batch.status
 
 
@@ -121,19 +129,17 @@ def paint(
     path: Annotated[Path, Argument(metavar="SCAN", help="The scan of a tree, or a segmented plot.")],
     output: Annotated[Path, _output("A .las, .laz or .ply.")],
     reading: Choosing,
-    colors: ColorOptions,
+    painting: PaintOptions,
     model: Annotated[
         str | None, Flag(metavar="PATH", help="The scan's models. By default it is skeletonized.")
     ] = None,
-    max_distance: Annotated[float | None, Flag(help=PaintOptions.describe("max_distance"))] = None,
 ) -> int:
     """Write a scan again, with each point's imbalance as extra fields and as color."""
     _require_suffix(output, ".las", ".laz", ".ply")
-    options = values_of(colors) | {"max_distance": max_distance}
+    options = values_of(painting)
     if model:
         options |= {name: getattr(reading, name) for name in ("units", "up", "where", "tree_field")}
         reading = replace(reading, where=None, tree_field=None)
-    PaintOptions.of(**options)
     refuse_inputs(output, [path])
     with Batch([model or str(path)], reading) as batch:
         batch.output(output)

@@ -1,25 +1,32 @@
-"""Commands that run pipelines."""
+"""Commands that run pipelines, and that list what these may hold."""
 
 import json
+import textwrap
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
 import click
 
-from .._errors import counted, listing
-from ..pipeline._config import Pipeline, load_pipeline
+from .._errors import counted, listing, worded
+from .._options import choices
+from .._registry import plugin_problems
+from ..inputs._formats import format_summaries
+from ..pipeline._config import Pipeline, load_pipeline, pipeline_schema
 from ..pipeline._output import Journal
 from ..pipeline._plan import Plan
-from ..pipeline._repeat import file_differences, recorded_pipeline, setting_differences
+from ..pipeline._record import file_differences, recorded_pipeline, setting_differences
 from ..pipeline._run import execute
 from ..pipeline._settings import parse_override
-from ..pipeline._staging import RECORD_NAME
+from ..pipeline._step import RECORD_NAME
+from ..pipeline.steps import STEPS
+from ..writers.models import WRITERS
+from ._batch import Reading
 from ._flags import Argument, Flag
-from ._scoring import Workers
-from ._terminal import print_scores, printable, progress_bar, say, say_some, say_warnings
+from ._terminal import print_scores, print_table, printable, progress_bar, say, say_some, say_warnings
 
 _MOST_ROWS_SHOWN = 30
-
+Workers = Annotated[int | None, Flag(metavar="N", min=1, help=Reading.describe("workers"))]
 Scheduler = Annotated[
     str | None, Flag(metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://head:8786.")
 ]
@@ -104,12 +111,12 @@ def _executed(
     if show_rows and len(rows) <= _MOST_ROWS_SHOWN and any(row.get("A_w") is not None for row in rows):
         print_scores(rows)
     rest = f"{RECORD_NAME} lists them all."
-    say_some("Skipped", record["skipped"], rest)
+    say_some("Skipped", [worded(reason, "yaml") for reason in record["skipped"]], rest)
     say_some("Repaired", [f"{tree}: {text}." for tree, text in record["repairs"].items()], rest)
-    say_warnings([(warning["message"], warning["trees"]) for warning in record["warnings"]], rest)
+    say_warnings([(worded(each["message"], "yaml"), each["trees"]) for each in record["warnings"]], rest)
     if left := record["left_from_earlier_runs"]:
         say("Note", f"left from earlier runs, and no part of this one: {listing(left, 3)}.")
-    say_some("Error", record["failures"], rest)
+    say_some("Error", [worded(reason, "yaml") for reason in record["failures"]], rest)
     trees = record["trees"]
     counts = [
         counted(trees["total"], "tree"),
@@ -145,3 +152,40 @@ def _show_plan(pipeline: Pipeline) -> int:
 
 def _shown(path: Path) -> Path:
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def steps(
+    name: Annotated[str | None, Argument(metavar="[STEP]", help="Show only this step.")] = None,
+) -> None:
+    """List the steps of pipelines, with their options and defaults."""
+    for step in [STEPS[name]] if name else STEPS.by_name.values():
+        click.echo(f"{click.style(step.name, bold=True)}: {step.summary}")
+        for entry in fields(step.options):
+            valid = f"  ({' | '.join(choices(entry.type))})" if choices(entry.type) else ""
+            click.echo(f"    {entry.name}: {json.dumps(entry.default, default=str)}{valid}")
+            click.echo(textwrap.indent(textwrap.fill(step.options.describe(entry.name), 72), " " * 8))
+        click.echo()
+    _say_broken_plugins()
+
+
+def formats() -> None:
+    """List the formats that are read and written."""
+    print_table([{"read": name, "what": what} for name, what in format_summaries().items()], ("read", "what"))
+    click.echo()
+    written = [
+        {"written": each.name, "suffix": each.suffix, "what": each.summary}
+        for each in WRITERS.by_name.values()
+    ]
+    print_table(written, ("written", "suffix", "what"))
+    _say_broken_plugins()
+
+
+def schema() -> None:
+    """Print the JSON Schema with which editors complete and check pipelines."""
+    click.echo(json.dumps(pipeline_schema(), indent=1))
+    _say_broken_plugins()
+
+
+def _say_broken_plugins() -> None:
+    for problem in plugin_problems:
+        say("Warning", problem)

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from .._columns import COLUMNS
 from .._errors import listing
 from .._types import Row
 
@@ -64,7 +65,8 @@ def _column(name: str, values: list[Any]) -> list[str]:
 def _cell(name: str, value: Any) -> str:
     if not isinstance(value, float):
         return "-" if value is None else printable(str(value))
-    if name in ("volume", "mass", "scale"):
+    unit = COLUMNS[name].unit if name in COLUMNS else None
+    if unit in ("m³", "kg") or name == "scale":
         return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
     return f"{value:.2f}" if name.endswith(("height", "length")) else f"{value:.4f}"
 

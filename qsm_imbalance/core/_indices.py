@@ -6,19 +6,12 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._axes import unit_axis
+from .._columns import SCORE_COLUMNS
 from .._errors import UsageError, require_choice
 from .._types import INDICES, ROOT_VALUES, STATISTICS, Floats, Row, Statistic
 from ..tree import Tree
-from ._integrals import edge_means
-from ._statistics import EdgeShapes, Loads, statistics
-
-SCORE_COLUMNS = (
-    *("tree_id", "source", "format", "route", *INDICES, *ROOT_VALUES, "lean_azimuth_deg"),
-    *("severe_share_w", "severe_share_l", "volume", "mass", "length", "link_length", "height", "n_edges"),
-    *("base_x", "base_y", "base_z"),
-    *("links", "detached", "weighting", "growth_axis", "harmonize_scale", "detached_pieces"),
-    *("detached_volume", "fit_mean_distance", "fit_explained", "repairs", "warnings", "error"),
-)
+from ._statistics import EdgeShapes, Loads, edge_means, statistics
 
 
 def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float | None = None) -> Row:
@@ -47,7 +40,7 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
             row[f"{statistic}_{suffix}"] = float((values * weights).sum() / total)
         row[f"severe_share_{suffix}"] = float((means.severe * weights).sum() / total)
     row |= whole_tree_columns(tree, loads, axis) | dict(info.as_read)
-    row |= {name: getattr(info, name) for name in _INFO_COLUMNS}
+    row |= {name: value for name, value in vars(info).items() if name in row} | dict(info.measures)
     row |= {
         "n_edges": len(tree) - 1,
         "growth_axis": " ".join(f"{component + 0.0:.12g}" for component in axis),
@@ -57,12 +50,6 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
         "error": "",
     }
     return row if combined is None else row | _combined(row, combined)
-
-
-_INFO_COLUMNS = (
-    *("tree_id", "source", "format", "route", "links", "detached", "weighting", "harmonize_scale"),
-    *("detached_pieces", "fit_mean_distance", "fit_explained"),
-)
 
 
 def whole_tree_columns(tree: Tree, loads: Loads, axis: Floats) -> dict[str, float | None]:
@@ -89,21 +76,6 @@ def height_above_root(tree: Tree, axis: Floats) -> Floats:
     for column in np.flatnonzero(axis):
         height += (tree.xyz[:, column] - tree.xyz[tree.root, column]) * axis[column]
     return height
-
-
-def unit_axis(axis: ArrayLike) -> Floats:
-    """A direction given as three numbers, as "0,0,1", or by a name such as "z" or "-y"."""
-    try:
-        if isinstance(axis, str) and (name := axis.strip().lower()).lstrip("+-") in ("x", "y", "z"):
-            vector = np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)
-        else:
-            vector = np.array(axis.replace(",", " ").split() if isinstance(axis, str) else axis, dtype=float)
-    except (TypeError, ValueError):
-        vector = np.zeros(0)
-    if vector.shape != (3,) or not np.isfinite(vector).all() or not vector.any():
-        raise UsageError(f"{axis!r} is not a direction. Give x, y, z, -x, -y, -z or three numbers (0,0,1).")
-    unit: Floats = vector / math.hypot(*vector)
-    return unit
 
 
 def _combined(row: Row, factor: float) -> Row:

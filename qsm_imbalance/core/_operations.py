@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import UsageError, require_positive
 from .._types import Floats, Ints, Mask
+from .._vectors import sections
 from ..tree import Tree
 
 _MOST_BYTES = 4e9
@@ -87,12 +88,6 @@ def section_counts(tree: Tree, max_length: float, *, bytes_each: int, asked: str
             f"limit is {_MOST_BYTES / 1e9:g} GB. Give it in the units of the tree's coordinates."
         )
     return counts.astype(np.int64)
-
-
-def sections(counts: Ints) -> tuple[Ints, Ints]:
-    """Each item's number, repeated by its count, and the repeats numbered from 0."""
-    item = np.repeat(np.arange(len(counts)), counts)
-    return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]
 
 
 def renumbered(parent: Ints, keep: Mask) -> Ints:

@@ -1,15 +1,23 @@
 """A statistic sampled along the wood, against height and path lengths."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from .._axes import unit_axis
 from .._errors import UsageError
 from .._jit import compiled
 from .._types import Columns, Floats, Ints, Statistic
+from .._vectors import sections
 from ..tree import Tree
-from ._branches import source_ids
-from ._indices import height_above_root, statistic_row, unit_axis
-from ._operations import section_counts, sections
+from ._indices import height_above_root, statistic_row
+from ._operations import section_counts
 from ._statistics import EdgeShapes, Loads
+from ._tables import as_frame, source_ids
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 PROFILE_AXES = ("height", "path_from_root", "path_to_tip")
 _BLOCK = 1 << 15
@@ -94,3 +102,16 @@ def _path_to_nearest_tip(order: Ints, parent: Ints, length: Floats) -> Floats:
             nearest[node] = 0
         nearest[parent[node]] = min(nearest[parent[node]], nearest[node] + length[node])
     return nearest
+
+
+def profile(
+    tree: Tree, statistic: Statistic = "A", *, max_length: float | None = None, window: float = 0.1
+) -> "pd.DataFrame":
+    """A statistic at each node but the root, and at points between, against height and path lengths.
+
+    Args:
+        max_length: edges are cut into equal sections no longer than this. By default a hundredth of the
+            tree's extent.
+        window: the width of the moving averages (`A_by_height` and so on), as a fraction of each range.
+    """
+    return as_frame(tree, profile_columns(tree, statistic, max_length, window))

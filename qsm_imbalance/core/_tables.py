@@ -1,33 +1,25 @@
 """One tree's detailed results as data frames."""
 
-from typing import TYPE_CHECKING
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
-from .._types import Columns, Index, Statistic
+import numpy as np
+from numpy.typing import NDArray
+
+from .._axes import unit_axis
+from .._errors import UsageError, require_choice
+from .._types import INDICES, STATISTICS, Columns, Floats, Index, Ints, Mask
 from ..tree import Tree
-from ._branches import branch_columns, limb_columns, node_columns
+from ._indices import height_above_root, statistic_row
+from ._statistics import EdgeShapes, Loads, edge_means
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def profile(
-    tree: Tree, statistic: Statistic = "A", *, max_length: float | None = None, window: float = 0.1
-) -> "pd.DataFrame":
-    """A statistic at each node but the root, and at points between, against height and path lengths.
-
-    Args:
-        max_length: edges are cut into equal sections no longer than this. By default a hundredth of the
-            tree's extent.
-        window: the width of the moving averages (`A_by_height` and so on), as a fraction of each range.
-    """
-    from ._profile import profile_columns  # loads Numba
-
-    return _frame(tree, profile_columns(tree, statistic, max_length, window))
-
-
 def node_table(tree: Tree) -> "pd.DataFrame":
     """A row for each node, describing it and its incoming edge. `source_id` joins back to the file."""
-    return _frame(tree, {name: values.copy() for name, values in node_columns(tree).items()})
+    return as_frame(tree, {name: values.copy() for name, values in node_columns(tree).items()})
 
 
 def branch_table(tree: Tree, index: Index = "A_w") -> "pd.DataFrame":
@@ -36,18 +28,140 @@ def branch_table(tree: Tree, index: Index = "A_w") -> "pd.DataFrame":
     `share` is the part of the tree's index that the branch's own edges make up, so shares sum to the index.
     `subtree_share` and `subtree_imbalance` (the index of the branch alone) include all that it carries.
     """
-    return _frame(tree, branch_columns(tree, index))
+    return as_frame(tree, branch_columns(tree, index))
 
 
 def limb_table(tree: Tree, index: Index = "A_w", count: int = 3) -> "pd.DataFrame":
     """The `count` branches off the stem that, with all they carry, add most to the index."""
-    return _frame(tree, limb_columns(tree, index, count))
+    return as_frame(tree, limb_columns(tree, index, count))
 
 
-def _frame(tree: Tree, columns: Columns) -> "pd.DataFrame":
+def as_frame(tree: Tree, columns: Columns) -> "pd.DataFrame":
     import pandas as pd
 
     table = pd.DataFrame(columns, copy=False)
     if tree.info.harmonize_scale is not None:
         table["harmonize_scale"] = tree.info.harmonize_scale
     return table
+
+
+def source_ids(tree: Tree) -> NDArray[Any]:
+    """The id that each edge has in its file; a link has that of the cylinder it leads to."""
+    return tree.attributes.get("source_id", np.arange(len(tree)))
+
+
+def main_children(tree: Tree, carried: Floats) -> Mask:
+    """Marks, among each node's children, the one with the most `carried`."""
+    sisters = np.lexsort((-carried, tree.parent))
+    main = np.zeros(len(tree), dtype=bool)
+    main[sisters[np.diff(tree.parent[sisters], prepend=-1) > 0]] = True
+    return main
+
+
+def branch_labels(tree: Tree) -> tuple[NDArray[Any], Ints]:
+    """Each edge's branch and order: the file's, or else the heaviest child continues its parent's branch."""
+    branch, order = tree.attributes.get("branch"), tree.attributes.get("branch_order")
+    if branch is not None and order is not None:
+        return branch, order
+    given = branch if branch is not None else order
+    if given is None:
+        begins = ~main_children(tree, tree._topology.subtree_sum(tree.weight))
+    else:
+        begins = given != given[tree.parent]
+        begins[tree.parent == tree.root] &= len(np.unique(given[tree.parent == tree.root])) > 1
+    begins[tree.root] = False
+    if branch is None:
+        first_edge = tree._topology.nearest_marked(begins)
+        branch = np.where(first_edge == tree.root, 1, 1 + np.cumsum(begins)[first_edge])
+    if order is None:
+        order = tree._topology.path_sum(begins.astype(np.float64)).astype(np.int64)
+    return branch, order
+
+
+def node_columns(tree: Tree) -> Columns:
+    """A row for each node, describing it and its incoming edge."""
+    loads = Loads.of(tree)
+    means = edge_means(tree, loads)
+    branch, order = branch_labels(tree)
+    at_nodes = EdgeShapes.of(tree, loads).at(slice(None), 0.0)
+    columns: Columns = {
+        "node": np.arange(len(tree)),
+        "parent": tree.parent,
+        "source_id": source_ids(tree),
+        "branch": branch,
+        "branch_order": order,
+        "link": tree.link,
+        **dict(zip("xyz", tree.xyz.T, strict=True)),
+        "length": tree.length,
+        "radius": tree.radius if tree.info.has_volume else np.full(len(tree), np.nan),
+        "weight": tree.weight,
+        "subtree_weight": loads.weight,
+        **{f"centroid_{name}": v for name, v in zip("xyz", (tree.xyz + loads.offset).T, strict=True)},
+        **{f"node_{name}": values for name, values in zip(STATISTICS, at_nodes, strict=True)},
+        **{f"edge_{name}": values for name, values in zip(STATISTICS, means.values, strict=True)},
+        "severe_fraction": means.severe,
+    }
+    return columns | {name: values for name, values in tree.attributes.items() if name not in columns}
+
+
+def branch_columns(tree: Tree, index: Index = "A_w") -> Columns:
+    """A row for each branch, the largest `share` first."""
+    require_choice("index", index, INDICES)
+    weights = tree.weight if index.endswith("_w") else tree._counted_length
+    parts = edge_means(tree).values[statistic_row(index[:-2])] * weights
+    labels, order = branch_labels(tree)
+    edges = np.flatnonzero(tree.parent >= 0)
+    names, group_of_edges = np.unique(labels[edges], return_inverse=True)
+    group = np.full(len(tree), -1)
+    group[edges] = group_of_edges
+    bases = _outermost_bases(tree, group)
+    base = bases[np.unique(group[bases], return_index=True)[1]]
+    carried_part, carried_weight = (
+        np.bincount(group[bases], sums[bases])
+        for sums in tree._topology.subtree_sum(np.column_stack([parts, weights])).T
+    )
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(group_of_edges, values[edges]).astype(np.float64)
+
+    on_root = tree.parent[base] == tree.root
+    share = total(parts) / weights.sum()
+    columns: Columns = {
+        "branch": names,
+        "parent_branch": np.where(on_root, None, labels[tree.parent[base]].astype(object)),  # type: ignore[call-overload]
+        "branch_order": order[base],
+        "source_id": source_ids(tree)[base],
+        "base_height": height_above_root(tree, unit_axis(tree.info.growth_axis))[tree.parent[base]],
+        "length": total(np.where(tree.link, 0.0, tree.length)),
+        "volume": total(tree.volume) if tree.info.has_volume else np.full(len(names), np.nan),
+        "index": np.full(len(names), index),
+        "share": share,
+        "subtree_share": carried_part / weights.sum(),
+        "subtree_imbalance": carried_part / np.where(carried_weight > 0, carried_weight, 1),
+    }
+    ranking = np.argsort(-share, kind="stable")
+    return {name: values[ranking] for name, values in columns.items()}
+
+
+def limb_columns(tree: Tree, index: Index, count: int) -> Columns:
+    """The branches off the stem that, with all they carry, add most to the index."""
+    if not (isinstance(count, Integral) and count > 0):
+        raise UsageError(f"The number of limbs must be a whole number, 1 or more, not {count!r}.")
+    columns = branch_columns(tree, index)
+    # By parent, not by order: an edited file can skip an order.
+    is_stem = columns["branch_order"] == columns["branch_order"].min()
+    stems = {None, *columns["branch"][is_stem].tolist()}
+    limbs = np.flatnonzero(~is_stem & [parent in stems for parent in columns["parent_branch"]])
+    limbs = limbs[np.argsort(-columns["subtree_share"][limbs], kind="stable")][:count]
+    return {name: values[limbs] for name, values in columns.items()}
+
+
+def _outermost_bases(tree: Tree, group: Ints) -> Ints:
+    """The edges that have no edge of their own branch below them. A file's branch can have several."""
+    position, size = tree._topology.preorder()
+    bases = np.flatnonzero((group >= 0) & (group != group[tree.parent]))
+    begin = group[bases] * len(tree) + position[bases]
+    bases, begin = bases[np.argsort(begin)], np.sort(begin)
+    covered = np.maximum.accumulate(begin + size[bases])
+    outermost: Ints = bases[np.append(True, begin[1:] >= covered[:-1])]
+    return outermost

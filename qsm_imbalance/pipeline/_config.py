@@ -1,4 +1,4 @@
-"""A pipeline, checked in full before any data is read."""
+"""A pipeline, checked in full before any data is read; and the schema that checks it in editors."""
 
 import os
 from collections.abc import Mapping
@@ -8,26 +8,19 @@ from typing import Any, Self, get_origin, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from .._columns import COLUMNS
 from .._errors import UsageError, require_choice, suggestion
-from .._options import choices, members
-from .._types import INDICES, StrPath
-from ..core._indices import SCORE_COLUMNS
-from ._settings import PIPELINE_VERSION, Settings, WrittenStep
-from ._step import Call, Step, values_of
+from .._options import choices, members, values_of
+from .._types import StrPath
+from ._settings import FITTING_STEPS, PIPELINE_VERSION, Settings, WrittenStep
+from ._step import Call, Step
 from ._yaml import Value, load_yaml
 from .steps import STEPS
 
 _LENIENT = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
-_COLUMN_OPTIONS = ("columns", "indices", "by")
-_ADDED_COLUMNS = (
-    *(f"combined_{index}" for index in INDICES),
-    "cluster",
-    "tree",
-    "deviation",
-    "outlier",
-    "representative",
-)
+_COLUMN_OPTIONS = ("indices", "by")
 _NAMING_OPTIONS = ("folder", "name", "format", "kind")
+_PATHS = [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]
 
 
 @dataclass(frozen=True)
@@ -49,10 +42,11 @@ class Pipeline:
         base = settings.inputs[0].folder.resolve()
         output = settings.output or Value("results", document.place, document.folder)
         steps = settings.steps
-        if {step.name for step in steps} == {"read"}:
+        if {step.name for step in steps} <= set(FITTING_STEPS):
             raise document.error("there is nothing to do. Add steps, as in `steps: [score, write_mesh]`.")
         calls = tuple(_call(step, base) for step in steps)
         _check_order(steps, calls)
+        calls = _with_one_fit(steps, calls)
         _check_columns(steps, calls)
         inputs = tuple(_rebased(value, base) for value in settings.inputs)
         return cls(base, inputs, (base / _rebased(output, base)).resolve(), calls)
@@ -112,7 +106,9 @@ def _call(written: WrittenStep, base: Path) -> Call:
     try:
         options = step.options(**values)
     except UsageError as error:
-        raise UsageError(f"{_culprit(step, written, values, str(error))}: {step.name}: {error}") from None
+        raise UsageError(
+            f"{_culprit(step, written, values, error.text)}: {step.name}: {error.text}"
+        ) from None
     return Call(step._variant(options) if step._variant else step, options)
 
 
@@ -138,7 +134,7 @@ def _typed(step: Step, name: str, value: Value) -> Any:
             require_choice(name, given, valid)
         return TypeAdapter(annotation, config=_LENIENT).validate_python(given)
     except UsageError as error:
-        raise value.error(str(error)) from None
+        raise value.error(error.text) from None
     except ValidationError as error:
         problem = (
             error.errors()[0]["msg"].replace("Input", "it").replace("tuple", "list").split(", unable")[0]
@@ -153,10 +149,25 @@ def _culprit(step: Step, written: WrittenStep, values: dict[str, Any], message: 
         try:
             step.options(**{other: value for other, value in values.items() if other != name})
         except UsageError as error:
-            if str(error) == message:
+            if error.text == message:
                 continue
         return written.options[name].place
     return written.place
+
+
+def _with_one_fit(steps: list[WrittenStep], calls: tuple[Call, ...]) -> tuple[Call, ...]:
+    """`read` and `skeletonize` with the same options of fitting, on whichever of them each was written."""
+    at = [step.name for step in steps].index("skeletonize")
+    read, fit = calls[0].options, values_of(calls[at].options)
+    for name, value in fit.items():
+        if name not in steps[at].options:
+            fit[name] = getattr(read, name)
+        elif name in steps[0].options and value != getattr(read, name):
+            raise steps[at].options[name].error(f"The step 'read' has another '{name}'. Keep one of them.")
+    return tuple(
+        Call(call.step, replace(call.options, **fit)) if call.step.name in FITTING_STEPS else call
+        for call in calls
+    )
 
 
 def _check_order(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
@@ -168,6 +179,10 @@ def _check_order(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
         ]
         if name == "read" and position:
             problem = "must be the first step, and stand only once."
+        elif call.step.on_scan and "skeletonize" in names[:position]:
+            problem = "works on points, so it must come before `skeletonize`."
+        elif name == "skeletonize" and any(not each.step.on_scan for each in calls[1:position]):
+            problem = "must stand once, and before all steps that work on trees."
         elif name == "score" and name in names[:position]:
             problem = "stands twice. Make a second pipeline, with its own output, for the other scores."
         elif name == "harmonize" and "score" in names[:position]:
@@ -191,12 +206,64 @@ def _check_columns(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
     """Catches a misspelt column of the scores, unless some step adds columns of the user's own."""
     if any(step.name in ("label", "join", *STEPS.providers) for step in steps):
         return
-    known = (*SCORE_COLUMNS, *_ADDED_COLUMNS)
+
     for written, call in zip(steps[1:], calls[1:], strict=True):
         for option in written.options.keys() & _COLUMN_OPTIONS:
             named = getattr(call.options, option) or ()
             for column in [named] if isinstance(named, str) else named:
-                if column not in known:
+                if column not in COLUMNS:
                     raise written.options[option].error(
-                        f"The scores have no column '{column}'. {suggestion(column, known)}"
+                        f"The scores have no column '{column}'. {suggestion(column, COLUMNS)}"
                     )
+
+
+def pipeline_schema() -> dict[str, Any]:
+    with_options = {
+        "type": "object",
+        "properties": {name: _options_schema(step) for name, step in STEPS.by_name.items()},
+        "additionalProperties": False,
+        "minProperties": 1,
+        "maxProperties": 1,
+    }
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "qsm-imbalance pipeline",
+        "type": "object",
+        "required": ["version"],
+        "additionalProperties": False,
+        "properties": {
+            "version": {"const": PIPELINE_VERSION, "description": "The version of this format."},
+            "extends": {"anyOf": _PATHS, "description": "Presets that this file builds on."},
+            "inputs": {"anyOf": _PATHS, "description": "Files, folders or patterns, relative to this file."},
+            "output": {"type": "string", "description": "The folder to write to.", "default": "results"},
+            "steps": {"type": "array", "items": {"anyOf": [{"enum": list(STEPS.by_name)}, with_options]}},
+        },
+    }
+
+
+def _option_schema(annotation: Any) -> dict[str, Any]:
+    """Besides its own type, a list may be written as one value, and text as a number or a list."""
+    kinds = {get_origin(member) or member for member in members(annotation)}
+    loose = (
+        ["string", "number"] * (tuple in kinds)
+        + ["number", "array"] * (str in kinds)
+        + ["object"] * (dict in kinds)
+    )
+    exact = TypeAdapter(annotation).json_schema()
+    return {"anyOf": [exact, {"type": loose}]} if loose else exact
+
+
+def _options_schema(step: Step) -> dict[str, Any]:
+    types = get_type_hints(step.options)
+    properties = {
+        entry.name: _option_schema(types[entry.name])
+        | {"description": step.options.describe(entry.name), "default": entry.default}
+        for entry in fields(step.options)
+    }
+    properties |= {alias: properties[name] for alias, name in step.options.aliases().items()}
+    return {
+        "description": step.summary,
+        "type": ["object", "null"],
+        "properties": properties,
+        "additionalProperties": False,
+    }

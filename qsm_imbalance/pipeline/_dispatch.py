@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from .._info import WARNING_SEPARATOR
 from .._types import Row
-from ..readers._inputs import InputFile
-from ..readers._open import Entry
+from ..inputs._finding import InputFile
+from ..inputs._open import Entry
 from ._pools import Pool
 from ._work import Outcome, Result, Seconds, Task, failure
 
@@ -78,20 +78,26 @@ class Collected:
         if result.skipped:
             self.skipped[shown] = result.skipped
         for outcome in result.outcomes:
-            self._outcomes[outcome.row["tree_id"]] = replace(
-                outcome, row=shared_text(outcome.row), staged_in=None
-            )
+            self._outcomes[outcome.row["tree_id"]] = replace(outcome, row=shared_text(outcome.row))
         self.seconds.add(result.seconds)
         if self.progress:
             self.progress(len(self._outcomes), len(self.files) + self._further_trees)
 
+    def in_order(self, results: Iterable[Result]) -> Iterator[Outcome]:
+        """Adds the results, and hands out each outcome as soon as all before it have come."""
+        coming = iter(results)
+        for file in self.files:
+            while file.shown not in self._tree_ids:
+                self.add(next(coming))
+            for tree_id in self._tree_ids[file.shown]:
+                while tree_id not in self._outcomes:
+                    self.add(next(coming))
+                yield (outcome := self._outcomes[tree_id])
+                self._outcomes[tree_id] = Outcome(outcome.row)
+
     @property
     def outcomes(self) -> list[Outcome]:
         return [self._outcomes[tree_id] for file in self.files for tree_id in self._tree_ids[file.shown]]
-
-    @property
-    def skip_reasons(self) -> list[str]:
-        return [self.skipped[file.shown] for file in self.files if file.shown in self.skipped]
 
 
 def trees_by_warning(rows: Iterable[Row]) -> dict[str, list[str]]:

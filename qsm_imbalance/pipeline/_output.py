@@ -13,10 +13,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from .._errors import OutputError, UsageError
-from .._run_state import JOURNAL, REPLACED_FOLDER, RUN_STATE_FOLDER
-from ..writers._files import cannot_write, whole_file
+from .._files._outputs import JOURNAL, REPLACED_FOLDER, RUN_STATE_FOLDER, cannot_write, whole_file
 from ._dispatch import shared_text
-from ._staging import Stamp, file_hash
+from ._step import Stamp, file_hash
 from ._work import Outcome
 
 

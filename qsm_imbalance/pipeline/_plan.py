@@ -1,7 +1,5 @@
 """Which work a run has to do, judged by the content of its inputs, its options and the version."""
 
-import hashlib
-import json
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -9,24 +7,23 @@ from pathlib import Path
 from typing import Any, Self
 
 from .._errors import UsageError
+from .._options import values_of
 from .._version import __version__
-from ..readers._formats import READERS
-from ..readers._inputs import InputFile, find_inputs
+from ..clouds._cloud import CloudOptions
+from ..clouds._formats import CLOUD_FORMATS
+from ..inputs._finding import InputFile, find_inputs
+from ..inputs._formats import READERS
 from ..writers.models import WRITERS
 from ._config import Pipeline
+from ._layers import Layers, digest
 from ._output import Journal
-from ._staging import file_hash, hash_if_readable
-from ._step import Call, values_of
+from ._step import Call, file_hash, hash_if_readable
 from ._work import Result, Task
 from .steps import STEPS
 
 
-def digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
-
-
 def plugin_versions() -> list[str]:
-    registries = (READERS, STEPS, WRITERS)
+    registries = (READERS, CLOUD_FORMATS, STEPS, WRITERS)
     return sorted({package for each in registries if each.by_name for package in each.providers.values()})
 
 
@@ -38,6 +35,7 @@ class Plan:
     """The hash of each file that an option names, such as a field table."""
     tasks: list[Task] = field(default_factory=list)
     reused: list[Result] = field(default_factory=list)
+    layers: Layers | None = None
     _per_tree_key: str = ""
 
     @classmethod
@@ -49,13 +47,20 @@ class Plan:
             pipeline.inputs, pipeline.base, {os.path.realpath(path) for path in not_inputs}, pipeline.only
         )
         plan = cls(pipeline, files, option_files)
-        per_tree = [pipeline.calls[0], *(call for call in pipeline.calls[1:] if call.per_tree)]
+        read, versions = pipeline.calls[0], [__version__, plugin_versions()]
+        labels = [plan.call_key(call) for call in pipeline.calls if call.step.on_scan]
+        plan.layers = Layers(
+            journal.folder,
+            label_key=digest(versions, values_of(read.options, CloudOptions), labels),
+            fit_key=digest(versions, plan.call_key(read), labels),
+        )
         # A step that only keeps the trees does the same to each, whatever its options.
         keys = [
             call.step.name if call.step.keeps_trees and not call.step.each else plan.call_key(call)
-            for call in per_tree
+            for call in pipeline.calls
+            if call.per_tree
         ]
-        plan._per_tree_key = digest(__version__, plugin_versions(), *keys)
+        plan._per_tree_key = digest(plan.layers.fit_key, *keys)
         seen = [file for file in files if file_work(file) in journal.work]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
             hashes = dict(zip(seen, threads.map(hash_if_readable, [file.path for file in seen]), strict=True))

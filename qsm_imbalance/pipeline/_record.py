@@ -1,21 +1,25 @@
-"""run.json: what a run was asked to do, with what, and what came of it."""
+"""run.json: what a run was asked to do and what came of it; and doing that again."""
 
+import csv
+import itertools
 import json
 import os
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from .._errors import UsageError
-from .._run_state import RUN_STATE_FOLDER
+from .._files._outputs import RUN_STATE_FOLDER
 from .._version import __version__
+from ._config import Pipeline, pipeline_from_data
 from ._dispatch import Collected, trees_by_warning
 from ._output import Journal
 from ._plan import Plan, plugin_versions
-from ._staging import RECORD_NAME, Stamp
+from ._step import RECORD_NAME, Stamp, file_hash
 
 RECORD_FORMAT = "qsm-imbalance run record"
 RECORD_VERSION = 1
@@ -58,7 +62,7 @@ def record_results(
         "inputs": {file.shown: collected.hashes[file.shown] for file in plan.files} | plan.option_files,
         "outputs": {name: written[name].sha256 for name in sorted(written) if _is_result(name)},
         "left_from_earlier_runs": [name for name in left if (journal.folder / name).exists()],
-        "skipped": collected.skip_reasons,
+        "skipped": [collected.skipped[file.shown] for file in plan.files if file.shown in collected.skipped],
         "repairs": {row["tree_id"]: row["repairs"] for row in rows if row["repairs"]},
         "warnings": [{"message": message, "trees": []} for message in warnings]
         + [{"message": message, "trees": trees} for message, trees in trees_by_warning(rows).items()],
@@ -106,3 +110,59 @@ def load_record(path: Path) -> dict[str, Any]:
     if missing := [name for name, kind in parts.items() if not isinstance(record.get(name), kind)]:
         raise UsageError(f"{path}: the record's '{missing[0]}' is missing or damaged. Use the original file.")
     return record
+
+
+def recorded_pipeline(path: Path, output: Path | None, base: Path | None) -> tuple[Pipeline, dict[str, Any]]:
+    """The pipeline of a record, on the files that it read then, and with a new output folder."""
+    record = load_record(path)
+    folder = path.resolve().parent
+    names = (folder.with_name(f"{folder.name}-repeat-{number}") for number in itertools.count(1))
+    output = output.resolve() if output else next(name for name in names if not name.exists())
+    if (output / RECORD_NAME).exists():
+        raise UsageError(f"{output}: it holds a run, whose work would be reused. Choose a new folder.")
+    data = record["pipeline"] | {"output": str(output)}
+    pipeline = pipeline_from_data(data, base or folder / record["base"], str(path))
+    return replace(pipeline, only=frozenset(record["inputs"])), record
+
+
+def setting_differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
+    for name in then["packages"] | now["packages"]:
+        if (old := then["packages"].get(name, "absent")) != (new := now["packages"].get(name, "absent")):
+            yield f"{name} was {old}, and is now {new}."
+    for part in ("platform", "plugins"):
+        if then.get(part) != now[part]:
+            yield f"The {part}: {then.get(part)} then, and {now[part]} now."
+
+
+def file_differences(
+    then: Mapping[str, Any], now: Mapping[str, Any], folders: tuple[Path, Path]
+) -> Iterator[str]:
+    for part in ("inputs", "outputs"):
+        for name in then[part] | now[part]:
+            old, new = then[part].get(name), now[part].get(name)
+            if old != new:
+                state = "is missing" if new is None else "is new" if old is None else "differs"
+                detail = (
+                    _largest_change(folders[0] / name, folders[1] / name, old) if part == "outputs" else ""
+                )
+                yield f"The {part[:-1]} {name} {state}{detail}."
+
+
+def _largest_change(old: Path, new: Path, recorded: str | None) -> str:
+    """For two CSV tables of the same shape, whether they differ by rounding or in earnest."""
+    largest, where = 0.0, ""
+    with suppress(OSError, ValueError, csv.Error):
+        if old.suffix != ".csv" or file_hash(old) != recorded:
+            return ""
+        with old.open(encoding="utf-8", newline="") as one, new.open(encoding="utf-8", newline="") as other:
+            for before, after in zip(csv.DictReader(one), csv.DictReader(other), strict=True):
+                for column in before:
+                    with suppress(ValueError, TypeError, KeyError):
+                        if (change := abs(float(before[column]) - float(after[column]))) > largest:
+                            largest, where = change, f"{column} of {next(iter(before.values()))}"
+        return (
+            f", by at most {largest:.2g} ({where})"
+            if largest
+            else ", but in none of the numbers that both have"
+        )
+    return ""

@@ -12,17 +12,16 @@ from typing import Any
 from .._errors import OutputError, warnings_to
 from .._registry import plugin_problems
 from .._types import Row, StrPath
-from ..analysis._pooling import pooling_warning
+from ..analysis._scores import pooling_warning
 from ..tree import Tree
 from ._config import Pipeline, load_pipeline
 from ._dispatch import Collected, Progress, dispatch
-from ._kept_trees import kept_name, kept_tree
+from ._layers import digest, kept_name, kept_tree
 from ._output import OutputFolder, claimed
-from ._plan import Plan, digest, file_work, tree_work
+from ._plan import Plan, file_work, tree_work
 from ._pools import pool_for
 from ._record import record_head, record_results
-from ._staging import RECORD_NAME, Staging, Stamp
-from ._step import Call, Study
+from ._step import RECORD_NAME, Call, Staging, Stamp, Study
 from ._work import Job, Outcome, Result, failure, reason_for
 
 
@@ -72,7 +71,7 @@ class _Run:
     def __init__(self, plan: Plan, output: OutputFolder, progress: Progress | None) -> None:
         self.plan, self.output, self.collected = plan, output, Collected(plan.files, progress)
         self.calls = [plan.pipeline.located(call) for call in plan.pipeline.calls]
-        self.per_tree = tuple(call for call in self.calls[1:] if call.per_tree)
+        self.per_tree = [call for call in self.calls if call.per_tree]
         self.head = record_head(plan)
         self.rows: list[Row] = []
         self.warnings = list(plugin_problems)
@@ -85,7 +84,7 @@ class _Run:
     def each_tree(self, workers: int | None, scheduler: str | None) -> None:
         for result in self.plan.reused:
             self.collected.add(result)
-        job = Job(self.calls[0].options, self.per_tree, self.output.staging)
+        job = Job(self.calls[0].options, tuple(self.calls[1:]), self.output.staging, self.plan.layers)
         with pool_for(job, workers, scheduler) as pool:
             for result in dispatch(self.plan.tasks, pool):
                 self.collected.add(self._published(result))
@@ -110,7 +109,7 @@ class _Run:
                     outcome if row["error"] else self.output.publish(tree_work(row["tree_id"]), key, outcome)
                 )
             except OutputError as error:
-                outcomes.append(failure(row["tree_id"], row["source"], str(error)))
+                outcomes.append(failure(row["tree_id"], row["source"], error.text))
         return replace(result, outcomes=outcomes)
 
     def across_trees(self) -> None:

@@ -1,4 +1,4 @@
-"""A pipeline's settings as written: merged with the presets it extends, and with overrides."""
+"""A pipeline as written: YAML that remembers its lines, merged with its presets and with overrides."""
 
 import os
 from dataclasses import dataclass, field, fields
@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any, Self
 
 from .._errors import UsageError, suggestion
+from ..skeleton._options import FitOptions
 from ._yaml import Value, load_yaml, parse_yaml
 from .steps import STEPS
 
 PIPELINE_VERSION = 1
+FITTING_STEPS = ("read", "skeletonize")
+"""Both take the options of fitting, since `read` alone is the short way to say both."""
 _KEYS = ("version", "extends", "inputs", "output", "steps")
 
 
@@ -69,10 +72,15 @@ class Settings:
         self.steps += new
 
     def complete(self, place: str) -> None:
-        """Trees are always read, and scores are always written."""
+        """Files are always read, scans always become trees, and scores are always written."""
         names = {step.name for step in self.steps}
         if "read" not in names:
             self.steps.insert(0, WrittenStep("read", place, {}))
+        if "skeletonize" not in names:
+            before = [
+                at for at, step in enumerate(self.steps) if step.name == "read" or STEPS[step.name].on_scan
+            ]
+            self.steps.insert(before[-1] + 1, WrittenStep("skeletonize", place, {}))
         if "score" in names and "write_table" not in names:
             self.steps.append(WrittenStep("write_table", place, {}))
 
@@ -86,9 +94,12 @@ class Settings:
             self.output = _output(value)
         elif not option:
             raise value.error("Give inputs, output or STEP.OPTION, such as read.links.")
-        elif steps := [step for step in self.steps if step.name == name]:
-            for step in steps:
-                step.options[option] = value
+        elif any(step.name == name for step in self.steps):
+            option = STEPS[name].options.aliases().get(option, option)
+            shared = name in FITTING_STEPS and option in FitOptions.__dataclass_fields__
+            for step in self.steps:
+                if step.name == name or (shared and step.name in FITTING_STEPS):
+                    step.options[option] = value
         else:
             raise value.error(
                 f"The pipeline has no step '{name}'. {suggestion(name, (s.name for s in self.steps))}"
@@ -150,4 +161,5 @@ def _written_step(item: Value) -> WrittenStep:
     if not isinstance(options.content, dict | None):
         first = [f"{entry.name}: {options.plain}" for entry in fields(STEPS[name].options)][:1]
         raise item.error(f"the options of '{name}' need names, as in `- {name}: {{{''.join(first)}}}`.")
-    return WrittenStep(name, item.place, dict(options.content or {}))
+    aliases, given = STEPS[name].options.aliases(), dict[str, Value](options.content or {})
+    return WrittenStep(name, item.place, {aliases.get(key, key): value for key, value in given.items()})

@@ -1,17 +1,91 @@
-"""What a pipeline step is, and what it is given to work on."""
+"""What a pipeline step is, what it is given to work on, and where its outputs wait."""
 
+import hashlib
+import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass, field, fields
-from pathlib import Path
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
 
 from .._errors import UsageError
-from .._options import Options
+from .._files._outputs import cannot_write
+from .._options import Options, option
 from .._types import Row
-from ..readers._inputs import InputFile
+from ..clouds._cloud import Cloud
+from ..inputs._finding import InputFile
+from ..scan import Scan
 from ..tree import Tree
-from ..writers._table import plain
-from ._staging import Staging
+from ..writers._table import Rows, TableFormat, plain, write_table
+
+RECORD_NAME = "run.json"
+FOLDER_HELP = "The folder, within the output, for each tree's file."
+
+
+class Stamp(NamedTuple):
+    """A file's content. While its size and time stay the same, it need not be hashed again."""
+
+    sha256: str
+    size: int
+    modified_ns: int
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb", buffering=0) as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hash_if_readable(path: Path) -> str | None:
+    try:
+        return file_hash(path)
+    except OSError:  # reading will say what is wrong
+        return None
+
+
+def stamp(path: Path) -> Stamp:
+    status = path.stat()
+    return Stamp(file_hash(path), status.st_size, status.st_mtime_ns)
+
+
+def require_inside(name: str) -> None:
+    """Refuses a name that leads out of the output folder, or onto the run's own files."""
+    parts = PurePosixPath(name).parts
+    hidden = any(part.startswith(".") or part.strip() != part for part in parts)
+    if (
+        not parts
+        or hidden
+        or name.startswith("/")
+        or set(name) & set("\\:\0")
+        or name.casefold() == RECORD_NAME
+    ):
+        raise UsageError(f"'{name}' cannot name an output. Give a plain name inside the output folder.")
+
+
+class Staging:
+    def __init__(self, within: Path | None) -> None:
+        self.folder = None if within is None else within / secrets.token_hex(8)
+
+    def path(self, name: str) -> Path:
+        require_inside(name)
+        return self.state_path(name)
+
+    def state_path(self, name: str) -> Path:
+        if self.folder is None:
+            raise UsageError(f"There is no output folder to write '{name}' to.")
+        path = self.folder / name
+        if path.exists():
+            raise UsageError(f"Two steps write '{name}'. Give one of them another name or folder.")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise cannot_write(name, error) from None
+        return path
+
+    def stamps(self) -> dict[str, Stamp]:
+        """Every file that was written, by its name in the output folder."""
+        if self.folder is None or not self.folder.exists():
+            return {}
+        files = sorted(path for path in self.folder.rglob("*") if path.is_file())
+        return {path.relative_to(self.folder).as_posix(): stamp(path) for path in files}
 
 
 @dataclass
@@ -21,7 +95,11 @@ class Item:
     tree: Tree
     row: Row
     _staging: Staging
+    _points: Cloud | None = None
+    """For a tree of a plot, its own points as the file has them, if a step needs them."""
     _tables: dict[str, list[Row]] = field(default_factory=dict)
+    _answer: Any = None
+    """What a command wants back, besides the row."""
 
     def path(self, name: str) -> Path:
         """Where to write the output file `name`, which is relative to the output folder."""
@@ -79,6 +157,8 @@ class Step:
         name: its name in YAML.
         summary: one line for listings.
         options: a frozen dataclass on `Options`, whose fields are made by `option`.
+        on_scan: runs on the `Scan` of each cloud file before any tree is fitted, and returns it with a
+            field more. Trees are parted by the field `treeID`, if it adds that.
         each: runs on every tree's `Item`, on a worker.
         gather: runs once on the `Study`, and may change its rows.
         finish: runs once on the `Study`, after every `gather`, and only writes files.
@@ -92,6 +172,7 @@ class Step:
     summary: str
     _: KW_ONLY
     options: type[Options] = Options
+    on_scan: Callable[[Scan, Any], Scan] | None = None
     each: Callable[[Item, Any], None] | None = None
     gather: Callable[[Study, Any], None] | None = None
     finish: Callable[[Study, Any], None] | None = None
@@ -99,6 +180,7 @@ class Step:
     changes_tree: bool = False
     needs_scores: bool = False
     path_options: tuple[str, ...] = ()
+    _needs_points: bool = False
     _variant: "Callable[[Any], Step] | None" = None
 
 
@@ -114,11 +196,21 @@ class Call:
         return self.step.each is not None or self.step.keeps_trees
 
 
-def values_of(options: Options, kind: type[Options] | None = None) -> dict[str, Any]:
-    """The options as keywords; with `kind`, only those that this base class declares."""
-    return {entry.name: getattr(options, entry.name) for entry in fields(kind or options)}
+@dataclass(frozen=True, kw_only=True)
+class Named(Options):
+    """Base of the options that have a `folder` for each tree's file, or a `name` for one file."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("folder", "name"):
+            if getattr(self, name, None) is not None:
+                require_inside(getattr(self, name))
 
 
-def required(options: Options, name: str) -> None:
-    if getattr(options, name) is None:
-        raise UsageError(f"The option '{name}' is required.")
+@dataclass(frozen=True, kw_only=True)
+class TableOptions(Named):
+    format: TableFormat = option("csv", "The table's file format.")
+
+
+def save(target: Item | Study, name: str, rows: Rows, options: TableOptions) -> None:
+    write_table(rows, target.path(f"{name}.{options.format}"))

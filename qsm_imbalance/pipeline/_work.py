@@ -5,20 +5,27 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
 
-from .._errors import QsmError, UsageError, warnings_to
+import numpy as np
+
+from .._columns import SCORE_COLUMNS
+from .._errors import NotATreeError, QsmError, UsageError, warnings_to
 from .._types import Row
 from .._version import __version__
-from ..core._indices import SCORE_COLUMNS
-from ..readers._inputs import InputFile
-from ..readers._open import Entry, open_input
-from ..readers._options import ReadOptions
-from ..readers._reader import NotATreeError
+from ..clouds._cloud import CloudOptions
+from ..clouds._plots import set_aside
+from ..clouds._selection import Selection
+from ..inputs._finding import InputFile
+from ..inputs._formats import ReadOptions
+from ..inputs._open import Entry, open_input
+from ..scan import Labeling, Scan
 from ..writers._table import plain
-from ._kept_trees import keep_tree, kept_name
-from ._staging import Staging, Stamp, hash_if_readable
-from ._step import Call, Item
+from ._layers import Layers, keep_tree, kept_name
+from ._step import Call, Item, Staging, Stamp, hash_if_readable
 
 # A worker keeps the trees of a small file to itself, which saves sending them to and fro.
 _MOST_TREES_KEPT = 32
@@ -33,9 +40,10 @@ class Seconds:
 
     @contextmanager
     def spent_in(self, step: str) -> Iterator[None]:
-        start = time.perf_counter()
+        """The time of a step within this one counts only for that."""
+        start = time.perf_counter() - sum(self.by_step.values())
         yield
-        self.by_step[step] += time.perf_counter() - start
+        self.by_step[step] += time.perf_counter() - sum(self.by_step.values()) - start
 
     def add(self, other: "Seconds") -> None:
         for step, seconds in other.by_step.items():
@@ -49,7 +57,13 @@ class Job:
     read: ReadOptions
     calls: tuple[Call, ...]
     staging: Path | None = None
-    """None if nothing is written, and so nothing can be resumed."""
+    """None if nothing is written."""
+    layers: Layers | None = None
+    """None if nothing can be resumed."""
+    only: str | None = None
+    """The id, label or position of the one tree of each file to take."""
+    lone: bool = False
+    """Several trees are a mistake, so none of a file that has several is worked on unasked."""
     version: str = __version__
 
 
@@ -73,6 +87,7 @@ class Outcome:
     tables: dict[str, list[Row]] = field(default_factory=dict)
     files: dict[str, Stamp] = field(default_factory=dict)
     staged_in: Path | None = None
+    answer: Any = None
 
     def staged(self, name: str) -> Path:
         assert self.staged_in is not None
@@ -88,6 +103,9 @@ class Result:
     outcomes: list[Outcome] = field(default_factory=list)
     entries: tuple[Entry, ...] = ()
     skipped: str = ""
+    passed_over: tuple[str, ...] = ()
+    """The trees that `Job.only` left out."""
+    was_opened: bool = False
     seconds: Seconds = field(default_factory=Seconds)
 
 
@@ -99,9 +117,10 @@ def perform(job: Job, task: Task) -> Result:
     if job.staging is not None and not job.staging.is_dir():
         raise UsageError(f"A worker cannot see {job.staging}. All need the same files under the same paths.")
     result = Result(task.file, task.sha256, entries=task.entries) if task.entries else _opened(job, task)
-    if not task.entries and len(result.entries) > 1 and _is_spread(task, len(result.entries)):
+    if not task.entries and len(result.entries) > 1 and (job.lone or _is_spread(task, len(result.entries))):
         return result
-    outcomes = [_processed(job, entry, result.seconds) for entry in result.entries]
+    layers = job.layers and job.layers.of_file(task.file, result.sha256)
+    outcomes = [_processed(job, entry, layers, result.seconds) for entry in result.entries]
     return replace(result, outcomes=result.outcomes + outcomes, entries=())
 
 
@@ -111,7 +130,7 @@ def failure(tree_id: str, source: str, reason: str) -> Outcome:
 
 def reason_for(error: BaseException) -> str:
     if isinstance(error, QsmError):
-        return str(error)
+        return error.text
     if isinstance(error, MemoryError):
         return "the memory ran out. Use fewer workers, or thin the input."
     return f"an unexpected fault ({type(error).__name__}: {error}). Please report it, with the input."
@@ -123,26 +142,64 @@ def _is_spread(task: Task, trees: int) -> bool:
 
 def _opened(job: Job, task: Task) -> Result:
     file, sha256, seconds = task.file, task.sha256, Seconds()
-    if sha256 is None and job.staging is not None:
+    if sha256 is None and job.layers is not None:
         sha256 = hash_if_readable(file.path)
+    label: Labeling | None = None
+    if steps := [call for call in job.calls if call.step.on_scan]:
+        label = partial(_labeled, steps, seconds)
+        label = partial(job.layers.of_file(file, sha256).labeled, file.name, label) if job.layers else label
     try:
         with seconds.spent_in("read"):
-            entries = open_input(file, job.read)
+            found = open_input(file, job.read, label)
+            entries = [entry for entry in found if job.only in (None, entry.tree_id, entry.model.label)]
+            entries = entries or [entry for at, entry in enumerate(found, 1) if str(at) == job.only]
+            waiting = _with_points([entry for entry in entries if entry.tree_id not in task.done], job)
     except Exception as error:
         if file.gathered and isinstance(error, NotATreeError):
-            return Result(file, sha256, [], skipped=str(error))
+            return Result(file, sha256, [], skipped=error.text)
         return Result(file, sha256, [file.name], [failure(file.name, file.shown, blamed(file.shown, error))])
-    waiting = tuple(entry for entry in entries if entry.tree_id not in task.done)
-    return Result(file, sha256, [entry.tree_id for entry in entries], entries=waiting, seconds=seconds)
+    tree_ids, others = [entry.tree_id for entry in entries], [entry.tree_id for entry in found if job.only]
+    return Result(
+        file,
+        sha256,
+        tree_ids,
+        entries=tuple(waiting),
+        passed_over=tuple(others),
+        was_opened=True,
+        seconds=seconds,
+    )
 
 
-def _processed(job: Job, entry: Entry, seconds: Seconds) -> Outcome:
+def _labeled(steps: list[Call], seconds: Seconds, scan: Scan) -> Scan:
+    for call in steps:
+        assert call.step.on_scan is not None
+        doubts: list[str] = []
+        with seconds.spent_in(call.step.name), warnings_to(doubts.append):
+            after = call.step.on_scan(scan, call.options)
+        if not isinstance(after, Scan) or not np.array_equal(after.xyz, scan.xyz, equal_nan=True):
+            raise UsageError(f"The step '{call.step.name}' must return the same points: use `with_field`.")
+        scan = replace(after, info=after.info.warned(*doubts))
+    return scan
+
+
+def _with_points(entries: list[Entry], job: Job) -> list[Entry]:
+    """The trees of a plot with their own points at hand, so that no step has to read the plot for each."""
+    scans = [entry.model.scan for entry in entries if entry.model.scan is not None]
+    origin = scans[0].info.origin if scans else None
+    if not (origin and origin.tree and any(call.step._needs_points for call in job.calls)):
+        return entries
+    cloud = Selection.of(origin.path, CloudOptions(**origin.options)).cloud
+    parts = set_aside(cloud, [scan.rows for scan in scans], Path(mkdtemp(dir=job.staging)))
+    return [replace(entry, points=part) for entry, part in zip(entries, parts, strict=True)]
+
+
+def _processed(job: Job, entry: Entry, layers: Layers | None, seconds: Seconds) -> Outcome:
     row: Row = {"tree_id": entry.tree_id, "source": entry.source}
     staging = Staging(job.staging)
     try:
-        with seconds.spent_in("read"):
-            item = Item(entry.load(), row, staging)
-        for position, call in enumerate(job.calls):
+        with seconds.spent_in("read" if entry.model.scan is None else "skeletonize"):
+            item = Item(layers.fitted(entry) if layers else entry.load(), row, staging, entry.points)
+        for position, call in enumerate(call for call in job.calls if call.per_tree):
             with seconds.spent_in(call.step.name), warnings_to(item.warn):
                 if call.step.each is not None:
                     call.step.each(item, call.options)
@@ -151,7 +208,7 @@ def _processed(job: Job, entry: Entry, seconds: Seconds) -> Outcome:
         info = item.tree.info
         notes = {"repairs": info.repairs_text, "warnings": info.warnings_text, "error": ""}
         row = {name: plain(value) for name, value in (item.row | notes).items()}
-        return Outcome(row, item._tables, staging.stamps(), staging.folder)
+        return Outcome(row, item._tables, staging.stamps(), staging.folder, item._answer)
     except Exception as error:
         return failure(entry.tree_id, entry.source, blamed(entry.place, error))
 

@@ -13,7 +13,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from .._errors import InputError, UsageError
-from ..readers._source import Source
+from .._files._source import Source
 
 MOST_BYTES = 4_000_000
 MOST_VALUES = 100_000
@@ -66,7 +66,7 @@ def load_yaml(path: Path) -> Value:
             )
         text = "".join(block for _, block in source._blocks())
     except InputError as error:
-        raise UsageError(f"{path}: {error}") from None
+        raise UsageError(f"{path}: {error.text}") from None
     return parse_yaml(text, str(path), path.parent)
 
 

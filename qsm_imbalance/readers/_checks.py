@@ -25,7 +25,7 @@ def coarse_coordinates(xyz: Floats, lengths: Floats) -> Iterator[str]:
         kept = [
             (s, name) for name, s in steps.items() if np.abs(values / s - np.round(values / s)).max() < 1e-6
         ]
-        if (values == values.astype(np.float32)).all():
+        if np.allclose(values, values.astype(np.float32), rtol=1e-15, atol=0):
             kept.append((float(np.spacing(np.float32(largest))), "float32"))
         step, storage = max(kept, default=(0.0, ""))
         if step > 0.05 * typical:

@@ -1,17 +1,62 @@
-"""What a format's reader is, and what it hands back."""
+"""What a format's reader is, its options, and what it hands back."""
 
+import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal
 
-from .._errors import InputError
+from .._axes import unit_axis
+from .._errors import InputError, UsageError
+from .._files._options import FileOptions
+from .._files._source import Source
+from .._info import Info
+from .._options import option
+from .._types import Floats
+from ..scan import Scan
 from ..tree import Tree
-from ._options import ReadOptions
-from ._source import Source
+
+_SETTING = re.compile(r"\b(links|weighting|has_volume|growth_axis)=([\w.+/-]+)")
 
 
-class NotATreeError(InputError):
-    """The file is of another kind. In a folder it is skipped with a note; named on its own, it fails."""
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions(FileOptions):
+    links: Literal["ends", "axis"] = option(
+        "ends",
+        "Where gaps between cylinders are bridged from: the parent's ends, as in the published values, "
+        "or its axis, which is closer to the true tree.",
+    )
+    detached: Literal["attach", "drop", "error"] = option(
+        "attach", "What happens to pieces that are not connected to the tree."
+    )
+    growth_axis: str | None = option(
+        None,
+        "The direction that leaning is measured against: z, -z (root systems) or a vector (0,1,5).",
+        metavar="AXIS",
+    )
+    density: float | None = option(
+        None, "Wood density in kg/m³, to weigh by mass and report it.", positive="density"
+    )
+    variable: str | None = option(None, "The variable to read from a MAT or R file that holds several.")
+    root: tuple[float, float, float] | None = option(
+        None, "Root a skeleton at the node nearest to x,y,z. By default its base is found.", metavar="X,Y,Z"
+    )
+    dbh: float | None = option(
+        None, "Stem diameter at 1.3 m, in meters, for a skeleton without radii.", positive="dbh"
+    )
+    base_radius: float | None = option(
+        None, "Stem radius at the base, in meters, in place of dbh.", positive="base radius"
+    )
+    scan: str | None = option(
+        None, "The scan that a skeleton was made from, to fit its radii to.", metavar="FILE"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if sum(given is not None for given in (self.dbh, self.base_radius, self.scan)) > 1:
+            raise UsageError("Give only one of dbh, base_radius and scan: each of them sets the radii.")
+        if self.growth_axis is not None:
+            unit_axis(self.growth_axis)
 
 
 @dataclass(frozen=True)
@@ -26,6 +71,8 @@ class Model:
     """The label is a name in its own right, which needs no file name before it."""
     placed: bool = False
     """`build` has already applied the options `units` and `up`."""
+    scan: Scan | None = None
+    """The points that `build` makes the tree from."""
 
 
 @dataclass(frozen=True)
@@ -37,13 +84,14 @@ class Reader:
         summary: one line for listings.
         recognizes: given an object with the file's `path` and `head` (its first bytes), says whether it is
             of this format.
-        read: given the same object and the read options, returns the file's trees.
+        read: given the same object and the read options, returns the file's trees; or an (n, 3) array if
+            it turns out to hold bare points.
     """
 
     name: str
     summary: str
     recognizes: Callable[[Source], bool]
-    read: Callable[[Source, ReadOptions], Iterable[Tree | Model]]
+    read: Callable[[Source, ModelOptions], Iterable[Tree | Model] | Floats]
 
 
 def as_models(items: Iterable[Tree | Model]) -> list[Model]:
@@ -58,3 +106,19 @@ def as_models(items: Iterable[Tree | Model]) -> list[Model]:
 
 def _itself(tree: Tree) -> Tree:
     return tree
+
+
+def with_settings(info: Info, written: str) -> Info:
+    """Applies words such as `links=axis has_volume=no weighting=pipe_model growth_axis=0/0/-1`."""
+    settings = dict(_SETTING.findall(written))
+    try:
+        x, y, z = unit_axis(settings.get("growth_axis", "z").replace("/", ",")).tolist()
+    except UsageError as error:
+        raise InputError(f"its growth_axis is damaged: {error.text}") from None
+    return replace(
+        info,
+        links=settings.get("links", info.links),
+        weighting=settings.get("weighting", info.weighting).replace("_", " "),
+        has_volume=settings.get("has_volume") != "no",
+        growth_axis=(x, y, z),
+    )

@@ -10,9 +10,9 @@ from typing import get_args
 import numpy as np
 
 from .._errors import OutputError
+from .._files._outputs import whole_file
 from .._types import Columns
 from ..tree import Tree
-from ..writers._files import whole_file
 from ._grower import Habit, grow_tree
 
 _TREEQSM_HEADER = (

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._types import Floats
-from ._ground import Ground
-from ._strands import Strands, angle, norm, unit
+from .._vectors import angle, norm, unit
+from ..scans._ground import Ground
+from ._strands import Strands
 
 
 def stem_first(strands: Strands) -> Strands:

@@ -1,36 +1,30 @@
 """From bare center-line points to a rooted tree."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .._errors import InputError, UsageError
-from .._info import Info
+from .._graphs import shortest_paths
 from .._types import Floats, Ints
+from .._vectors import cone_radius, norm
+from ..core._pipe_model import pipe_model
+from ..scan import Scan
+from ..scans._thinning import Neighbors, center_and_size, sample
 from ..tree import Tree
-from ._arborescence import shortest_paths
 from ._assembly import assemble
-from ._cloud import Cloud, as_points, finite
-from ._lineness import clearest_scale, lie_on_lines
-from ._linking import Lines, linked
-from ._radii import pipe_model
+from ._linking import Lines, jitter_and_bend, linked, smoothed, with_true_forks
 from ._search import find_strands
-from ._smoothing import jitter_and_bend, smoothed, with_true_forks
-from ._strands import norm
 
 _BLURRED = 0.17  # the median turn from point to point, in radians, beyond which jitter may hide the lines
 _GAP = 5  # times the median link
 _MOST_GAPS = 0.02  # for each point
+_MOST_SKELETON_POINTS = 2_000_000
 
 
-def looks_like_skeleton(points: Any) -> bool:
-    """Whether the points are center lines, rather than a scan of the wood's surface."""
-    return lie_on_lines(finite(as_points(points)))
-
-
-def link_points(points: Any, radius: ArrayLike | None = None, *, root: ArrayLike | None = None) -> Tree:
+def link_points(scan: Scan, radius: ArrayLike | None = None, *, root: ArrayLike | None = None) -> Tree:
     """A rooted tree through center-line points given in any order.
 
     Clean points become the nodes. Jittered ones are smoothed, since a zigzag would count as imbalance.
@@ -39,12 +33,12 @@ def link_points(points: Any, radius: ArrayLike | None = None, *, root: ArrayLike
         radius: the radius at each point. Without it the tree is a pipe model, and claims no volume.
         root: a position near the root. By default the lowest point is the root.
     """
-    given = as_points(points)
+    given = scan.xyz
     usable = np.flatnonzero(np.isfinite(given).all(axis=1))
     rows = usable[np.sort(np.unique(given[usable], axis=0, return_index=True)[1])]
     if len(rows) < 2:
         raise InputError(f"A skeleton needs at least 2 different points, not {len(rows)}.")
-    info = Info(route="skeleton points")
+    info = replace(scan.info, route="skeleton points")
     info = info.repaired("points without coordinates removed", len(given) - len(usable))
     info = info.repaired("duplicate points removed", len(usable) - len(rows))
     radii = None if radius is None else _radii(radius, len(given), rows)
@@ -81,7 +75,7 @@ def link_points(points: Any, radius: ArrayLike | None = None, *, root: ArrayLike
 
 def _fitted(xyz: Floats, base: Floats | None, step: float) -> tuple[Floats, Ints, int]:
     """Lines blurred by jitter are a scan of very thin wood."""
-    strands = find_strands(Cloud.of(xyz), step)
+    strands = find_strands(Neighbors.of(xyz), step)
     everywhere = np.ones(len(strands.xyz))
     skeleton = assemble(strands, everywhere < 0, everywhere, step, drop_scraps=False)
     nodes, parent = skeleton.at_nodes(strands.xyz), skeleton.parent
@@ -100,8 +94,7 @@ def _edge_radii(radii: Floats, parent: Ints) -> Floats:
     thickest = np.zeros(len(radii))
     np.maximum.at(thickest, parent[parent >= 0], radii[parent >= 0])
     start = np.where(radii < thickest[parent], radii, radii[parent])
-    cylinder: Floats = np.sqrt((start**2 + start * radii + radii**2) / 3)
-    return cylinder
+    return cone_radius(start, radii)
 
 
 def _radii(radius: ArrayLike, count: int, rows: Ints) -> Floats:
@@ -124,3 +117,48 @@ def _position(root: ArrayLike) -> Floats:
     if position.shape != (3,) or not np.isfinite(position).all():
         raise UsageError(f"The root must be a position, three numbers x, y and z, not {root!r}.")
     return position
+
+
+def lie_on_lines(xyz: Floats) -> bool:
+    """Whether the points are center lines: a scan shows its stem as a surface, and a skeleton as a line."""
+    if not 5 <= len(xyz) <= _MOST_SKELETON_POINTS:
+        return False
+    center, size = center_and_size(xyz)
+    xyz = np.unique(sample(xyz, 100_000) - center, axis=0)
+    if len(xyz) < 5:
+        return False
+    index, height = KDTree(xyz, balanced_tree=False), xyz[:, 2]
+
+    def share_on_lines(probes: Floats) -> float:
+        reach = np.maximum(size / 40, 1.001 * np.asarray(index.query(probes, [4])[0])[:, 0])
+        return float(np.mean([_is_line(xyz[group]) for group in index.query_ball_point(probes, reach)]))
+
+    stem = xyz[height <= max(height.min() + size / 8, np.sort(height)[4])]
+    if share_on_lines(sample(stem, 50)) < 0.7:
+        return share_on_lines(sample(xyz, 100)) > 0.9  # a root system, or a tree that is not upright
+    # A few points of a very sparse scan may line up by chance, but not most of them.
+    return len(xyz) > 1000 or float(np.median(Lines.through(xyz).turn)) < 0.4
+
+
+def _is_line(group: Floats) -> bool:
+    centered = group - group.mean(axis=0)
+    spread, axes = np.linalg.eigh(centered.T @ centered)
+    if spread[1] < 0.05**2 * spread[2]:
+        return True
+    # A slender stem is hollow, so its points are all about as far from its axis. Jitter is not.
+    aside = norm(centered @ axes[:, :2])
+    return bool(spread[1] < 0.22**2 * spread[2] and (len(group) < 16 or aside.std() > 0.45 * aside.mean()))
+
+
+def clearest_scale(xyz: Floats) -> tuple[float, float]:
+    """The least radius within which blurred points look most like lines, and their width over length."""
+    index, probes = KDTree(xyz), sample(xyz, 1000)
+    options = [(1.0, 0.0)]
+    for count in (8, 16, 32, 64, 128, 256):
+        if 10 * count <= len(xyz):
+            distance, near = map(np.asarray, index.query(probes, count + 1))
+            centered = xyz[near] - xyz[near].mean(axis=1, keepdims=True)
+            spread = np.linalg.eigvalsh(centered.transpose(0, 2, 1) @ centered)
+            width = float(np.percentile(np.sqrt(np.abs(spread[:, 1]) / spread[:, 2]), 35))
+            options.append((max(width, 0.17), float(np.median(distance[:, -1]))))  # that thin is thin enough
+    return min(options)[::-1]

@@ -11,8 +11,9 @@ from scipy.linalg import solveh_banded
 
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
-from ._nearest import Cylinders
-from ._strands import Strands, cross_frames, dot, norm, unit
+from .._vectors import cross_frames, dot, norm, unit
+from ..core._nearest import CylinderIndex
+from ._strands import Strands
 
 _ROUNDS = 3
 _BANDS = 9
@@ -22,11 +23,11 @@ _TAIL = 5  # the weight of the usual turn against the one observed: the less, th
 _TAPER = 0.04  # the usual change of radius from node to node, as a share of it
 
 
-def cylinders(strands: Strands, radius: Floats, rank: Ints | None = None) -> Cylinders:
+def cylinders(strands: Strands, radius: Floats, rank: Ints | None = None) -> CylinderIndex:
     """The strands' edges, in the order of `strands.edges`."""
     edges = strands.edges
     ranks = None if rank is None else rank[edges]
-    return Cylinders(
+    return CylinderIndex(
         strands.xyz[edges], strands.xyz[edges + 1], (radius[edges] + radius[edges + 1]) / 2, ranks
     )
 
@@ -48,7 +49,7 @@ def assign(strands: Strands, points: Floats, step: float) -> tuple[Ints, Floats]
         start = start - reach * np.where(strands.starts[thick], 0.7, 0.2)[:, None]
         end = end + reach * np.where(np.isin(thick + 1, strands.last), 0.7, 0.2)[:, None]
         rival = np.flatnonzero(strands.radius[edge] <= step)
-        owner, _, off = Cylinders(start, end, radius).nearest(points[rival], within=band.max())
+        owner, _, off = CylinderIndex(start, end, radius).nearest(points[rival], within=band.max())
         won = (owner >= 0) & (off < band[owner]) & (2 * strands.radius[edge[rival]] < radius[owner])
         edge[rival[won]], distance[rival[won]] = thick[owner[won]], off[won]
     return edge, distance

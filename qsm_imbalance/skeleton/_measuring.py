@@ -1,23 +1,27 @@
 """Carry the radii of a scan's own model over to another skeleton of the same tree."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from .._errors import InputError
+from .._graphs import heaviest_paths
 from .._types import Floats, Ints
-from ..core._operations import sections
+from .._vectors import dot, sections, sums, unit
+from ..core._pipe_model import carried_length
+from ..scan import Scan
 from ..tree import Tree
-from ._radii import carried_length
+from ._options import FitOptions
 from ._skeletonize import model_scan, with_fit
-from ._strands import dot, heaviest_paths, sums, unit
 
 
-def measured_on_scan(tree: Tree, points: Any) -> Tree:
-    """Fitting around the skeleton itself would mismeasure one that runs off center, as many do."""
-    model, wood = model_scan(points, voxel=None, remove_outliers=True, remove_ground=True)
+def fit_radii(tree: Tree, scan: Scan) -> Tree:
+    """The tree with radii measured in the scan that it was made from. Its nodes stay where they are.
+
+    Fitting around the skeleton itself would mismeasure one that runs off center, as many do.
+    """
+    model, wood = model_scan(scan, FitOptions())
     step = float(np.median(model.length))
     piece = min(step, float(np.median(tree.length[tree.length > 0])))
     donor, place, length = _pieces(model, max(piece, step / 5) / 2)
@@ -39,7 +43,8 @@ def measured_on_scan(tree: Tree, points: Any) -> Tree:
     matched = sums(taker, length, len(tree))
     area = sums(taker, length * model.radius[donor] ** 2, len(tree)) / np.maximum(matched, 1e-300)
     radius = np.sqrt(_filled(tree, np.where(matched > 0.3 * tree.length, area, 0)))
-    info = replace(tree.info, has_volume=True, weighting="volume").warned(*model.info.warnings)
+    info = replace(tree.info, has_volume=True, weighting="volume", origin=scan.info.origin)
+    info = info.warned(*model.info.warnings)
     return with_fit(tree._replace(weight=None, density=None, radius=radius, info=info), wood)
 
 

@@ -7,9 +7,9 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
 from .._types import Floats, Ints, Mask
-from ..core._operations import sections
+from .._vectors import angle, dot, norm, sections, sums, unit
 from ._fitting import cylinders, noise_level
-from ._strands import Strands, angle, dot, norm, sums, unit
+from ._strands import Strands
 
 _KINK = 0.4  # radians
 

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from .._errors import UsageError
 from .._options import option
-from ..analysis._clusters import Method
+from ..analysis._comparisons import Method
 from ..analysis._scores import Scores
 from ..tree import Tree
-from ._colors import ColorOptions
+from ._scene import ColorOptions
 
 _TREE_KINDS = ("tree", "balanced", "profiles", "scales")
 
@@ -20,7 +20,9 @@ class FigureOptions(ColorOptions):
         "tree", "balanced", "profiles", "scales", "internal_external", "dendrogram", "pairs", "stem_map"
     ] = option("tree", "What to draw. The first four show one tree, and the others the scores of all.")
     indices: tuple[str, ...] | None = option(
-        None, "The score columns to show: two for internal_external, one for stem_map, any for the others."
+        None,
+        "The score columns to show: two for internal_external, one for stem_map, any for the others.",
+        metavar="NAMES",
     )
     by: str | None = option(None, "For internal_external: a column, such as species, to color by.")
     groups: int | None = option(None, "For dendrogram: the number of clusters to color.")
@@ -38,14 +40,14 @@ class FigureOptions(ColorOptions):
 
 
 def tree_figure(tree: Tree, options: FigureOptions, path: Path) -> None:
-    from .. import figures
+    from . import figures
 
     colors = {"ramp": options.ramp, "range": options.range} if options.kind in ("tree", "balanced") else {}
     figures.save(getattr(figures, options.kind)(tree, statistic=options.statistic, **colors), path)
 
 
 def scores_figure(scores: Scores, options: FigureOptions, path: Path) -> None:
-    from .. import figures
+    from . import figures
 
     spread = options.indices or ()
     listed = (spread,) if spread else ()

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import OutputError
+from .._files._ply_writing import SIGNATURE, PlyWriter, one_line
 from .._types import STATISTICS, Columns, Floats
-from ..core._branches import source_ids
 from ..core._indices import statistic_row
-from ._colors import LEVELS, ColorOptions, ramp_colors, ramp_levels, to_rgb
-from ._ply import SIGNATURE, PlyWriter, one_line
+from ..core._tables import source_ids
+from ._scene import LEVELS, ColorOptions, ramp_colors, ramp_levels, to_rgb
 from ._tubes import Tubes
 
 if TYPE_CHECKING:

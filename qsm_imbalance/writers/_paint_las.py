@@ -10,12 +10,10 @@ from typing import Any
 import laspy
 import numpy as np
 
-from .._clouds._cloud import Cloud
-from .._clouds._las import LasCloud, extra_fields
-from .._clouds._selection import Selection
 from .._errors import InputError
-from ._paint import PaintOptions
-from ._paint_fields import CHANNELS, Painted, kept_names, painted_names
+from ..clouds._cloud import CHANNELS, Cloud, Painted, kept_names, painted_names
+from ..clouds._las import extra_fields
+from ..clouds._selection import Selection
 
 _WITH_COLOR = {0: 2, 1: 3, 4: 5, 6: 7, 9: 10}
 _DATE_POSITION = 90
@@ -30,11 +28,9 @@ _STANDARD = {"intensity": 2**16, "classification": 2**8}
 """The fields of other formats that LAS has a place for, and how many values fit there."""
 
 
-def write_painted_las(
-    path: Path, selection: Selection, runs: Iterator[Painted], options: PaintOptions
-) -> None:
+def write_painted_las(path: Path, selection: Selection, runs: Iterator[Painted]) -> None:
     cloud, first = selection.cloud, next(runs)
-    if isinstance(cloud, LasCloud):
+    if cloud.header is not None:
         header, kept = _header_of_las(cloud, first)
     else:
         header, kept = _new_header(selection, first)
@@ -58,13 +54,13 @@ def write_painted_las(
             writer.write_points(records)
         if header.evlrs:
             writer.write_evlrs(header.evlrs)
-    if not (isinstance(cloud, LasCloud) and cloud.header.creation_date):
+    if not (cloud.header is not None and cloud.header.creation_date):
         with path.open("r+b") as file:  # laspy would put today's date
             file.seek(_DATE_POSITION)
             file.write(bytes(4))
 
 
-def _header_of_las(cloud: LasCloud, first: Painted) -> tuple[Any, dict[str, str]]:
+def _header_of_las(cloud: Cloud, first: Painted) -> tuple[Any, dict[str, str]]:
     """The scan's own header with room for color, and the fields that move: its former colors."""
     old = cloud.header
     header = deepcopy(old)
@@ -132,16 +128,14 @@ def _fill_positions(records: Any, run: Painted, replaced: set[str]) -> None:
         records.x, records.y, records.z = run.points.xyz.T
         records.return_number[:] = records.number_of_returns[:] = 1
     else:
-        for name in run.points.records.array.dtype.names:
+        for name in run.points.records.dtype.names:
             if name not in replaced:
-                records.array[name] = run.points.records.array[name]
+                records.array[name] = run.points.records[name]
 
 
 def _restore_descriptions(header: Any, cloud: Cloud) -> None:
     """laspy forgets each extra field's no-data value, and states as its range that of the first point."""
-    before = (
-        {field.name: field for field in extra_fields(cloud.header)} if isinstance(cloud, LasCloud) else {}
-    )
+    before = {field.name: field for field in extra_fields(cloud.header)} if cloud.header is not None else {}
     for field in extra_fields(header):
         if field.data_type:
             field.options &= ~(field.MIN_BIT_MASK | field.MAX_BIT_MASK)

@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._clouds._cloud import AXES, PAINTED_FIELDS
-from .._clouds._selection import Selection
-from ._paint import PaintOptions
-from ._paint_fields import CHANNELS, Painted, kept_names, painted_names
-from ._ply import TAKEN_FOR_A_NORMAL, PlyWriter
+from .._files._ply_writing import TAKEN_FOR_A_NORMAL, PlyWriter
+from ..clouds._cloud import AXES, CHANNELS, PAINTED_FIELDS, Painted, kept_names, painted_names
+from ..clouds._selection import Selection
+from ._scene import ColorOptions
 
 
 def write_painted_ply(
-    path: Path, selection: Selection, runs: Iterator[Painted], options: PaintOptions
+    path: Path, selection: Selection, runs: Iterator[Painted], options: ColorOptions
 ) -> None:
     cloud, first = selection.cloud, next(runs)
     kept = kept_names(cloud, first.points, partial(_spelled, from_ply=cloud.format == "ply"))

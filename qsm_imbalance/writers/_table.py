@@ -12,8 +12,8 @@ from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from .._errors import OutputError, UsageError
+from .._files._outputs import whole_file
 from .._types import StrPath
-from ._files import whole_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,10 +75,8 @@ def table_writer(path: StrPath) -> Callable[[Table, Path], None]:
 
 def dump_csv(table: Table, file: IO[str]) -> None:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_inert, table.names))
-    writer.writerows(
-        [_inert(cell) if isinstance(cell, str) else cell for cell in row] for row in table.rows()
-    )
+    writer.writerow(map(inert, table.names))
+    writer.writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in table.rows())
 
 
 def dump_json(table: Table, file: IO[str]) -> None:
@@ -88,7 +86,8 @@ def dump_json(table: Table, file: IO[str]) -> None:
     file.write("\n]\n")
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return f"'{text}" if _FORMULA_START.match(text) and not _SIGNED_NUMBERS.fullmatch(text) else text
 

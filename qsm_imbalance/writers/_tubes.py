@@ -12,7 +12,7 @@ import numpy as np
 
 from .._topology import Topology
 from .._types import Floats, Ints, Mask
-from ..core._operations import sections
+from .._vectors import sections
 from ..core._statistics import EdgeShapes, Loads, statistics
 from ..tree import Tree
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qsm_imbalance.analysis._agreement import correlations, disagreements
+from qsm_imbalance.analysis._comparisons import correlations, disagreements
 from tests.core.trees import seeded
 from tests.support import real_data
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.cluster.hierarchy import fcluster
 
 from qsm_imbalance._errors import InputError, UsageError
-from qsm_imbalance.analysis._clusters import cluster, linkage
+from qsm_imbalance.analysis._comparisons import cluster, linkage
 from tests.support import real_data
 
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from qsm_imbalance import QsmWarning, correlations
-from qsm_imbalance.analysis._pooling import pooling_warning
+from qsm_imbalance.analysis._scores import pooling_warning
 
 TREEQSM, ARCHI = {"format": "treeqsm_mat"}, {"format": "archi"}
 

@@ -168,6 +168,6 @@ def test_view_shows_the_scan_or_points_to_the_report(cli, models, monkeypatch):
         done = cli("view", "models/crooked.txt")
     assert (done.status, "report" in done.err) == (1, True)
     shown = []
-    monkeypatch.setattr("qsm_imbalance.writers._viewer.view", lambda tree, scan, **_: shown.append(len(scan)))
+    monkeypatch.setattr("qsm_imbalance.writers._mesh.view", lambda tree, scan, **_: shown.append(len(scan)))
     cli("view", "models/crooked.txt", "--scan", SCAN)
     assert shown == [len(laspy.read(SCAN))]

@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from numpy.testing import assert_allclose
 
 from qsm_imbalance import Tree, edge_imbalance, score
+from qsm_imbalance._columns import SCORE_COLUMNS
 from qsm_imbalance._errors import UsageError
 from qsm_imbalance._types import STATISTICS
-from qsm_imbalance.core._indices import SCORE_COLUMNS, node_imbalance, subtree_centroids
-from qsm_imbalance.core._integrals import edge_means
+from qsm_imbalance.core._indices import node_imbalance, subtree_centroids
+from qsm_imbalance.core._statistics import edge_means
 from qsm_imbalance.samples._grower import grow_tree
 from tests.core import literal
 from tests.core.trees import UTM, any_trees, large_tree, moved, paper_tree, seeded, shuffled, twelve_values

@@ -7,7 +7,7 @@ from qsm_imbalance._errors import UsageError
 from qsm_imbalance._types import STATISTICS
 from qsm_imbalance.core._indices import node_imbalance
 from qsm_imbalance.core._operations import subdivide
-from qsm_imbalance.core._tables import profile
+from qsm_imbalance.core._profile import profile
 from tests.core.trees import paper_tree, random_tree
 
 

@@ -6,8 +6,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from qsm_imbalance import UsageError
-from qsm_imbalance.pipeline._config import load_pipeline
-from qsm_imbalance.pipeline._schema import pipeline_schema
+from qsm_imbalance.pipeline._config import load_pipeline, pipeline_schema
 from tests.support import PROJECT
 
 HEAD = "version: 1\ninputs: [a.mat]\nsteps:\n"
@@ -128,7 +127,7 @@ def test_a_preset_is_merged_and_keeps_its_own_paths(load, tmp_path):
     pipeline = load(
         "version: 1\nextends: presets/base.yaml\nsteps: [{read: {density: 600}}, harmonize, score, nodes]"
     )
-    assert steps_of(pipeline) == ["read", "harmonize", "score", "join", "nodes", "write_table"]
+    assert steps_of(pipeline) == ["read", "skeletonize", "harmonize", "score", "join", "nodes", "write_table"]
     assert (pipeline.calls[0].options.links, pipeline.calls[0].options.density) == ("axis", 600)
     assert (pipeline.inputs, pipeline.option_files) == (("scans",), ["field.csv"])
     assert (pipeline.base, pipeline.folder) == (tmp_path / "presets", tmp_path / "results")
@@ -145,7 +144,7 @@ def test_overrides_win_and_their_paths_start_from_the_current_folder(tmp_path, m
         tmp_path / "here/o",
     )
     assert load_pipeline("../p.yaml", {"write_table.format": "xlsx"}).calls[-1].options.format == "xlsx"
-    assert pipeline.calls[2].options.range == (0, 1)
+    assert pipeline.calls[3].options.range == (0, 1)
     with pytest.raises(UsageError, match=r"--set write_mush.format: .* Did you mean 'write_mesh'"):
         load_pipeline("../p.yaml", {"write_mush.format": "obj"})
 

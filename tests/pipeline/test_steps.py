@@ -9,7 +9,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import qsm_imbalance as qi
-from qsm_imbalance.pipeline._kept_trees import keep_tree, kept_tree
+from qsm_imbalance.pipeline._layers import keep_tree, kept_tree
 from qsm_imbalance.samples._grower import grow_tree
 from tests.pipeline.helpers import record, results, rows, write_pipeline, write_stick
 from tests.support import PROJECT, real_data
@@ -50,7 +50,7 @@ def test_the_quick_start_takes_every_real_treeqsm_struct(cli):
     done = cli(*quick, "--input", folder, "--output", "out")
     assert (done.status, len(rows())) == (0, 46)
     assert {path.stem for path in Path("out/meshes").iterdir()} == {row["tree_id"] for row in rows()}
-    assert done.err.count("--links axis") == 1
+    assert done.err.count("`links: axis`") == 1
 
 
 def test_ten_real_models_of_a_tree_give_one_row_with_its_spread(cli):

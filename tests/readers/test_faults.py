@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance.readers import _documents, _source, _text_table
+from qsm_imbalance._files import _documents, _source, _text_table
 from tests.readers import sapling as s
 from tests.readers.sapling import assert_scores, read, saved, text
 
@@ -65,7 +65,7 @@ def test_is_refused(message, tmp_path):
 )
 def test_a_table_that_lacks_a_column_fails_even_in_a_folder(columns, lost, tmp_path):
     saved(tmp_path, text({name: values for name, values in columns.items() if name != lost}))
-    with pytest.raises(qi.InputError, match=r"no column for \w+ among.*--columns"):
+    with pytest.raises(qi.InputError, match=r"no column for \w+ among.*columns="):
         list(qi.read_all(tmp_path))
 
 
@@ -116,7 +116,7 @@ WARNED = {
     ),
     "too much for meters": nodes_at(s.XYZ * 1000, 1000),
     "different units": nodes_at(s.XYZ, 1000),
-    "--up=y": nodes_at(s.XYZ[:, [1, 2, 0]]),
+    "up=.y": nodes_at(s.XYZ[:, [1, 2, 0]]),
     "To use 'thickness'": text(s.NODES).replace("radius", "thickness"),
     "cylinders that start at x, y, z": text(
         {"id": s.IDS, "parent": s.PARENT[1:], **s.vectors("{0}", s.START), "length": s.LENGTH}

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance.readers._formats import reader_for
-from qsm_imbalance.readers._inputs import find_inputs
-from qsm_imbalance.readers._open import open_input
-from qsm_imbalance.readers._options import ReadOptions
-from qsm_imbalance.readers._source import Source
+from qsm_imbalance._files._source import Source
+from qsm_imbalance.inputs._finding import find_inputs
+from qsm_imbalance.inputs._formats import ReadOptions, format_for
+from qsm_imbalance.inputs._open import open_input
 from tests.readers import sapling as s
 from tests.readers.sapling import assert_scores, read, read_all, saved, text
 
@@ -91,7 +90,7 @@ def test_columns_are_mapped_by_name_or_number(tmp_path):
 
 def test_naming_only_x_y_and_z_leaves_a_cloud_a_cloud(tmp_path):
     source = Source(saved(tmp_path, text(s.vectors("my_{0}", s.XYZ))))
-    assert reader_for(source, ReadOptions(columns={axis: f"my_{axis}" for axis in "xyz"})).name == "xyz"
+    assert format_for(source, ReadOptions(columns={axis: f"my_{axis}" for axis in "xyz"})).name == "xyz"
 
 
 def test_a_unit_in_a_name_is_converted(tmp_path):

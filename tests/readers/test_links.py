@@ -19,7 +19,7 @@ def by_hand(parent, **options):
 
 
 def test_ends_joins_an_extension_to_the_end_and_others_to_the_start(tmp_path):
-    with pytest.warns(qi.QsmWarning, match="--links axis"):
+    with pytest.warns(qi.QsmWarning, match=r"links=.axis"):
         tree = qi.read(saved(tmp_path, HEADER + ROWS))
     assert_scores(tree, by_hand([-1, 0, 1, 2, 0, 4]))
 

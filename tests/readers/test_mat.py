@@ -10,7 +10,7 @@ import pytest
 import scipy.io
 
 import qsm_imbalance as qi
-from qsm_imbalance.readers._mat import mat_variables
+from qsm_imbalance._files._mat import mat_variables
 from tests.readers import sapling as s
 from tests.readers.sapling import assert_scores, mat, read, read_all, saved
 

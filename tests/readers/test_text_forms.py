@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance.readers import _source
+from qsm_imbalance._files import _source
 from tests.readers import sapling as s
 from tests.readers.sapling import assert_scores, read, read_all, saved, text
 
@@ -127,7 +127,7 @@ def test_names_keep_their_marks_beside_decimal_commas(tmp_path):
 
 def test_thousands_marks_need_the_decimal_mark_named(tmp_path):
     path = saved(tmp_path, german(text(s.NODES | {"z": s.XYZ[:, 2] + 999.5})).replace(";1000,0;", ";1.000;"))
-    with pytest.raises(qi.InputError, match=r"line 2, column 5 \(z\): '1.000' is ambiguous.*--decimal comma"):
+    with pytest.raises(qi.InputError, match=r"line 2, column 5 \(z\): '1.000' is ambiguous.*decimal=.comma"):
         read(path)
     assert_scores(read(path, decimal="comma"))
 

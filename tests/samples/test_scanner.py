@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from qsm_imbalance._errors import UsageError
+from qsm_imbalance.core._nearest import nearest_edges
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._scanner import scan_tree
-from qsm_imbalance.skeleton._nearest import nearest_edges
 from qsm_imbalance.tree import Tree
 
 POLE = Tree([[0, 0, 0], [0, 0, 4]], [-1, 0], radius=0.1)

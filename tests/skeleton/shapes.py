@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from qsm_imbalance import skeletonize
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._scanner import scan_tree
-from qsm_imbalance.skeleton._skeletonize import skeletonize
 
 
 def tube(radius, height, count, arc=2 * np.pi):

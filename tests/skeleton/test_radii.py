@@ -4,10 +4,12 @@ import sys
 import numpy as np
 import pytest
 
+from qsm_imbalance import Scan
 from qsm_imbalance._errors import InputError, UsageError
 from qsm_imbalance.core._indices import score
 from qsm_imbalance.core._operations import subdivide
-from qsm_imbalance.skeleton._radii import fit_radii, pipe_model
+from qsm_imbalance.core._pipe_model import pipe_model
+from qsm_imbalance.skeleton._measuring import fit_radii
 from qsm_imbalance.tree import Tree
 from tests.skeleton.shapes import scanned
 
@@ -45,7 +47,7 @@ def test_wrong_sizes_are_refused():
 
 
 def test_the_pipe_model_does_not_load_numba():
-    code = "import sys, qsm_imbalance.skeleton._radii; sys.exit('numba' in sys.modules)"
+    code = "import sys, qsm_imbalance.core._pipe_model; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
@@ -54,7 +56,7 @@ def test_radii_come_from_the_scan_even_for_a_skeleton_off_center(spacing, shift)
     tree, points, _ = scanned()
     tree = subdivide(tree, spacing)
     bare = pipe_model(Tree(tree.xyz + np.array([shift, 0, 0]), tree.parent, radius=1))
-    fitted = fit_radii(bare, points)
+    fitted = fit_radii(bare, Scan(points))
     assert np.array_equal(fitted.xyz, bare.xyz)
     assert score(fitted)["volume"] == pytest.approx(tree.volume.sum(), rel=0.05)
     assert np.median(np.abs(fitted.radius[1:] / tree.radius[1:] - 1)) < 0.15
@@ -64,4 +66,4 @@ def test_radii_come_from_the_scan_even_for_a_skeleton_off_center(spacing, shift)
 def test_a_scan_of_another_place_is_refused():
     tree, points, _ = scanned()
     with pytest.raises(InputError, match="does not lie in the scan"):
-        fit_radii(tree, points + 100)
+        fit_radii(tree, Scan(points + 100))

@@ -2,11 +2,11 @@ import laspy
 import numpy as np
 import pytest
 
+from qsm_imbalance import skeletonize
 from qsm_imbalance._errors import InputError
 from qsm_imbalance.core._indices import score
-from qsm_imbalance.skeleton._centerline import looks_like_skeleton
-from qsm_imbalance.skeleton._nearest import nearest_edges
-from qsm_imbalance.skeleton._skeletonize import skeletonize
+from qsm_imbalance.core._nearest import nearest_edges
+from qsm_imbalance.skeleton._centerline import lie_on_lines
 from tests.support import real_data
 
 
@@ -37,7 +37,7 @@ def test_the_fit_is_no_worse_than_pytlidars(name, pytlidar_millimeters, leafy):
         tree = skeletonize(points, remove_ground=False)
     assert 1000 * nearest_edges(tree, points)[2].mean() <= pytlidar_millimeters
     assert any("foliage" in warning for warning in tree.info.warnings) == leafy
-    assert not looks_like_skeleton(points)
+    assert not lie_on_lines(points)
 
 
 def test_volume_and_lean_agree_with_other_tools():
@@ -64,6 +64,6 @@ def test_an_airborne_plot_is_refused_and_so_is_each_of_its_trees():
         skeletonize(plot)
     xyz, ids = plot.xyz, np.asarray(plot["treeID"])
     for tree_id in np.unique(ids[ids < 1e300]):
-        assert not looks_like_skeleton(xyz[ids == tree_id])
+        assert not lie_on_lines(xyz[ids == tree_id])
         with pytest.raises(InputError, match="too sparse"):
             skeletonize(xyz[ids == tree_id])

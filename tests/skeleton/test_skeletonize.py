@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 
 from benchmarks.scans_trees import sprinkle, walk_tree
+from qsm_imbalance import skeletonize
 from qsm_imbalance._errors import InputError, UsageError
 from qsm_imbalance.core._indices import score
+from qsm_imbalance.core._nearest import nearest_edges
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._scanner import scan_tree
-from qsm_imbalance.skeleton._nearest import nearest_edges
-from qsm_imbalance.skeleton._skeletonize import skeletonize
 from tests.skeleton.shapes import ground, scanned, tube
 from tests.support import need_module
 
@@ -136,7 +136,7 @@ def test_two_trees_bring_a_warning_and_more_are_refused():
     points = scanned()[1][::4]
     stand = [points + np.array([x, y, 0]) for x in (0, 4) for y in (0, 4)]
     assert "Two stems" in skeletonize(np.vstack(stand[:2])).info.warnings[0]
-    with pytest.raises(InputError, match=r"4 stems stand apart.*--tree-field NAME.*--where FIELD=VALUE"):
+    with pytest.raises(InputError, match=r"4 stems stand apart.*tree_field=.*where="):
         skeletonize(np.vstack(stand))
 
 

@@ -6,7 +6,7 @@ import pytest
 from matplotlib import colormaps
 
 from qsm_imbalance._errors import UsageError
-from qsm_imbalance.writers._colors import ColorOptions, to_rgb
+from qsm_imbalance.writers._scene import ColorOptions, to_rgb
 
 DARK, BRIGHT = [68, 1, 84], [253, 231, 36]
 

@@ -15,10 +15,10 @@ from scipy.stats import spearmanr
 from qsm_imbalance import figures
 from qsm_imbalance._errors import InputError, UsageError
 from qsm_imbalance._info import Info
-from qsm_imbalance.analysis._clusters import cluster
+from qsm_imbalance.analysis._comparisons import cluster
 from qsm_imbalance.analysis._scales import scale_profile
 from qsm_imbalance.core._indices import node_imbalance, score
-from qsm_imbalance.core._tables import profile
+from qsm_imbalance.core._profile import profile
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.tree import Tree
 

@@ -122,9 +122,9 @@ def test_the_same_tree_gives_the_same_bytes(format, tmp_path):
 def test_wrong_targets_are_refused(tmp_path):
     with pytest.raises(qi.UsageError, match=r"\.csv, \.rds"):
         write_model(LINKED, tmp_path / "tree.mat")
-    source = s.saved(tmp_path, "input")
+    write_model(LINKED, source := tmp_path / "input.csv")
     with pytest.raises(qi.OutputError, match="never replaced"):
-        save_model(LINKED, source, inputs=[source])
+        save_model(qi.read(source), source)
 
 
 def test_r_reads_a_valid_phylo3d(tmp_path):

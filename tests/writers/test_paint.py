@@ -6,14 +6,13 @@ import laspy
 import numpy as np
 import pytest
 
-from qsm_imbalance._clouds import _las
-from qsm_imbalance._errors import InputError, OutputError, QsmWarning, UsageError
+from qsm_imbalance._errors import InputError, NotATreeError, OutputError, QsmWarning, UsageError
 from qsm_imbalance._info import Info
-from qsm_imbalance.readers._reader import NotATreeError
+from qsm_imbalance.clouds import _las
 from qsm_imbalance.tree import Tree
-from qsm_imbalance.writers._colors import ColorOptions, to_rgb
 from qsm_imbalance.writers._paint import paint_scan
-from tests.readers.geometry.files import MAP, entries, las, load, ply, scan, table
+from qsm_imbalance.writers._scene import ColorOptions, to_rgb
+from tests.clouds.files import MAP, entries, las, load, ply, scan, table
 from tests.support import need_program, real_data
 
 # A stem of weight 2, and a level branch of weight 1 whose centroid is at (1, 0, 2).

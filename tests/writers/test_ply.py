@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from qsm_imbalance._errors import OutputError
-from qsm_imbalance.writers._files import whole_file
-from qsm_imbalance.writers._ply import PlyWriter
+from qsm_imbalance._files._outputs import whole_file
+from qsm_imbalance._files._ply_writing import PlyWriter
 
 
 def write_ply(path, elements, comments=()):

@@ -12,13 +12,15 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from qsm_imbalance import write_report
 from qsm_imbalance._errors import OutputError, UsageError
 from qsm_imbalance._info import Info
 from qsm_imbalance.core._indices import edge_imbalance, score
-from qsm_imbalance.core._tables import branch_table, profile
+from qsm_imbalance.core._profile import profile
+from qsm_imbalance.core._tables import branch_table
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.tree import Tree
-from qsm_imbalance.writers.report import _page, write_report
+from qsm_imbalance.writers import report as _page
 from tests.support import need_module, need_program
 
 UTM = np.array([512345.6789, 5712345.6789, 80])

@@ -7,7 +7,7 @@ from PIL import Image
 
 from qsm_imbalance._errors import InputError, OutputError, QsmWarning, UsageError
 from qsm_imbalance.tree import Tree
-from qsm_imbalance.writers._viewer import view
+from qsm_imbalance.writers._mesh import view
 from tests.support import need_module, need_program
 
 TREE = Tree([[0, 0, 0], [0, 0, 1], [1, 0, 1]], [-1, 0, 1], radius=0.05)
@@ -16,7 +16,7 @@ TREE = Tree([[0, 0, 0], [0, 0, 1], [1, 0, 1]], [-1, 0, 1], radius=0.05)
 PHOTOGRAPHER = """
 import numpy as np, open3d
 from qsm_imbalance.tree import Tree
-from qsm_imbalance.writers._viewer import view
+from qsm_imbalance.writers._mesh import view
 
 open3d.visualization.Visualizer.run = lambda window: window.capture_screen_image(f"{name}.png", True)
 xyz, scan = np.array([[0, 0, 0], [0, 0, 1], [1, 0, 1]]), np.random.default_rng(0).random((3000, 3))

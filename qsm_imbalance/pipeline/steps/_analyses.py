@@ -1,31 +1,28 @@
 """Steps that compare the trees' scores. Each writes a table that is named after it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from ..._errors import listing, require_positive
+from ..._errors import listing
 from ..._options import Options, option
 from ..._types import INDICES
-from ...analysis._agreement import correlations, disagreements
-from ...analysis._clusters import Method, cluster
+from ...analysis._comparisons import Method, cluster, correlations, disagreements
 from ...analysis._replicates import flag_replicates, summarize_groups, summarize_replicates
-from ...writers._table import plain
-from .._step import Step, Study, required
+from ...writers._table import Rows, plain
+from .._step import Step, Study, TableOptions, save
 from ._labels import joined, own_labels
-from ._naming import TableOptions, save
 
 
 @dataclass(frozen=True, kw_only=True)
 class ClusterOptions(Options):
-    columns: tuple[str, ...] = option(("A_l", "root_mu"), "The columns to cluster on, after z-scoring.")
-    groups: int = option(4, "The number of clusters.")
+    indices: tuple[str, ...] = option(
+        ("A_l", "root_mu"), "The columns to cluster on, after z-scoring.", metavar="NAMES", alias="columns"
+    )
+    groups: int = option(4, "The number of clusters.", positive="number of groups")
     method: Method = option("average", "The linkage.")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_positive("number of groups", self.groups)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,8 +31,15 @@ class _ClusterTable(TableOptions, ClusterOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _PairOptions(TableOptions):
-    columns: tuple[str, ...] = option(INDICES, "The columns to compare, each with each.")
+class PairOptions(Options):
+    indices: tuple[str, ...] = option(
+        INDICES, "The columns to compare, each with each.", metavar="NAMES", alias="columns"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PairTable(TableOptions, PairOptions):
+    pass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,12 +53,10 @@ class _ReplicateOptions(TableOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class _GroupOptions(TableOptions):
-    by: tuple[str, ...] | None = option(None, "The columns that form the groups, such as species. Required.")
+    by: tuple[str, ...] | None = option(
+        None, "The columns that form the groups, such as species.", required=True
+    )
     name: str = option("groups", "The table's name, without a suffix.")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        required(self, "by")
 
 
 def _replicates(study: Study, options: _ReplicateOptions) -> None:
@@ -79,7 +81,7 @@ def _groups(study: Study, options: _GroupOptions) -> None:
 
 
 def _cluster(study: Study, options: _ClusterTable) -> None:
-    table = cluster(study._representatives, options.columns, groups=options.groups, method=options.method)
+    table = cluster(study._representatives, options.indices, groups=options.groups, method=options.method)
     save(study, "clusters", table, options)
     _add_columns(study, table[["tree_id", "cluster"]].to_dict("records"))
 
@@ -90,12 +92,8 @@ def _add_columns(study: Study, rows: Iterable[Mapping[Any, Any]]) -> None:
         row |= {name: plain(value) for name, value in by_id.get(row["tree_id"], {}).items()}
 
 
-def _correlations(study: Study, options: _PairOptions) -> None:
-    save(study, "correlations", correlations(study._representatives, options.columns), options)
-
-
-def _disagreements(study: Study, options: _PairOptions) -> None:
-    save(study, "disagreements", disagreements(study._representatives, options.columns), options)
+def _compared(compare: Callable[..., Rows], study: Study, options: _PairTable) -> None:
+    save(study, compare.__name__, compare(study._representatives, options.indices), options)
 
 
 STEPS = (
@@ -123,15 +121,15 @@ STEPS = (
     Step(
         "correlations",
         "Correlate the indices.",
-        options=_PairOptions,
-        finish=_correlations,
+        options=_PairTable,
+        finish=partial(_compared, correlations),
         needs_scores=True,
     ),
     Step(
         "disagreements",
         "Count the pairs of trees that two indices rank oppositely.",
-        options=_PairOptions,
-        finish=_disagreements,
+        options=_PairTable,
+        finish=partial(_compared, disagreements),
         needs_scores=True,
     ),
 )

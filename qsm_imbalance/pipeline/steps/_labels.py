@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from unicodedata import normalize
 
+from ..._columns import SCORE_COLUMNS
 from ..._errors import UsageError, counted, listing, suggestion
 from ..._options import Options, option
 from ..._types import Row
-from ...core._indices import SCORE_COLUMNS
-from ...readers._field_table import ID_SEPARATOR, FieldTable
-from ...readers._inputs import as_text, plain_stem
-from .._step import Step, Study, required
+from ...inputs._finding import as_text, plain_stem
+from ...readers.tables._field_table import ID_SEPARATOR, FieldTable
+from .._step import Step, Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,11 +20,12 @@ class _LabelOptions(Options):
     pattern: str | None = option(
         None,
         "A file name without its suffix, with a {column} for each part to keep and * for any other, "
-        'as in "{tree}_t*_m{replicate}". Required.',
+        'as in "{tree}_t*_m{replicate}".',
+        required=True,
     )
 
     def __post_init__(self) -> None:
-        required(self, "pattern")
+        super().__post_init__()
         _expression(self.pattern or "")
 
 
@@ -85,7 +86,7 @@ def _label(study: Study, options: _LabelOptions) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class _JoinOptions(Options):
-    table: str | None = option(None, "A CSV or XLSX with a header, and a row for each tree. Required.")
+    table: str | None = option(None, "A CSV or XLSX with a header, and a row for each tree.", required=True)
     by: tuple[str, ...] | None = option(
         None,
         "The columns of the scores to match. By default tree and the other labels that the table has, "
@@ -97,7 +98,7 @@ class _JoinOptions(Options):
     encoding: str | None = option(None, "The table's code page, such as cp1250, if it is not Unicode.")
 
     def __post_init__(self) -> None:
-        required(self, "table")
+        super().__post_init__()
         if self.key and len(self.key) != len(self.by or ["tree"]):
             raise UsageError("`key` needs one column of the table for each column in `by`.")
         try:

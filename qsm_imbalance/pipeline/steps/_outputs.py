@@ -2,29 +2,25 @@
 
 from dataclasses import dataclass
 
-from ..._errors import require_positive
-from ..._options import Options, option
+from ..._options import Options, option, values_of
 from ..._types import Index, Statistic
 from ...analysis._scales import scale_profile
-from ...core._tables import branch_table, limb_table, node_table, profile
+from ...core._tables import branch_table, limb_table, node_table
 from ...writers.models import WRITERS, save_model
-from .._step import Item, Step, Study, values_of
-from ._naming import FOLDER_HELP, Named, TableOptions, save
+from .._step import FOLDER_HELP, Item, Named, Step, Study, TableOptions, save
 
 
 @dataclass(frozen=True, kw_only=True)
 class ProfileOptions(Options):
     statistic: Statistic = option("A", "The statistic to follow along the wood.")
     max_length: float | None = option(
-        None, "The longest section between two rows. By default a hundredth of the tree's size."
+        None,
+        "The longest section between two rows. By default a hundredth of the tree's size.",
+        positive="section length",
     )
-    window: float = option(0.1, "The width of the moving averages, as a fraction of each range.")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_positive("window", self.window)
-        if self.max_length is not None:
-            require_positive("section length", self.max_length)
+    window: float = option(
+        0.1, "The width of the moving averages, as a fraction of each range.", positive="window"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,31 +39,34 @@ class _NodeTables(TableOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _BranchTables(TableOptions):
+class ShareOptions(Options):
     index: Index = option("A_w", "The index that is shared out.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _BranchTables(TableOptions, ShareOptions):
     folder: str = option("branches", FOLDER_HELP)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _LimbsTable(TableOptions):
-    index: Index = option("A_w", "The index that is shared out.")
-    count: int = option(3, "How many limbs of each tree.")
+class _LimbsTable(TableOptions, ShareOptions):
+    count: int = option(3, "How many limbs of each tree.", positive="number of limbs")
     name: str = option("limbs", "The table's name, without a suffix.")
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_positive("number of limbs", self.count)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _ScalesTable(TableOptions):
-    scales: tuple[float, ...] | None = option(None, "The scales. By default round ones that suit each tree.")
-    name: str = option("scales", "The table's name, without a suffix.")
+class ScaleOptions(Options):
+    scales: tuple[float, ...] | None = option(
+        None,
+        "Such as 0.05,0.1,0.5. By default round ones that suit each tree.",
+        metavar="LENGTHS",
+        positive="scale",
+    )
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for scale in self.scales or ():
-            require_positive("scale", scale)
+
+@dataclass(frozen=True, kw_only=True)
+class _ScalesTable(TableOptions, ScaleOptions):
+    name: str = option("scales", "The table's name, without a suffix.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +84,8 @@ def _write_table(study: Study, options: _ScoresTable) -> None:
 
 
 def _profile(item: Item, options: _ProfileTables) -> None:
+    from ...core._profile import profile  # loads Numba
+
     table = profile(item.tree, **values_of(options, ProfileOptions))
     save(item, f"{options.folder}/{item.row['tree_id']}", table, options)
 

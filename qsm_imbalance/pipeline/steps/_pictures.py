@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..._options import option
-from ...writers._colors import ColorOptions
+from ..._options import Options, option, values_of
 from ...writers._figure import FigureOptions, scores_figure, tree_figure
 from ...writers._mesh import MeshOptions, write_mesh
 from ...writers._paint import PaintOptions, paint_scan
-from .._step import Item, Step, Study, values_of
-from ._naming import FOLDER_HELP, Named
+from .._step import FOLDER_HELP, Item, Named, Step, Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +26,7 @@ class _PlotMesh(_Meshes):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _PaintedScans(Named, ColorOptions):
-    max_distance: float | None = option(None, PaintOptions.describe("max_distance"))
+class _PaintedScans(Named, PaintOptions):
     format: Literal["laz", "las", "ply"] = option("laz", "The painted scan's file format.")
     folder: str = option("painted", FOLDER_HELP)
 
@@ -41,8 +38,12 @@ class _Figures(Named, FigureOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Report(Named):
-    title: str = option("Tree imbalance", "The page's heading.")
+class ReportOptions(Options):
+    title: str = option("Tree imbalance", "The page's heading.", metavar="TEXT")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Report(Named, ReportOptions):
     name: str = option("report", "The page's name, without a suffix.")
 
 
@@ -57,19 +58,12 @@ def _write_plot_mesh(study: Study, options: _PlotMesh) -> None:
 
 
 def _paint(item: Item, options: _PaintedScans) -> None:
-    from ..._clouds._selection import origin_of
-
-    if (origin := origin_of(item.tree)) is None:
+    if (origin := item.tree.info.origin) is None:
         item.warn("It was neither read from points nor measured in a `scan`, so there is nothing to paint.")
         return
-    paint_scan(
-        item.tree,
-        origin.path,
-        item.path(f"{options.folder}/{item.row['tree_id']}.{options.format}"),
-        max_distance=options.max_distance,
-        only_kept=origin.tree is not None,
-        **values_of(options, ColorOptions),
-    )
+    path = item.path(f"{options.folder}/{item.row['tree_id']}.{options.format}")
+    placing = {name: origin.options[name] for name in ("units", "up")}
+    paint_scan(item.tree, item._points or origin.path, path, **placing, **values_of(options, PaintOptions))
 
 
 def _draw_tree(item: Item, options: _Figures) -> None:
@@ -114,6 +108,7 @@ STEPS = (
         "Write each tree's scan with the imbalance at its points.",
         options=_PaintedScans,
         each=_paint,
+        _needs_points=True,
     ),
     _FIGURE,
     Step(

@@ -6,16 +6,14 @@ from ..._errors import UsageError, require_positive
 from ..._options import Options, option
 from ...core._indices import score
 from ...core._operations import subdivide, subtree, topology
-from ...readers._options import ReadOptions
-from .._step import Item, Step, required
+from ...inputs._formats import ReadOptions
+from ...skeleton._options import FitOptions
+from .._step import Item, Step
 
 
 @dataclass(frozen=True, kw_only=True)
 class HarmonizeOptions(Options):
-    scale: float = option(0.1, "Detail below this length, in meters, is removed.")
-
-    def __post_init__(self) -> None:
-        require_positive("scale", self.scale)
+    scale: float = option(0.1, "Detail below this length, in meters, is removed.", positive="scale")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,18 +29,15 @@ class ScoreOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class _SubdivideOptions(Options):
-    max_length: float = option(0.1, "No edge is longer than this afterwards.")
-
-    def __post_init__(self) -> None:
-        require_positive("section length", self.max_length)
+    max_length: float = option(0.1, "No edge is longer than this afterwards.", positive="section length")
 
 
 @dataclass(frozen=True, kw_only=True)
 class _SubtreeOptions(Options):
-    node: int | None = option(None, "The new root, by its `node` in the table of nodes. Required.")
+    node: int | None = option(None, "The new root, by its `node` in the table of nodes.", required=True)
 
     def __post_init__(self) -> None:
-        required(self, "node")
+        super().__post_init__()
         if self.node is not None and self.node < 0:
             raise UsageError(f"Nodes are numbered from 0, so there is no node {self.node}.")
 
@@ -87,7 +82,8 @@ SCORE = Step(
 )
 
 STEPS = (
-    Step("read", "Read models, skeletons and scans into trees.", options=ReadOptions, path_options=("scan",)),
+    Step("read", "Read models, skeletons and scans.", options=ReadOptions, path_options=("scan",)),
+    Step("skeletonize", "Fit a tree to the points of each. It is added if left out.", options=FitOptions),
     HARMONIZE,
     Step("balance", "Replace each tree by its balanced version.", each=_balance, changes_tree=True),
     Step("subdivide", "Split long edges.", options=_SubdivideOptions, each=_subdivide, changes_tree=True),

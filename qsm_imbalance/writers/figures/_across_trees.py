@@ -15,10 +15,9 @@ from matplotlib.transforms import Bbox
 
 from ..._errors import UsageError
 from ..._types import INDICES, Floats
-from ...analysis._agreement import correlations
-from ...analysis._clusters import Method, cluster, linkage
+from ...analysis._comparisons import Method, cluster, correlations, linkage
 from ...analysis._scores import Names, Scores, column_names, labels, numbers, scored_rows
-from .._colors import ColorOptions
+from .._scene import ColorOptions
 from . import _style as style
 
 _MARKERS = "os^Dv"
@@ -58,9 +57,9 @@ def internal_external(
         f"Internal imbalance {style.quantity(internal)}",
     )
     if by is not None:
-        entries = [style.plain(name, 24) for name in names]
+        entries = [style.as_label(name, 24) for name in names]
         text: dict[str, Any] = {"fontsize": style.SMALL, "title_fontsize": style.NORMAL, "frameon": False}
-        figure.legend(handles, entries, loc="outside right upper", title=style.plain(by, 24), **text)
+        figure.legend(handles, entries, loc="outside right upper", title=style.as_label(by, 24), **text)
     points = np.column_stack([x, y])
     oddness = np.hypot(*((points - np.median(points, axis=0)) / np.maximum(points.std(axis=0), 1e-12)).T)
     unusual = np.argsort(-oddness, kind="stable")[: max(named, 0)]
@@ -72,6 +71,7 @@ def dendrogram(
     scores: Scores,
     columns: Names = ("A_l", "root_mu"),
     *,
+    indices: Names | None = None,
     groups: int | None = None,
     method: Method = "average",
 ) -> Figure:
@@ -79,6 +79,7 @@ def dendrogram(
 
     `groups` defaults to four, or to one for each tree where there are fewer.
     """
+    columns = indices or columns
     from scipy.cluster.hierarchy import leaves_list
 
     table = scored_rows(scores, least=2)
@@ -116,7 +117,7 @@ def dendrogram(
     )
     axes.spines["left"].set_visible(False)
     if named:
-        axes.set_yticks(range(count), [style.plain(name, 40) for name in labels(table).iloc[order]])
+        axes.set_yticks(range(count), [style.as_label(name, 40) for name in labels(table).iloc[order]])
         axes.tick_params(axis="y", length=0, labelsize=style.SMALL - 0.5)
     if groups <= len(style.PALETTE):
         shown = range(1, groups + 1)
@@ -135,10 +136,10 @@ def dendrogram(
     return figure
 
 
-def pairs(scores: Scores, columns: Names = INDICES) -> Figure:
+def pairs(scores: Scores, columns: Names = INDICES, *, indices: Names | None = None) -> Figure:
     """Each index against each other one, with histograms and Spearman's rank correlations."""
     table = scored_rows(scores, least=2)
-    names = column_names(table, columns)
+    names = column_names(table, indices or columns)
     values = numbers(table, names)
     spearman = correlations(table, names).set_index(["first", "second"])["spearman"].to_dict()
     limits = [_padded(column) for column in values.T]
@@ -261,7 +262,7 @@ def _name_points(
     for row in chosen:
         for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)):
             text = axes.annotate(
-                style.plain(names[row], 28),
+                style.as_label(names[row], 28),
                 tuple(points[row]),
                 (5 * dx, 5 * dy),
                 textcoords="offset points",

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import UsageError, require_positive
+from ..._files._outputs import whole_file
 from ..._info import Info
 from ..._types import StrPath
-from .._files import whole_file
 
 COLUMN, PAGE = 3.5, 7.2  # a journal's widths, in inches
 SMALL, NORMAL = 7, 8.5
@@ -45,7 +45,7 @@ def new_figure(width: float, height: float) -> Figure:
 
 def add_tree_title(figure: Figure, info: Info) -> None:
     treatment = f"\nharmonized at {info.harmonize_scale:g}" if info.harmonize_scale else ""
-    name = plain(info.tree_id, round(11.5 * figure.get_figwidth()))
+    name = as_label(info.tree_id, round(11.5 * figure.get_figwidth()))
     figure.suptitle(name + treatment, fontsize=NORMAL + 1, fontweight="bold", color=INK)
 
 
@@ -64,7 +64,7 @@ def add_color_bar(figure: Figure, colors: Any, label: str, **placement: Any) -> 
     bar.ax.spines[:].set_linewidth(0.4)
 
 
-def plain(text: object, longest: int = 48) -> str:
+def as_label(text: object, longest: int = 48) -> str:
     """A user's text, shortened in the middle if need be, and never taken for a formula."""
     name = " ".join(str(text).split())
     if len(name) > longest:
@@ -76,7 +76,7 @@ def symbol(column: str) -> str:
     """A statistic, index or root value as the paper writes it; any other column by its name."""
     statistic, _, weighting = column.removeprefix("root_").partition("_")
     if statistic not in _SYMBOLS or weighting not in ("", "w", "l"):
-        return plain(column)
+        return as_label(column)
     below = r"\mathrm{root}" if column.startswith("root_") else weighting
     return f"${_SYMBOLS[statistic]}_{{{below}}}$" if below else f"${_SYMBOLS[statistic]}$"
 

@@ -1,23 +1,20 @@
 """Private: trees to model files, with a module per format."""
 
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 
 from ..._errors import QsmWarning, UsageError, listing
+from ..._files._outputs import whole_file
 from ..._registry import Registry
 from ..._types import StrPath
 from ...tree import Tree
-from .._files import whole_file
-from . import _newick, _node_csv, _phylo3d, _skeletons
-from ._newick import to_newick
+from . import _skeletons, _whole
+from ._skeletons import to_newick
 from ._writer import Writer
 
 __all__ = ["WRITERS", "Writer", "save_model", "to_newick", "write_model", "writer_for"]
 
-WRITERS = Registry(
-    Writer, "model format", lambda: (_node_csv.WRITER, _phylo3d.WRITER, *_skeletons.WRITERS, _newick.WRITER)
-)
+WRITERS = Registry(Writer, "model format", lambda: (_whole.NODE_CSV, _whole.PHYLO3D, *_skeletons.WRITERS))
 
 
 def write_model(tree: Tree, path: StrPath, format: str | None = None) -> list[str]:
@@ -33,12 +30,10 @@ def write_model(tree: Tree, path: StrPath, format: str | None = None) -> list[st
     return losses
 
 
-def save_model(
-    tree: Tree, path: StrPath, format: str | None = None, *, inputs: Iterable[StrPath] = ()
-) -> list[str]:
-    """As `write_model`, but without warnings, and refusing to replace any of `inputs`."""
+def save_model(tree: Tree, path: StrPath, format: str | None = None) -> list[str]:
+    """As `write_model`, but without warnings."""
     writer = writer_for(path, format)
-    with whole_file(path, inputs) as partial:
+    with whole_file(path, [tree.info.source]) as partial:
         return list(writer.write(tree, partial) or ())
 
 

@@ -1,4 +1,4 @@
-"""Skeletons for other programs: SWC, PLY with edges, and OBJ lines. The root is always the first node."""
+"""Formats that keep less than the whole tree: SWC, PLY and OBJ skeletons, and Newick."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._files._ply_writing import SIGNATURE, PlyWriter
 from ..._types import Floats, Ints
 from ...tree import Tree
-from .._ply import SIGNATURE, PlyWriter
 from ._writer import Writer, lost_labels
 
 _TITLE = f"skeleton {SIGNATURE}; the first node is the root"
@@ -94,8 +94,34 @@ def _losses(tree: Tree, written_nodes: int) -> Iterator[str]:
     yield from lost_labels(tree)
 
 
+def to_newick(tree: Tree) -> str:
+    """The tree in Newick notation. Nodes are named by their numbers (n0, n1, ...), as in `node_table`.
+
+    For forks and tips alone, with the lengths along the wood, pass `topology(tree)`.
+    """
+    position, size = (values.tolist() for values in tree._topology.preorder())
+    parent, length = tree.parent.tolist(), tree.attributes.get("path_length", tree.length).tolist()
+    parts = []
+    for node in np.argsort(position).tolist():
+        if size[node] > 1:
+            parts.append("(")
+            continue
+        parts.append(f"n{node}:{length[node]}")
+        after = position[node] + 1
+        while (node := parent[node]) >= 0 and position[node] + size[node] == after:
+            parts.append(f")n{node}:{length[node]}" if parent[node] >= 0 else f")n{node}")
+        parts.append("," if node >= 0 else ";")
+    return "".join(parts)
+
+
+def _write_newick(tree: Tree, path: Path) -> Iterable[str]:
+    path.write_bytes(f"{to_newick(tree)}\n".encode("ascii"))
+    return ["Newick keeps only the branching and the lengths, so the file cannot be scored."]
+
+
 WRITERS = (
     Writer("swc", ".swc", "SWC nodes with radii", _write_swc),
     Writer("ply_skeleton", ".ply", "a PLY of vertices with radii, and edges", _write_ply),
     Writer("obj_skeleton", ".obj", "OBJ lines, without radii", _write_obj),
+    Writer("newick", ".nwk", "Newick, with branching and lengths only", _write_newick),
 )

@@ -1,0 +1,37 @@
+"""Directions, units of length, and the turn that brings z up."""
+
+import math
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._errors import UsageError
+from ._types import Floats
+
+Unit: TypeAlias = Literal["m", "dm", "cm", "mm", "in", "ft"]
+Axis: TypeAlias = Literal["x", "y", "z", "-x", "-y", "-z"]
+
+METERS_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+# For each upward axis, the input's axes that become x, y and z. All are rotations, so nothing is mirrored.
+_TURNS = {"z": "x y z", "-z": "x -y -z", "y": "x -z y", "-y": "x z -y", "x": "-z y x", "-x": "z y -x"}
+
+
+def unit_axis(axis: ArrayLike) -> Floats:
+    """A direction given as three numbers, as "0,0,1", or by a name such as "z" or "-y"."""
+    try:
+        if isinstance(axis, str) and (name := axis.strip().lower()).lstrip("+-") in ("x", "y", "z"):
+            vector = np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)
+        else:
+            vector = np.array(axis.replace(",", " ").split() if isinstance(axis, str) else axis, dtype=float)
+    except (TypeError, ValueError):
+        vector = np.zeros(0)
+    if vector.shape != (3,) or not np.isfinite(vector).all() or not vector.any():
+        raise UsageError(f"{axis!r} is not a direction. Give x, y, z, -x, -y, -z or three numbers (0,0,1).")
+    unit: Floats = vector / math.hypot(*vector)
+    return unit
+
+
+def upright_turn(up: Axis | None) -> Floats:
+    """The matrix whose rows become x, y and z."""
+    return np.array([unit_axis(axis) for axis in _TURNS[up or "z"].split()])

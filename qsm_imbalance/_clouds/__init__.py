@@ -1,1 +1,0 @@
-"""Private: the points and fields of clouds, for reading trees from them and for painting them."""

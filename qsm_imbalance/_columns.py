@@ -1,0 +1,67 @@
+"""Every column of the scores, in the order of the tables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ._types import INDICES, ROOT_VALUES
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str | None
+    """None for text and labels, and empty for a bare number. Meters stand for the input's unit."""
+    meaning: str
+    averaged: bool = False
+    """Summaries give its mean and spread."""
+    always: bool = True
+    """Otherwise it takes an option or a step, or only some trees have it."""
+
+
+def _imbalance(names: Iterable[str], meaning: str, *, always: bool = True) -> list[Column]:
+    is_angle = {name: bool({"A", "alpha"} & set(name.split("_"))) for name in names}
+    return [Column(name, "rad" if angle else "", meaning, True, always) for name, angle in is_angle.items()]
+
+
+_DECLARED = (
+    Column("tree_id", None, "The tree's id"),
+    Column("source", None, "Its file, as you named it"),
+    Column("format", None, "The format that was found"),
+    Column("route", None, "Whether it was read as cylinders, nodes, skeleton, skeleton points or scan"),
+    *_imbalance(INDICES[:4], "Internal imbalance, by weight"),
+    *_imbalance(INDICES[4:], "Internal imbalance, by length"),
+    *_imbalance(ROOT_VALUES, "External imbalance: the lean"),
+    *_imbalance((f"combined_{name}" for name in INDICES), "An index with its root value", always=False),
+    # Angles on a circle have no ordinary mean.
+    Column("lean_azimuth_deg", "°", "The direction of the lean, clockwise from +y"),
+    Column("severe_share_w", "", "The share of the weight that heads away from what it carries", True),
+    Column("severe_share_l", "", "The share of the length that heads away from what it carries", True),
+    Column("volume", "m³", "Of the wood. Empty where the radii are only relative.", True),
+    Column("mass", "kg", "Of the wood, if a density is given", True),
+    Column("length", "m", "Of the wood", True),
+    Column("link_length", "m", "Of the weightless links that bridge gaps in the wood"),
+    Column("height", "m", "From the lowest to the highest node, along the growth axis", True),
+    Column("n_edges", "", "Edges in the scored tree, links included"),
+    *(Column(f"base_{axis}", "m", "The position of the root") for axis in "xyz"),
+    Column("links", None, "The rule by which gaps between cylinders were bridged"),
+    Column("detached", None, "The rule for detached pieces"),
+    Column("weighting", None, "volume, mass or pipe model"),
+    Column("growth_axis", None, "The direction that the lean is measured against"),
+    Column("harmonize_scale", "m", "The scale at which the tree was harmonized"),
+    Column("detached_pieces", "", "How many pieces were attached or dropped"),
+    Column("detached_volume", "m³", "The volume of those pieces"),
+    Column("fit_mean_distance", "m", "From a scan's points to the wood"),
+    Column("fit_explained", "", "The share of a scan's points within 2 cm of the wood"),
+    Column("repairs", None, "Every repair, with its count"),
+    Column("warnings", None, "Every doubt"),
+    Column("error", None, "Why this tree failed. Its numbers are then empty."),
+    Column("tree", None, "Which tree a model is of, among replicates", always=False),
+    Column("deviation", "", "The largest robust z-score among the replicates of its tree", always=False),
+    Column("outlier", None, "Whether that is above 3.5", always=False),
+    Column("representative", None, "Whether it is the most typical of the replicates", always=False),
+    Column("cluster", None, "The cluster, from 1 for the largest", always=False),
+)
+
+COLUMNS = {column.name: column for column in _DECLARED}
+SCORE_COLUMNS = tuple(column.name for column in _DECLARED if column.always)
+AVERAGED_COLUMNS = tuple(column.name for column in _DECLARED if column.averaged)

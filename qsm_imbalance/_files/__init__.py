@@ -1,0 +1,1 @@
+"""Private: bytes and text. Unpacking, encodings, tables, MAT, PLY, limits, and outputs that appear whole."""

@@ -1,0 +1,1 @@
+"""Private: from a cloud file or object to a `Scan`, in chunks."""

@@ -1,0 +1,148 @@
+"""What every point cloud offers, whatever its format: named fields, and its points in chunks."""
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError, QsmWarning, UsageError, suggestion
+from .._files._limits import CHUNK
+from .._files._options import FileOptions
+from .._files._roles import field_key
+from .._options import option
+from .._types import STATISTICS, Columns, Floats, Ints, Mask
+from .._vectors import as_floats
+
+AXES = ("x", "y", "z")
+PAINTED_FIELDS = (*STATISTICS, "distance")
+PAINTED_PREFIX = "imbalance_"
+"""Goes before a painted field's name if the scan has a field of that name already."""
+CHANNELS = ("red", "green", "blue")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CloudOptions(FileOptions):
+    where: dict[str, str] | None = option(
+        None,
+        "Keep only the points whose field has one of these values, such as classification=4,5.",
+        metavar="FIELD=VALUES",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.where or {}, Mapping):
+            raise UsageError(f"`where` maps fields to values, as in {{'label': '4,5'}}; not {self.where!r}.")
+
+
+@dataclass(frozen=True)
+class Points:
+    """A run of points, in the file's own coordinates."""
+
+    xyz: Floats
+    fields: Columns
+    records: Any = None
+    """For a LAS file, the same points as the file stores them."""
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.fields[name] if name in self.fields else self.xyz[:, AXES.index(name)]
+
+    def keep(self, kept: Mask | Ints) -> "Points":
+        fields = {name: values[kept] for name, values in self.fields.items()}
+        return Points(self.xyz[kept], fields, None if self.records is None else self.records[kept])
+
+
+class Cloud(ABC):
+    format: str
+    names: Sequence[str]
+    """The fields besides x, y and z."""
+    units: str | None = None
+    """The unit of length, if the file states it beyond doubt."""
+    no_data: Mapping[str, float] = MappingProxyType({})
+    """For some fields, the value that the file declares to be missing."""
+    hits: Mapping[str, str] = MappingProxyType({})
+    """The `where` that tells real points from the rest, in a file that holds both."""
+    chosen: Mapping[str, str] = MappingProxyType({})
+    """The fields to which the user gave roles."""
+    crs: str = ""
+    """The coordinate system, as WKT or an EPSG code."""
+    header: Any = None
+    """For a LAS file, laspy's header."""
+    in_feet: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
+        """All points in order, with at least these fields."""
+
+    def field(self, wanted: str) -> str:
+        """A field's name as the file spells it."""
+        names = [*self.names, *AXES]
+        if wanted in names:
+            return wanted
+        for key in (field_key(wanted), f"column{wanted}", {"class": "classification"}.get(field_key(wanted))):
+            if found := [name for name in names if field_key(name) == key]:
+                return found[0]
+        raise InputError(f"its points have no field '{wanted}'. {suggestion(wanted, names)}")
+
+    @property
+    def painted_fields(self) -> list[str]:
+        """The fields that an earlier painting added; none if there was none."""
+        own = {name.removeprefix("scalar_"): name for name in self.names}
+        found = [own.get(PAINTED_PREFIX + name, own.get(name, "")) for name in PAINTED_FIELDS]
+        return found if all(found) else []
+
+
+class ArrayCloud(Cloud):
+    def __init__(self, format: str, xyz: NDArray[Any], fields: Columns) -> None:
+        self.format, self.names = format, list(fields)
+        self._xyz, self._fields = xyz, fields
+
+    def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
+        return in_chunks(self._xyz, self._fields)
+
+
+def in_chunks(xyz: NDArray[Any], fields: Columns) -> Iterator[Points]:
+    for start in range(0, len(xyz), CHUNK):
+        rows = slice(start, start + CHUNK)
+        yield Points(as_floats(xyz[rows]), {name: values[rows] for name, values in fields.items()})
+
+
+def flattened(name: str, values: NDArray[Any]) -> Columns:
+    """A field with several values for each point, as that many fields."""
+    if values.ndim == 1 or values.shape[1] == 1:
+        return {name: values.reshape(-1)}
+    return {f"{name}_{at}": column for at, column in enumerate(values.T)}
+
+
+@dataclass(frozen=True)
+class Painted:
+    points: Points
+    values: Columns
+    rgb: NDArray[np.uint8]
+
+
+def kept_names(cloud: Cloud, first: Points, spelled: Callable[[str], str]) -> dict[str, str]:
+    """What each of the scan's fields is called in the output. Results of an earlier painting are replaced."""
+    earlier, names = cloud.painted_fields, dict[str, str]()
+    for name in cloud.names:
+        if name in earlier or (earlier and name in CHANNELS):
+            continue
+        if name in first.fields and first[name].dtype.kind not in "fiub":
+            warnings.warn(
+                f"The scan's field '{name}' holds text, so it is left out.", QsmWarning, stacklevel=2
+            )
+            continue
+        new = spelled(f"original_{field_key(name)}" if field_key(name) in CHANNELS else name)
+        names[name] = new if new not in names.values() else spelled(f"{len(names)}_{name}")
+    return names
+
+
+def painted_names(taken: list[str]) -> dict[str, str]:
+    """What each result is called, beside fields of these names."""
+    lower = {name.lower() for name in taken}
+    return {name: PAINTED_PREFIX + name if name.lower() in lower else name for name in PAINTED_FIELDS}

@@ -1,0 +1,133 @@
+"""The trees of a segmented plot."""
+
+import pickle
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError, counted, listing
+from .._files._layout import MISSING
+from .._files._roles import field_key
+from .._info import Origin
+from .._types import Floats, Ints, Mask
+from ..scan import Scan
+from ._cloud import Cloud, Points
+from ._selection import grouped
+
+_MOST_TREES = 100_000
+_ID_NAMES = (
+    "treeid",
+    "tree",
+    "treeno",
+    "treenumber",
+    "instance",
+    "instanceid",
+    "predinstance",
+    "instancepred",
+)
+_NO_DATA = (2**16 - 1, 2**31 - 1, 2**32 - 1)
+
+
+def likely_tree_field(names: Sequence[str]) -> str | None:
+    return next((name for usual in _ID_NAMES for name in names if field_key(name) == usual), None)
+
+
+def split_plot(scan: Scan, name: str | None) -> dict[str | None, Scan]:
+    """Each tree's points by its id in the field `name`, or all of them under None."""
+    if name is None:
+        return {None: scan}
+    rows, background = _rows_by_tree(scan, name)
+    if not rows:
+        raise InputError(f"no point has a tree's id in the field '{name}'. Name another --tree-field.")
+    info = scan.info.repaired("points of id 0 left out as no tree", background * (name not in scan.added))
+    origin = info.origin or Origin(None, {})
+    return {
+        label: replace(scan.subset(own), info=replace(info, origin=replace(origin, tree=label)))
+        for label, own in rows.items()
+    }
+
+
+def doubts_of_one_tree(scan: Scan, name: str) -> Iterator[str]:
+    """Refuses a plot whose ids were not asked for, and warns of a few points of other trees."""
+    try:
+        counts = [len(rows) for rows in _rows_by_tree(scan, name)[0].values()]
+    except InputError:
+        return  # the field only sounds like ids
+    if len(counts) < 2:
+        return
+    if max(counts) < 0.9 * sum(counts):
+        raise InputError(
+            f"this is a plot: its field '{name}' names {len(counts):,} trees. Add --tree-field {name} to "
+            f"model each, --where {name}=ID to model one, or --points scan if all are parts of one tree."
+        )
+    yield (
+        f"{counted(sum(counts) - max(counts), 'point')} of other trees, by the field '{name}', were taken "
+        f"for part of this one. To part them, add --tree-field {name}."
+    )
+
+
+def _rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
+    """The rows of each tree in order of id, and how many points were left out for having the id 0."""
+    ids, is_ours = scan[name], name in scan.added
+    known = _has_id(ids, scan.info.origin.no_data.get(name) if scan.info.origin and not is_ours else None)
+    values = np.unique(ids[known])
+    if len(values) > _MOST_TREES or (values.dtype.kind == "f" and (values % 1).any()):
+        raise InputError(
+            f"the field '{name}' holds measurements ({listing(values, 3)}), not ids. Name another field."
+        )
+    trees = grouped(ids, known)
+    if "0" in trees and (is_ours or _is_background(scan.xyz, trees)):
+        return trees, len(trees.pop("0"))
+    return trees, 0
+
+
+def _has_id(ids: NDArray[Any], no_data: float | None) -> Mask:
+    if ids.dtype.kind not in "fiub":
+        return ~np.isin(np.strings.lower(ids.astype(str)), [*MISSING, "-1"])
+    with np.errstate(invalid="ignore", over="ignore"):
+        known: Mask = (ids >= 0) & (ids < 1e18) & ~np.isin(ids, _NO_DATA)
+        return known if no_data is None else known & (ids != no_data)
+
+
+def _is_background(xyz: Floats, trees: dict[str, Ints]) -> bool:
+    """Some tools count trees from 0, and others give 0 to the ground and all else that is no tree."""
+    others = np.array(
+        [xyz[rows[:: len(rows) // 1000 + 1]].mean(axis=0) for label, rows in trees.items() if label != "0"]
+    )
+    if not len(others):
+        return False
+    own = xyz[trees["0"]]
+    low, high = own.min(axis=0), own.max(axis=0)
+    covered = ((others >= low) & (others <= high))[:, :2].all(axis=1)
+    is_wide = (high - low)[:2].max() > 2 * (high - low)[2]
+    return bool(covered.any() if is_wide else covered.mean() >= 0.75 and covered.sum() > 2)
+
+
+class Part(Cloud):
+    """Some of a cloud's points, with all that the file stores of them, set aside in a file of their own."""
+
+    def __init__(self, whole: Cloud, spool: Path) -> None:
+        self.format, self.names, self.crs, self.header = whole.format, whole.names, whole.crs, whole.header
+        self._spool = spool
+
+    def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
+        with self._spool.open("rb") as file:
+            while file.peek(1):
+                yield pickle.load(file)
+
+
+def set_aside(cloud: Cloud, rows: Sequence[Ints], folder: Path) -> list[Part]:
+    """A part for each list of rising rows, all from one pass over the cloud."""
+    spools, start = [folder / f"{number}.points" for number in range(len(rows))], 0
+    for points in cloud.chunks(cloud.names):
+        for own, spool in zip(rows, spools, strict=True):
+            first, last = np.searchsorted(own, [start, start + len(points.xyz)])
+            if last > first:
+                with spool.open("ab") as file:
+                    pickle.dump(points.keep(own[first:last] - start), file)
+        start += len(points.xyz)
+    return [Part(cloud, spool) for spool in spools]

@@ -1,0 +1,140 @@
+"""Which points of a cloud a tree is made from, and where they lie once in meters with z up."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError, listing
+from .._files._source import Source
+from .._info import Info, Origin
+from .._options import values_of
+from .._types import Floats, Ints, Mask
+from ..scan import Scan
+from ._cloud import Cloud, CloudOptions, Points
+from ._formats import open_cloud
+from ._objects import object_cloud
+
+_TRUTH = {"true": "1", "false": "0"}
+
+
+class Selection:
+    """A cloud with the options `where`, `tree_field`, `units` and `up` applied."""
+
+    def __init__(self, cloud: Cloud, options: CloudOptions, path: Path | None = None) -> None:
+        self.cloud, self.path = cloud, path
+        self.options = replace(options, units=cloud.units or options.units)  # type: ignore[arg-type]
+        self.where = {cloud.field(str(name)): test for name, test in (options.where or {}).items()}
+        self.tree_field = cloud.field(options.tree_field) if options.tree_field else None
+
+    @classmethod
+    def of(cls, scan: Any, options: CloudOptions | None = None, **changes: Any) -> "Selection":
+        """From a path, or from points in memory."""
+        options = replace(options or CloudOptions(), **changes)
+        if isinstance(scan, str | os.PathLike):
+            return cls(open_cloud(Source(Path(scan)), options), options, Path(scan))
+        if (cloud := object_cloud(scan)) is None:
+            raise InputError(
+                "a scan must be a path, a Scan, an (n, 3) array, a laspy LasData or an Open3D PointCloud, "
+                f"not a {type(scan).__name__}."
+            )
+        return cls(cloud, options)
+
+    def chunks(self, names: Iterable[str] = ()) -> Iterator[tuple[Points, Mask]]:
+        """All points with these fields, and which of them are selected."""
+        tests = [*self.cloud.hits.items(), *self.where.items()]
+        needed = [*names, *(name for name, _ in tests), *filter(None, [self.tree_field])]
+        for points in self.cloud.chunks(dict.fromkeys(needed)):
+            kept = np.ones(len(points.xyz), dtype=bool)
+            for name, test in tests:
+                kept &= passes(points[name], test, name)
+            yield points, kept
+
+    def scan(self, names: Iterable[str] = ()) -> Scan:
+        """The selected points that have a position, with these fields and the tree field."""
+        names = [*names, *filter(None, [self.tree_field])]
+        parts, rows, total, unplaced = [], [], 0, 0
+        seen: dict[str, set[str]] = {name: set() for name in self.where}
+        for points, kept in self.chunks(names):
+            if not (points.xyz.min() > -1e15 and points.xyz.max() < 1e15):
+                placed = (np.abs(points.xyz) < 1e15).all(axis=1)
+                unplaced, kept = unplaced + int(np.count_nonzero(kept & ~placed)), kept & placed
+            own = Points(points.xyz, {name: points[name].copy() for name in names})
+            if kept.any():
+                parts.append(own if kept.all() else own.keep(kept))
+                rows.append(total + np.flatnonzero(kept))
+            elif not parts:
+                for name, values in seen.items():
+                    values.update(map(id_label, np.unique(points[name])[:20]))
+            total += len(kept)
+        if not parts and total and self.where and not unplaced:
+            wanted = " and ".join(f"{name}={test}" for name, test in self.where.items())
+            has = "; ".join(f"{name} has {listing(sorted(values))}" for name, values in seen.items())
+            raise InputError(f"none of its {total:,} points has {wanted} ({has}).")
+        if not parts:
+            raise InputError("it holds no points with x, y and z. Check that the export finished.")
+        return Scan(
+            self.placed(np.concatenate([part.xyz for part in parts])),
+            {name: np.concatenate([part[name] for part in parts]) for name in names},
+            rows=np.concatenate(rows),
+            info=self._info(unplaced),
+        )
+
+    def _info(self, unplaced: int) -> Info:
+        cloud, options = self.cloud, values_of(self.options, CloudOptions) | {"format": None}
+        origin = Origin(os.path.realpath(self.path) if self.path else None, options, dict(cloud.no_data))
+        info = Info(format=cloud.format, route="scan", origin=origin).warned(*cloud.warnings)
+        info = info.repaired("points without a position dropped", unplaced)
+        info = info.repaired(f"columns converted from {cloud.units}", cloud.units not in (None, "m"))
+        if cloud.in_feet and self.options.units is None:
+            info = info.warned("Its coordinate system is in feet. For results in meters, give --units ft.")
+        return info
+
+    def placed(self, xyz: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.options.placed(xyz)
+
+
+def passes(values: NDArray[Any], test: object, name: str) -> Mask:
+    """Which values pass a test such as "4,5", "0.5..", "1..3" or "!2,7", or equal one of a list's."""
+    text = ",".join(map(str, test)) if isinstance(test, list | tuple | set | np.ndarray) else str(test)
+    parts = [part.strip().casefold() for part in text.strip().removeprefix("!").split(",")]
+    if values.dtype.kind not in "fiub":
+        found = np.isin(np.strings.lower(values.astype(str)), parts)
+    else:
+        found = np.zeros(len(values), dtype=bool)
+        for part in parts:
+            low, dots, high = _TRUTH.get(part, part).partition("..")
+            try:
+                bounds = (float(low or "-inf"), float(high or "inf")) if dots else (float(low), float(low))
+            except ValueError:
+                raise InputError(
+                    f"the field '{name}' holds numbers, so '{text}' selects nothing. Give values (4,5), "
+                    "a range (0.5.. or 1..3), or either after ! to leave them out."
+                ) from None
+            with np.errstate(over="ignore", invalid="ignore"):
+                found |= (values >= bounds[0]) & (values <= bounds[1])
+    return ~found if text.strip().startswith("!") else found
+
+
+def id_label(value: Any) -> str:
+    """A tree's id as text, the same whether the field holds 7 or 7.0."""
+    return str(int(value)) if isinstance(value, float | np.floating) and value.is_integer() else str(value)
+
+
+def grouped(ids: NDArray[Any], selected: Mask) -> dict[str, Ints]:
+    """The selected rows of each id, in order of id."""
+    rows = np.flatnonzero(selected)
+    rows = rows[np.argsort(ids[rows], kind="stable")]
+    ordered = ids[rows]
+    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1])[: len(rows)])
+    return dict(zip(map(id_label, ordered[starts]), np.split(rows, starts[1:]), strict=False))
+
+
+def name_of(scan: Any) -> str:
+    """What messages call a path, or points in memory."""
+    return os.fspath(scan) if isinstance(scan, str | os.PathLike) else "The scan"

@@ -1,0 +1,98 @@
+"""Reading in Python: repairs and doubts arrive as warnings."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from .._errors import InputError, NotATreeError, QsmWarning, UsageError, blaming
+from .._info import Info
+from .._options import takes
+from .._registry import plugin_problems
+from .._types import StrPath
+from ..clouds._cloud import CloudOptions
+from ..clouds._objects import as_scan
+from ..clouds._selection import Selection, name_of
+from ..scan import Scan
+from ..skeleton._options import FitOptions
+from ..tree import Tree
+from ._finding import find_inputs
+from ._formats import ReadOptions
+from ._open import Entry, open_input, open_object
+
+
+@takes(ReadOptions)
+def read(source: StrPath | Any, **options: Any) -> Tree:
+    """The one tree in a model, skeleton or scan, whose format is recognized by its content.
+
+    `source` is a path, a data frame of cylinders or nodes, a `Scan`, an array of points, or an object of
+    laspy or Open3D.
+    """
+    entries = list(_entries(source, ReadOptions.of(**options)))
+    if len(entries) != 1:
+        name = source if isinstance(source, str | PathLike) else "The input"
+        raise InputError(f"{name} holds {len(entries):,} trees, not one. Use read_all to get them all.")
+    return _loaded(entries[0])
+
+
+@takes(ReadOptions)
+def read_all(sources: StrPath | Iterable[StrPath] | Any, **options: Any) -> Iterator[Tree]:
+    """Every tree in files, folders, glob patterns or what `read` takes, one at a time."""
+    return map(_loaded, _entries(sources, ReadOptions.of(**options)))
+
+
+@takes(CloudOptions)
+def read_scan(source: StrPath | Any, **options: Any) -> Scan:
+    """The points of a cloud file, an array, or an object of laspy or Open3D, with all their fields."""
+    chosen = CloudOptions.of(**options)
+    with blaming(name_of(source)):
+        selection = Selection.of(source, chosen)
+        scan = selection.scan(selection.cloud.names)
+    _tell(name_of(source), scan.info)
+    return replace(scan, info=replace(scan.info, source=name_of(source) if selection.path else ""))
+
+
+@takes(FitOptions)
+def skeletonize(points: Any, **options: Any) -> Tree:
+    """One connected tree of cylinders from the scan of one tree, the same on every run.
+
+    `points` is a `Scan`, an (n, 3) array, or an object of laspy or Open3D, in meters with z up.
+    """
+    from ..skeleton._skeletonize import fit_tree
+
+    return fit_tree(as_scan(points), FitOptions.of(**options))
+
+
+def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:
+    if isinstance(sources, str | PathLike):
+        sources = [sources]
+    elif (entries := open_object(sources, options)) is not None:
+        yield from entries
+        return
+    paths = list(sources) if isinstance(sources, Iterable) and not hasattr(sources, "read") else [sources]
+    if strays := [path for path in paths if not isinstance(path, str | PathLike)]:
+        raise UsageError(
+            f"A {type(strays[0]).__name__} cannot be read here. Give paths, or one data frame, NumPy array, "
+            "or object of laspy or Open3D."
+        )
+    for file in find_inputs(paths):
+        try:
+            yield from open_input(file, options)
+        except NotATreeError as reason:
+            if not file.gathered:
+                raise
+            warnings.warn(f"Skipped {reason.text}", QsmWarning, stacklevel=3)
+
+
+def _loaded(entry: Entry) -> Tree:
+    tree = entry.load()
+    _tell(entry.place, tree.info)
+    return tree
+
+
+def _tell(place: str, info: Info) -> None:
+    for message in (*info.warnings, *([f"Repairs: {info.repairs_text}."] if info.repairs else [])):
+        warnings.warn(f"{place}: {message}", QsmWarning, stacklevel=4)
+    for problem in plugin_problems:
+        warnings.warn(problem, QsmWarning, stacklevel=1)

@@ -1,0 +1,106 @@
+"""What a run keeps on disk below its outputs: labeled scans, fitted trees, and trees for later steps.
+
+With these, another color ramp fits no tree again, and another voxel labels no scan again.
+"""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from .._files._outputs import RUN_STATE_FOLDER, whole_file
+from .._info import Info, Origin
+from ..inputs._finding import InputFile
+from ..inputs._open import Entry
+from ..scan import Labeling, Scan
+from ..tree import Tree
+
+_ATTRIBUTE = "attribute "
+
+
+def kept_name(position: int, tree_id: str) -> str:
+    """`position` counts the steps that run on each tree."""
+    return f"{RUN_STATE_FOLDER}/trees/{position}/{tree_id}.npz"
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Each entry has the key of what it was made from. One that is stale or damaged is made again."""
+
+    folder: Path
+    label_key: str
+    fit_key: str
+
+    def of_file(self, file: InputFile, sha256: str | None) -> "Layers":
+        made_from = (sha256, os.path.realpath(file.path), file.shown)
+        return Layers(self.folder, digest(self.label_key, *made_from), digest(self.fit_key, *made_from))
+
+    def labeled(self, name: str, label: Labeling, scan: Scan) -> Scan:
+        path = self.folder / RUN_STATE_FOLDER / "labels" / f"{name}.npz"
+        key = digest(self.label_key, scan.xyz.shape, scan.xyz[:100].tolist())  # a workbook has several clouds
+        if _holds(path, key):
+            fields, info = _loaded(path)
+            return replace(scan, fields={**scan.fields, **fields}, added=tuple(fields), info=info)
+        scan = label(scan)
+        with whole_file(path) as partial:
+            _save(partial, {name: scan[name] for name in scan.added}, scan.info, key)
+        return scan
+
+    def fitted(self, entry: Entry) -> Tree:
+        if entry.model.scan is None and entry.options.scan is None:
+            return entry.load()  # a model is read as fast as a kept tree
+        path = self.folder / RUN_STATE_FOLDER / "fits" / f"{entry.tree_id}.npz"
+        if not _holds(path, self.fit_key):
+            tree = entry.load()
+            with whole_file(path) as partial:
+                keep_tree(tree, partial, self.fit_key)
+        return kept_tree(path)
+
+
+def keep_tree(tree: Tree, path: Path, key: str = "") -> None:
+    arrays: dict[str, Any] = {name: getattr(tree, name) for name in ("xyz", "parent", "radius", "link")}
+    arrays |= {"weight": tree.volume, "count_links": tree.count_links}
+    if tree._density is not None:
+        arrays["density"] = tree._density
+    arrays |= {_ATTRIBUTE + name: values for name, values in tree.attributes.items()}
+    _save(path, arrays, tree.info, key)
+
+
+def kept_tree(path: Path) -> Tree:
+    arrays, info = _loaded(path)
+    names = [name for name in arrays if name.startswith(_ATTRIBUTE)]
+    attributes = {name.removeprefix(_ATTRIBUTE): arrays.pop(name) for name in names}
+    return Tree(**arrays, attributes=attributes, info=info)
+
+
+def _save(path: Path, arrays: dict[str, Any], info: Info, key: str) -> None:
+    head = json.dumps([list(arrays), asdict(info)], default=dict)
+    plain = (
+        array.astype(str) if array.dtype.kind == "O" else array for array in map(np.asarray, arrays.values())
+    )
+    np.savez(path, *plain, head=head, key=key)
+
+
+def _loaded(path: Path) -> tuple[dict[str, Any], Info]:
+    with np.load(path) as stored:
+        names, info = json.loads(str(stored["head"]))
+        arrays = {name: stored[f"arr_{number}"] for number, name in enumerate(names)}
+    info |= {name: tuple(value) for name, value in info.items() if isinstance(value, list)}
+    return arrays, Info(**info | {"origin": info["origin"] and Origin(**info["origin"])})
+
+
+def _holds(path: Path, key: str) -> bool:
+    with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), path.open("rb") as file:
+        stored = np.load(file)
+        return str(stored["key"]) == key and stored.zip.testzip() is None
+    return False

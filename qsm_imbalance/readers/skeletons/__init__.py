@@ -1,0 +1,1 @@
+"""Private: formats of nodes and edges."""

@@ -1,0 +1,1 @@
+"""Private: tables whose columns have names."""

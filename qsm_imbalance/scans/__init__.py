@@ -1,0 +1,1 @@
+"""Private: steps from scan to scan."""

@@ -1,0 +1,101 @@
+"""From the points as given to an even, clean cloud with its neighbors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .._jit import compiled
+from .._types import Floats, Ints, Mask
+from .._vectors import sums
+
+NEIGHBORS = 8
+_MOST_POINTS = 500_000
+_VOXELS_ACROSS = 1000
+
+
+def finite(xyz: Floats) -> Floats:
+    return xyz if np.isfinite(xyz).all() else xyz[np.isfinite(xyz).all(axis=1)]
+
+
+def sample(xyz: Floats, most: int) -> Floats:
+    if len(xyz) <= most:
+        return xyz
+    return xyz[np.sort(np.random.default_rng(0).choice(len(xyz), most, replace=False))]
+
+
+def center_and_size(xyz: Floats) -> tuple[Floats, float]:
+    """The middle and the largest extent of the cloud, both deaf to a few far strays."""
+    low, middle, high = np.percentile(sample(xyz, 1_000_000), [0.1, 50, 99.9], axis=0)
+    return middle, float((high - low).max())
+
+
+def thin_evenly(xyz: Floats, center: Floats, size: float, voxel: float | None) -> tuple[Floats, Floats]:
+    """`thin`, by default with a voxel that keeps the twigs and bounds the work."""
+    if voxel is not None:
+        return thin(xyz, center, max(voxel, size / 1e5))  # voxel numbers have 21 bits
+    voxel = size / _VOXELS_ACROSS or 1.0
+    while True:
+        means, counts = thin(xyz, center, voxel)
+        if len(means) <= _MOST_POINTS:
+            return means, counts
+        voxel *= 1.05 * (len(means) / _MOST_POINTS) ** 0.5
+
+
+def thin(xyz: Floats, center: Floats, voxel: float) -> tuple[Floats, Floats]:
+    """The mean of the points in each voxel, measured from `center`, and their number."""
+    keys = np.empty(len(xyz), dtype=np.int64)
+    _voxel_keys(np.require(xyz, requirements=["C", "W"]), center, voxel, keys)
+    cell = np.unique(keys, return_inverse=True)[1]
+    counts = np.bincount(cell).astype(np.float64)
+    totals = [sums(cell, xyz[:, axis] - center[axis], len(counts)) for axis in range(3)]
+    return np.column_stack(totals) / counts[:, None], counts
+
+
+@compiled
+def _voxel_keys(xyz: Floats, center: Floats, voxel: float, keys: Ints) -> None:
+    """Voxel numbers with their bits interleaved, so that points near in space are near in memory."""
+    for i in range(len(xyz)):
+        key = 0
+        for axis in range(3):
+            # The odd offset keeps coordinates that were rounded to a grid off the voxels' faces.
+            bits = int(min(max((xyz[i, axis] - center[axis]) / voxel + 1048576.4142, 0.0), 2097151.0))
+            bits = (bits | bits << 32) & 0x1F00000000FFFF
+            bits = (bits | bits << 16) & 0x1F0000FF0000FF
+            bits = (bits | bits << 8) & 0x100F00F00F00F00F
+            bits = (bits | bits << 4) & 0x10C30C30C30C30C3
+            key |= ((bits | bits << 2) & 0x1249249249249249) << axis
+        keys[i] = key
+
+
+@dataclass(frozen=True)
+class Neighbors:
+    """Points, and the pairs of them that are close enough to lie on the same wood."""
+
+    xyz: Floats
+    pairs: Ints
+    pair_length: Floats
+    reach: Floats
+    """The radius that holds each point's nearest neighbors."""
+    spacing: float
+    """The median reach: the scale of the finest detail that the cloud shows."""
+
+    @classmethod
+    def of(cls, xyz: Floats) -> "Neighbors":
+        distance, neighbor = KDTree(xyz, balanced_tree=False).query(xyz, range(2, NEIGHBORS + 2))
+        distance, neighbor = np.asarray(distance), np.asarray(neighbor)
+        reach = distance[:, -1]
+        spacing = float(np.median(reach))
+        # Two points that list each other are one pair.
+        listed = (neighbor > np.arange(len(xyz))[:, None]) | (distance >= reach[neighbor])
+        point, rank = np.nonzero(listed & (distance < np.minimum(1.5 * reach[neighbor], 4 * spacing)))
+        return cls(xyz, np.stack([point, neighbor[point, rank]]), distance[point, rank], reach, spacing)
+
+    def keep(self, kept: Mask) -> "Neighbors":
+        whole = kept[self.pairs[0]] & kept[self.pairs[1]]
+        pairs = (np.cumsum(kept) - 1)[self.pairs[:, whole]]
+        return Neighbors(self.xyz[kept], pairs, self.pair_length[whole], self.reach[kept], self.spacing)
+
+    def strays(self) -> Mask:
+        """Points with too few others near them to be part of even the thinnest twig."""
+        return self.reach > 10 * self.spacing
