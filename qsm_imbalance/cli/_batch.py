@@ -21,8 +21,8 @@ from .._registry import plugin_problems
 from .._types import Row
 from ..analysis._scores import pooling_warning
 from ..inputs._finding import InputFile, find_inputs
-from ..inputs._formats import ReadOptions
 from ..inputs._open import open_input
+from ..inputs._options import ReadOptions
 from ..pipeline._dispatch import Collected, dispatch, trees_by_warning
 from ..pipeline._pools import pool_for
 from ..pipeline._step import Call, Item, Step

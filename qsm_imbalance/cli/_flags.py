@@ -12,7 +12,7 @@ import click
 
 from .._errors import UsageError
 from .._options import Options, choices, members
-from ..inputs._formats import ReadOptions
+from ..inputs._options import ReadOptions
 from ..readers._reader import ModelOptions
 
 _USUAL_METAVARS = {int: "N", float: "NUMBER", str: "NAME"}

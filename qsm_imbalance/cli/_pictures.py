@@ -10,7 +10,7 @@ from .._files._outputs import refuse_inputs
 from .._options import values_of
 from .._version import __version__
 from ..analysis._scores import pooling_warning
-from ..inputs._points import scan_beside, with_radii_from_scan
+from ..inputs._fitting import scan_beside, with_radii_from_scan
 from ..pipeline._layers import kept_tree
 from ..pipeline._step import Call
 from ..pipeline.steps._pictures import ReportOptions

@@ -15,7 +15,8 @@ from .._files._documents import is_workbook
 from .._files._outputs import outputs_in
 from .._files._source import Source
 from .._types import StrPath
-from ._formats import WORKBOOK, ReadOptions, format_for
+from ._formats import WORKBOOK, format_for
+from ._options import ReadOptions
 
 _PACKED = (".gz", ".bz2", ".xz")
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)

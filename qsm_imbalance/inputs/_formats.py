@@ -1,13 +1,9 @@
 """Every format of models and clouds, the options of reading, and the choice of a file's format."""
 
-from dataclasses import dataclass
-
-from .._errors import require_choice
 from .._files._layout import Layout
 from .._files._roles import find_roles
 from .._files._source import Source
 from .._registry import Registry
-from ..clouds._cloud import CloudOptions
 from ..clouds._formats import CLOUD_FORMATS, CloudFormat
 from ..readers import _r_files
 from ..readers._reader import ModelOptions, Reader
@@ -16,7 +12,6 @@ from ..readers.tables import _rayextract
 from ..readers.tables import _text as _tables
 from ..readers.tables._dialects import names_model_columns
 from ..readers.treeqsm import _cylinders, _mat
-from ..skeleton._options import FitOptions
 from ._other_files import refuse_companion, why_unread
 
 _Format = Reader | CloudFormat
@@ -76,11 +71,3 @@ def _as_the_options_say(name: str | None, layout: Layout | None, options: ModelO
     if options.columns and name in (None, "xyz", "swc"):
         return "node_table" if names_model_columns(options) else name or "xyz"  # it also reads cylinders
     return name
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions(FitOptions, CloudOptions, ModelOptions):
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.format is not None:
-            require_choice("format", self.format, format_summaries())

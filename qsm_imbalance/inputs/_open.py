@@ -28,9 +28,11 @@ from ..readers.tables._trees import data_frame_models, is_data_frame
 from ..scan import Labeling, Scan
 from ..tree import Tree
 from ._finding import InputFile
-from ._formats import WORKBOOK, ReadOptions, format_for
+from ._fitting import with_radii_from_scan
+from ._formats import WORKBOOK, format_for
+from ._options import ReadOptions
 from ._other_files import is_node_results
-from ._points import cloud_models, scan_models, with_radii_from_scan
+from ._points import cloud_models, scan_models
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from ..scan import Scan
 from ..skeleton._options import FitOptions
 from ..tree import Tree
 from ._finding import find_inputs
-from ._formats import ReadOptions
 from ._open import Entry, open_input, open_object
+from ._options import ReadOptions
 
 
 @takes(ReadOptions)

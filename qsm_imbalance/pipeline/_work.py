@@ -20,8 +20,8 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._plots import set_aside
 from ..clouds._selection import Selection
 from ..inputs._finding import InputFile
-from ..inputs._formats import ReadOptions
 from ..inputs._open import Entry, open_input
+from ..inputs._options import ReadOptions
 from ..scan import Labeling, Scan
 from ..writers._table import plain
 from ._layers import Layers, keep_tree, kept_name

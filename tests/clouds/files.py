@@ -7,8 +7,8 @@ import laspy
 import numpy as np
 
 from qsm_imbalance.inputs._finding import find_inputs
-from qsm_imbalance.inputs._formats import ReadOptions
 from qsm_imbalance.inputs._open import open_input
+from qsm_imbalance.inputs._options import ReadOptions
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._scanner import scan_tree
 

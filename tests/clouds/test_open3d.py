@@ -6,8 +6,8 @@ import pytest
 
 from qsm_imbalance import read_scan
 from qsm_imbalance._errors import InputError
-from qsm_imbalance.inputs._formats import ReadOptions
 from qsm_imbalance.inputs._open import open_object
+from qsm_imbalance.inputs._options import ReadOptions
 from qsm_imbalance.inputs._read import read
 from qsm_imbalance.writers._paint import paint_scan
 from tests.clouds.files import EDGES, MAP, PARENT, XYZ, entries, las, load, ply, scan, table

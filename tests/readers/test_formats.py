@@ -10,8 +10,9 @@ import pytest
 import qsm_imbalance as qi
 from qsm_imbalance._files._source import Source
 from qsm_imbalance.inputs._finding import find_inputs
-from qsm_imbalance.inputs._formats import ReadOptions, format_for
+from qsm_imbalance.inputs._formats import format_for
 from qsm_imbalance.inputs._open import open_input
+from qsm_imbalance.inputs._options import ReadOptions
 from tests.readers import sapling as s
 from tests.readers.sapling import assert_scores, read, read_all, saved, text
 

@@ -6,7 +6,7 @@ from ..._errors import UsageError, require_positive
 from ..._options import Options, option
 from ...core._indices import score
 from ...core._operations import subdivide, subtree, topology
-from ...inputs._formats import ReadOptions
+from ...inputs._options import ReadOptions
 from ...skeleton._options import FitOptions
 from .._step import Item, Step
 

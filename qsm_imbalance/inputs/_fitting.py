@@ -1,0 +1,105 @@
+"""From the points of one tree to the tree."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from .._axes import unit_axis
+from .._errors import InputError, blaming
+from .._types import Floats
+from ..clouds._cloud import CloudOptions
+from ..clouds._selection import Selection
+from ..readers._checks import coarse_coordinates
+from ..readers._forest import Places
+from ..readers._graph import root_nearest
+from ..readers._rooting import other_up_axis
+from ..scan import Scan
+from ..tree import Tree
+from ._options import ReadOptions
+from ._route import (
+    Route,
+)
+
+_FEW_POINTS = 1_000
+_MOST_SLENDER = 1_000  # size over the radius of the typical wood, beyond that of any self-supporting tree
+
+
+def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
+    from ..skeleton._skeletonize import fit_tree
+
+    sample = options.unplaced(scan.xyz[:: len(scan) // 20_000 + 1])
+    _refuse_degrees(sample)
+    doubts = list(_coarse_scan(sample))
+    try:
+        tree = fit_tree(replace(scan, info=scan.info.warned(*route.doubts)), options)
+    except InputError as error:
+        is_whole = scan.info.origin is None or scan.info.origin.tree is None
+        if options.points == "auto" and is_whole and len(scan) < _FEW_POINTS:
+            doubts.append("If the points are a skeleton's, add --points skeleton.")
+        raise InputError(" ".join([error.text, *doubts])) from None
+    if np.ptp(tree.xyz, axis=0).max() > _MOST_SLENDER * np.average(tree.radius, weights=tree.volume):
+        doubts.append(
+            "The wood comes out thinner than any tree's. If these are center lines, add --points skeleton."
+        )
+    if options.root is not None:
+        doubts.append("The base of a scan is found from its points, so root is not used.")
+    return tree._with_info(tree.info.warned(*doubts))
+
+
+def linked(scan: Scan, route: Route, options: ReadOptions) -> Tree:
+    from ..skeleton._centerline import link_points
+
+    xyz, as_given, radius, root = scan.xyz, options.unplaced(scan.xyz), None, None
+    if route.size is not None:
+        radius = route.size.radii(scan[route.size.name], options.meters)
+        Places("point", np.arange(1, len(xyz) + 1)).require_finite("radius", radius, negative=False)
+        radius = radius * options.meters if radius.any() else None
+    if options.root is not None:
+        root = xyz[root_nearest(as_given, options)]
+    elif options.growth_axis is not None:
+        root = xyz[(xyz @ unit_axis(options.growth_axis)).argmin()]
+    tree = link_points(replace(scan, info=scan.info.warned(*route.doubts)), radius, root=root)
+    doubts = list(coarse_coordinates(as_given, tree.length[tree.length > 0] / options.meters))
+    if root is None and options.up is None:
+        edges = np.column_stack([tree.parent, np.arange(len(tree))])[tree.parent >= 0]
+        doubts += other_up_axis(tree.xyz, edges, tree.root, unit_axis("z"))
+    return tree._with_info(tree.info.warned(*doubts))
+
+
+def scan_beside(path: str | Path, options: CloudOptions) -> Scan:
+    """The scan that belongs to a model. The options that describe the model's own file are left out."""
+    with blaming(str(path)):
+        return Selection.of(
+            Path(path).expanduser(), options, format=None, columns=None, tree_field=None
+        ).scan()
+
+
+def with_radii_from_scan(tree: Tree, options: ReadOptions) -> Tree:
+    """The tree, already in meters with z up, with radii measured in `options.scan`."""
+    from ..skeleton._measuring import fit_radii
+
+    return fit_radii(tree, scan_beside(options.scan or "", options))
+
+
+def _refuse_degrees(xyz: Floats) -> None:
+    width, height = np.ptp(xyz[:, :2], axis=0).max(), np.ptp(xyz[:, 2])
+    if 0 < width < height / 2_000 and np.abs(xyz[:, :2]).max() <= 360:
+        raise InputError(
+            f"its points span {width:.2g} in x and y but {height:.3g} in z, so they seem to be in "
+            "degrees. Project them to meters first, for example to UTM."
+        )
+
+
+def _coarse_scan(xyz: Floats) -> Iterator[str]:
+    """Warns where float32, or a few digits, have left map coordinates on a grid that hides the branches."""
+    size = float(np.ptp(xyz, axis=0).max())
+    for axis, values in zip("xyz", xyz.T, strict=True):
+        steps = np.diff(np.unique(values))
+        if len(xyz) > 1_000 and steps.size and steps.min() > size / 400 and np.abs(values).min() > 50 * size:
+            yield (
+                f"The {axis} coordinates come in steps of {steps.min():.2g}, too coarse to show branches, as "
+                "when map coordinates are saved as float32. Export the scan again as LAS, or with doubles."
+            )
+            return

@@ -1,0 +1,19 @@
+"""All the choices between a file and its trees. Each layer declares its own."""
+
+from dataclasses import dataclass
+
+from .._errors import require_choice
+from ..clouds._cloud import CloudOptions
+from ..readers._reader import ModelOptions
+from ..skeleton._options import FitOptions
+from ._formats import (
+    format_summaries,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(FitOptions, CloudOptions, ModelOptions):
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.format is not None:
+            require_choice("format", self.format, format_summaries())
