@@ -1,8 +1,7 @@
 """What every point cloud offers, whatever its format: named fields, and its points in chunks."""
 
-import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
@@ -10,19 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, QsmWarning, UsageError, suggestion
+from .._errors import InputError, UsageError, suggestion
 from .._files._limits import CHUNK
 from .._files._options import FileOptions
 from .._files._roles import field_key
 from .._options import option
 from .._types import STATISTICS, Columns, Floats, Ints, Mask
 from .._vectors import as_floats
+from ..scan import TREE_ID
 
 AXES = ("x", "y", "z")
 PAINTED_FIELDS = (*STATISTICS, "distance")
 PAINTED_PREFIX = "imbalance_"
 """Goes before a painted field's name if the scan has a field of that name already."""
 CHANNELS = ("red", "green", "blue")
+LABELS = {TREE_ID: np.int32, "wood": np.uint8, "classification": np.uint8, "height_above_ground": np.float32}
+"""The fields that steps add to a scan, with their types."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +74,10 @@ class Cloud(ABC):
     """The coordinate system, as WKT or an EPSG code."""
     header: Any = None
     """For a LAS file, laspy's header."""
+    rows: Ints | None = None
+    """For a part of a file, each point's row there."""
+    is_ours: bool = False
+    """We wrote it, so its colors are not the scanner's."""
     in_feet: bool = False
     warnings: tuple[str, ...] = ()
 
@@ -117,32 +123,3 @@ def flattened(name: str, values: NDArray[Any]) -> Columns:
     if values.ndim == 1 or values.shape[1] == 1:
         return {name: values.reshape(-1)}
     return {f"{name}_{at}": column for at, column in enumerate(values.T)}
-
-
-@dataclass(frozen=True)
-class Painted:
-    points: Points
-    values: Columns
-    rgb: NDArray[np.uint8]
-
-
-def kept_names(cloud: Cloud, first: Points, spelled: Callable[[str], str]) -> dict[str, str]:
-    """What each of the scan's fields is called in the output. Results of an earlier painting are replaced."""
-    earlier, names = cloud.painted_fields, dict[str, str]()
-    for name in cloud.names:
-        if name in earlier or (earlier and name in CHANNELS):
-            continue
-        if name in first.fields and first[name].dtype.kind not in "fiub":
-            warnings.warn(
-                f"The scan's field '{name}' holds text, so it is left out.", QsmWarning, stacklevel=2
-            )
-            continue
-        new = spelled(f"original_{field_key(name)}" if field_key(name) in CHANNELS else name)
-        names[name] = new if new not in names.values() else spelled(f"{len(names)}_{name}")
-    return names
-
-
-def painted_names(taken: list[str]) -> dict[str, str]:
-    """What each result is called, beside fields of these names."""
-    lower = {name.lower() for name in taken}
-    return {name: PAINTED_PREFIX + name if name.lower() in lower else name for name in PAINTED_FIELDS}

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import InputError, NotATreeError
 from .._files._ply_reading import is_ply, read_header, read_rows, surface_mesh
+from .._files._ply_writing import SIGNATURE
 from .._files._source import Source
 from .._registry import Registry
 from .._vectors import as_floats
@@ -83,6 +84,7 @@ class PlyCloud(Cloud):
         self._source, self._header, self._axes = source, header, header.axes
         scalars = header.elements["vertex"].scalars
         self.names = [name for name in scalars if name not in self._axes]
+        self.is_ours = SIGNATURE in header.comments
         if "alpha" in self.names and any("raycloudtools" in comment for comment in header.comments):
             self.hits = {"alpha": "!0"}  # a ray that hit nothing ends in mid-air
 

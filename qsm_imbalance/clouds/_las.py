@@ -15,6 +15,7 @@ from .._types import Columns
 from ._cloud import AXES, Cloud, Points, flattened
 from ._las_claims import check_claims, damaged
 
+SOFTWARE = "qsm-imbalance"
 _MOST_BYTES_AT_ONCE = 1 << 26
 _GEOKEY_CRS, _GEOKEY_UNIT, _GEOKEY_FEET = 3072, 3076, (9002, 9003)
 
@@ -40,6 +41,7 @@ class LasCloud(Cloud):
             self._dimension_of = {name: whole for whole in dimensions for name in _values(empty, whole)}
             self.no_data = dict(_declared_no_data(self.header))
         self.names = list(self._dimension_of)
+        self.is_ours = self.header.generating_software == SOFTWARE
         self.crs, self.in_feet = _coordinate_system(self.header)
 
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:

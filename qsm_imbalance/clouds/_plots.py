@@ -110,9 +110,9 @@ def _is_background(xyz: Floats, trees: dict[str, Ints]) -> bool:
 class Part(Cloud):
     """Some of a cloud's points, with all that the file stores of them, set aside in a file of their own."""
 
-    def __init__(self, whole: Cloud, spool: Path) -> None:
+    def __init__(self, whole: Cloud, rows: Ints, spool: Path) -> None:
         self.format, self.names, self.crs, self.header = whole.format, whole.names, whole.crs, whole.header
-        self._spool = spool
+        self.rows, self.is_ours, self._spool = rows, whole.is_ours, spool
 
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
         with self._spool.open("rb") as file:
@@ -130,4 +130,4 @@ def set_aside(cloud: Cloud, rows: Sequence[Ints], folder: Path) -> list[Part]:
                 with spool.open("ab") as file:
                     pickle.dump(points.keep(own[first:last] - start), file)
         start += len(points.xyz)
-    return [Part(cloud, spool) for spool in spools]
+    return [Part(cloud, own, spool) for own, spool in zip(rows, spools, strict=True)]

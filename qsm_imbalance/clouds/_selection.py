@@ -1,7 +1,7 @@
 """Which points of a cloud a tree is made from, and where they lie once in meters with z up."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ from .._files._source import Source
 from .._info import Info, Origin
 from .._options import values_of
 from .._types import Floats, Ints, Mask
-from ..scan import Scan
-from ._cloud import Cloud, CloudOptions, Points
+from ..scan import TREE_ID, Scan
+from ._cloud import LABELS, Cloud, CloudOptions, Points
 from ._formats import open_cloud
 from ._objects import object_cloud
 
@@ -29,7 +29,12 @@ class Selection:
         self.cloud, self.path = cloud, path
         self.options = replace(options, units=cloud.units or options.units)  # type: ignore[arg-type]
         self.where = {cloud.field(str(name)): test for name, test in (options.where or {}).items()}
-        self.tree_field = cloud.field(options.tree_field) if options.tree_field else None
+        self._labels = _label_fields(cloud.names)
+        self.tree_field = self.our_name(cloud.field(options.tree_field)) if options.tree_field else None
+
+    def our_name(self, name: str) -> str:
+        """What a scan calls one of the cloud's fields: the same, unless it is a label."""
+        return next((label for label, own in self._labels.items() if own == name), name)
 
     @classmethod
     def of(cls, scan: Any, options: CloudOptions | None = None, **changes: Any) -> "Selection":
@@ -45,18 +50,21 @@ class Selection:
         return cls(cloud, options)
 
     def chunks(self, names: Iterable[str] = ()) -> Iterator[tuple[Points, Mask]]:
-        """All points with these fields, and which of them are selected."""
+        """All points with these fields, labels also under our names, and which points are selected."""
         tests = [*self.cloud.hits.items(), *self.where.items()]
         needed = [*names, *(name for name, _ in tests), *filter(None, [self.tree_field])]
-        for points in self.cloud.chunks(dict.fromkeys(needed)):
+        for points in self.cloud.chunks(dict.fromkeys(self._labels.get(name, name) for name in needed)):
+            points.fields.update(
+                {label: points[own] for label, own in self._labels.items() if own in points.fields}
+            )
             kept = np.ones(len(points.xyz), dtype=bool)
             for name, test in tests:
                 kept &= passes(points[name], test, name)
             yield points, kept
 
     def scan(self, names: Iterable[str] = ()) -> Scan:
-        """The selected points that have a position, with these fields and the tree field."""
-        names = [*names, *filter(None, [self.tree_field])]
+        """The selected points that have a position, with these fields, the labels and the tree field."""
+        names = dict.fromkeys([*map(self.our_name, names), *self._labels, *filter(None, [self.tree_field])])
         parts, rows, total, unplaced = [], [], 0, 0
         seen: dict[str, set[str]] = {name: set() for name in self.where}
         for points, kept in self.chunks(names):
@@ -79,10 +87,16 @@ class Selection:
             raise InputError("it holds no points with x, y and z. Check that the export finished.")
         return Scan(
             self.placed(np.concatenate([part.xyz for part in parts])),
-            {name: np.concatenate([part[name] for part in parts]) for name in names},
+            {name: _typed(name, np.concatenate([part[name] for part in parts])) for name in names},
             rows=np.concatenate(rows),
+            added=tuple(self._labels) if self.is_segmented else (),
             info=self._info(unplaced),
         )
+
+    @property
+    def is_segmented(self) -> bool:
+        """It has the labels that `segment` gives a plot, so its ids count from 1."""
+        return self._labels.keys() >= {TREE_ID, "height_above_ground"}
 
     def _info(self, unplaced: int) -> Info:
         cloud, options = self.cloud, values_of(self.options, CloudOptions) | {"format": None}
@@ -97,6 +111,23 @@ class Selection:
     def placed(self, xyz: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return self.options.placed(xyz)
+
+
+def _label_fields(names: Sequence[str]) -> dict[str, str]:
+    """Which field is which label. CloudCompare adds a prefix, and turns underscores into spaces."""
+    plain = {name.removeprefix("scalar_").replace(" ", "_").lower(): name for name in reversed(names)}
+    return {
+        label: label if label in names else plain[label.lower()] for label in LABELS if label.lower() in plain
+    }
+
+
+def _typed(name: str, values: NDArray[Any]) -> NDArray[Any]:
+    """Labels as whole numbers again, where a program saved them as floats."""
+    if name not in LABELS or values.dtype.kind != "f":
+        return values
+    with np.errstate(all="ignore"):
+        usual: NDArray[Any] = values.astype(LABELS[name])
+    return usual if (usual == values).all() else values
 
 
 def passes(values: NDArray[Any], test: object, name: str) -> Mask:

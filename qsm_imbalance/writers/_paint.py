@@ -10,17 +10,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._axes import Axis, Unit
 from .._errors import InputError, QsmWarning, UsageError, blaming, listing
 from .._files._outputs import whole_file
 from .._options import option
-from .._types import STATISTICS, Floats, Ints, Mask, StrPath
-from ..clouds._cloud import PAINTED_FIELDS, CloudOptions, Painted, Points
+from .._types import Columns, Floats, Ints, Mask, StrPath
+from ..clouds._cloud import PAINTED_FIELDS, CloudOptions
 from ..clouds._selection import Selection, grouped, name_of
 from ..core._statistics import EdgeShapes, Loads
+from ..scan import TREE_ID, Scan
 from ..tree import Tree
-from ._paint_ply import write_painted_ply
+from ._paint_formats import scan_writer
+from ._paint_labels import LEAF_COLOR, Labels, file_of, leaves, selection_of
+from ._painting import Painting, Run
 from ._scene import ColorOptions, to_rgb
 
 _REACH = 0.02  # as a share of the tree's size
@@ -50,80 +54,109 @@ class _PaintScanOptions(PaintOptions):
     )
 
 
-def paint_scan(trees: Tree | Iterable[Tree], scan: Any, path: StrPath, **options: Any) -> Path:
+def paint_scan(
+    trees: Tree | Iterable[Tree],
+    scan: Any,
+    path: StrPath,
+    *,
+    labels: Scan | Iterable[Scan] = (),
+    **options: Any,
+) -> Path:
     """Write a scan with each point's A, alpha, M, mu and distance from the wood as fields, and in color.
 
     A tree that was read from this scan remembers its `units`, `up`, `where` and its id in `tree_field`.
+    Points with 0 in the field `wood` are pale green, and get only their distance.
 
     Args:
         trees: one tree, or the trees of a plot.
-        scan: a file, an (n, 3) array, a laspy LasData or an Open3D PointCloud.
+        scan: a file, a `Scan`, an (n, 3) array, a laspy LasData or an Open3D PointCloud.
         path: ends in .las, .laz or .ply. The points stay in the scan's own coordinates.
+        labels: scans of the same file, to which steps have added `wood` or `treeID`.
         options: `statistic`, `ramp`, `range`, `max_distance`, `only_kept`, `units`, `up`, `where` and
             `tree_field`.
     """
     chosen, target = _PaintScanOptions.of(**options), Path(path)
-    if target.suffix.lower() not in (".las", ".laz", ".ply"):
-        raise UsageError(f"{target}: the name of a painted scan must end in .las, .laz or .ply.")
+    write = scan_writer(target)
     trees = [trees] if isinstance(trees, Tree) else list(trees)
     if not trees:
         raise UsageError(f"{target}: there is no tree to paint the scan with.")
-
-    write_painted(trees, scan, target, chosen)
+    file = file_of(scan) if isinstance(scan, Scan) else _real_path(scan)
+    inputs = [*filter(None, [file]), *{tree.info.source for tree in trees}]
+    with blaming(name_of(scan)), whole_file(target, inputs) as partial:
+        selection = _selection(trees, scan, chosen)
+        if isinstance(scan, Scan):
+            known = Labels.of(scan)
+        else:
+            known = Labels([labels] if isinstance(labels, Scan) else list(labels))
+        runs = _painted(trees, selection, known, chosen, only_held=isinstance(scan, Scan))
+        write(partial, Painting(selection, runs, chosen))
     return target
 
 
-def write_painted(trees: Sequence[Tree], scan: Any, target: Path, options: _PaintScanOptions) -> None:
-    origins = [origin for tree in trees if (origin := tree.info.origin) and origin.path == _real_path(scan)]
+def _selection(trees: Sequence[Tree], scan: Any, options: _PaintScanOptions) -> Selection:
     given = {name: getattr(options, name) for name in ("units", "up", "where", "tree_field")}
-    inputs = [*([scan] if isinstance(scan, str | os.PathLike) else []), *{tree.info.source for tree in trees}]
-    with blaming(name_of(scan)), whole_file(target, inputs) as partial:
-        selection = Selection.of(
-            scan,
-            CloudOptions(**origins[0].options) if len(origins) == len(trees) else None,
-            **{name: value for name, value in given.items() if value is not None},
-        )
-        runs = _painted(trees, selection, options)
-        if target.suffix.lower() == ".ply":
-            write_painted_ply(partial, selection, runs, options)
-        else:
-            from ._paint_las import write_painted_las
-
-            write_painted_las(partial, selection, runs)
+    given = {name: value for name, value in given.items() if value is not None}
+    if isinstance(scan, Scan):
+        if given.get("tree_field") == TREE_ID and TREE_ID in scan.added:
+            del given["tree_field"]  # the file does not have it
+        return selection_of(scan, **given)
+    origins = [origin for tree in trees if (origin := tree.info.origin) and origin.path == _real_path(scan)]
+    return Selection.of(
+        scan, CloudOptions(**origins[0].options) if len(origins) == len(trees) else None, **given
+    )
 
 
 def _real_path(scan: Any) -> str | None:
     return os.path.realpath(scan) if isinstance(scan, str | os.PathLike) else None
 
 
-def _painted(trees: Sequence[Tree], selection: Selection, options: _PaintScanOptions) -> Iterator[Painted]:
+def _painted(
+    trees: Sequence[Tree],
+    selection: Selection,
+    labels: Labels,
+    options: _PaintScanOptions,
+    *,
+    only_held: bool,
+) -> Iterator[Run]:
+    are_split = all(tree.info.origin and tree.info.origin.tree for tree in trees)
+    has_ids = (TREE_ID in labels or selection.is_segmented) and (are_split or options.tree_field)
+    field = selection.tree_field or (TREE_ID if has_ids else None)
     by_id = defaultdict(list)
     for tree in trees:
-        by_id[_id_of(tree) if selection.tree_field else ""].append(tree)
+        by_id[_id_of(tree) if field else ""].append(tree)
     woods = {label: Wood(own, options.max_distance) for label, own in by_id.items()}
     least, unused = np.inf, dict.fromkeys(woods)
-    for points, selected in selection.chunks(selection.cloud.names):
+    for points, selected, added, held in labels.chunks(selection):
+        fields = {**points.fields, **added}
         values = np.full((len(PAINTED_FIELDS), len(selected)), np.nan)
         kept = np.zeros(len(selected), dtype=bool)
-        for label, rows in _rows_by_id(points, selected, selection.tree_field):
+        for label, rows in _rows_by_id(fields, selected & held if only_held else selected, field):
             if label in woods:
                 values[:, rows], kept[rows] = woods[label].values_at(selection.placed(points.xyz[rows])), True
                 if not np.isnan(values[0, rows]).all():
                     unused.pop(label, None)
         least = np.fmin.reduce(values[-1], initial=least)
-        if options.only_kept:
-            points, values = points.keep(kept), values[:, kept]
-        if len(points.xyz):
-            with np.errstate(over="ignore"):
-                fields = dict(zip(PAINTED_FIELDS, values.astype(np.float32), strict=True))
-            yield Painted(points, fields, to_rgb(values[STATISTICS.index(options.statistic)], options))
+        is_leaf = leaves(fields, (kept | (field is None)) & (held | ("wood" not in labels)))
+        results, rgb = _colored(values, is_leaf, options)
+        run = Run(points, results | added, rgb)
+        if kept.any() or not options.only_kept:
+            yield run.keep(kept) if options.only_kept else run
     if len(unused) == len(woods):
-        raise _nothing_painted(least, selection, list(woods))
+        raise _nothing_painted(least, field, list(woods))
     if unused:
         names = listing([tree.info.tree_id for label in unused for tree in by_id[label]])
         warnings.warn(
             f"No point with its id lies on {names}. Check the tree field.", QsmWarning, stacklevel=2
         )
+
+
+def _colored(values: Floats, is_leaf: Mask, options: PaintOptions) -> tuple[Columns, NDArray[np.uint8]]:
+    values[:-1, is_leaf] = np.nan
+    fields = dict(zip(PAINTED_FIELDS, values, strict=True))
+    rgb = to_rgb(fields[options.statistic], options)
+    rgb[is_leaf] = LEAF_COLOR
+    with np.errstate(over="ignore"):
+        return {name: fields[name].astype(np.float32) for name in (options.statistic, *fields)}, rgb
 
 
 def _id_of(tree: Tree) -> str:
@@ -134,22 +167,22 @@ def _id_of(tree: Tree) -> str:
     return str(int(number[0])) if number else tree.info.tree_id
 
 
-def _rows_by_id(points: Points, selected: Mask, field: str | None) -> Iterator[tuple[str, Ints]]:
+def _rows_by_id(fields: Columns, selected: Mask, field: str | None) -> Iterator[tuple[str, Ints]]:
     if field is None:
         yield "", np.flatnonzero(selected)
     else:
-        yield from grouped(points[field], selected & (points[field] == points[field])).items()
+        yield from grouped(fields[field], selected & (fields[field] == fields[field])).items()
 
 
-def _nothing_painted(least: float, selection: Selection, ids: list[str]) -> InputError:
+def _nothing_painted(least: float, field: str | None, ids: list[str]) -> InputError:
     if np.isfinite(least):
         return InputError(
             f"none of its points lies on the wood; the nearest is {least:,.3g} m away. Check that the trees "
             "were made from this scan and not moved, and give its units and up axis."
         )
-    if selection.tree_field:
+    if field:
         return InputError(
-            f"no selected point has the trees' ids ({listing(ids)}) in the field '{selection.tree_field}'. "
+            f"no selected point has the trees' ids ({listing(ids)}) in the field '{field}'. "
             "Leave out tree_field to paint each point by the nearest tree."
         )
     return InputError("it has no points to paint. Check the file, and `where`.")

@@ -1,9 +1,7 @@
-"""A painted scan as LAS or LAZ. A LAS scan's records, scale, offset and CRS are carried over bit for bit."""
+"""A painted or labeled scan as LAS or LAZ. A LAS scan keeps its records, scale, offset and CRS exactly."""
 
 import re
-from collections.abc import Iterator
 from copy import deepcopy
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +9,10 @@ import laspy
 import numpy as np
 
 from .._errors import InputError
-from ..clouds._cloud import CHANNELS, Cloud, Painted, kept_names, painted_names
-from ..clouds._las import extra_fields
+from ..clouds._cloud import CHANNELS, Cloud
+from ..clouds._las import SOFTWARE, extra_fields
 from ..clouds._selection import Selection
+from ._painting import Painting, Run
 
 _WITH_COLOR = {0: 2, 1: 3, 4: 5, 6: 7, 9: 10}
 _DATE_POSITION = 90
@@ -23,32 +22,29 @@ _DESCRIPTIONS = {
     "M": "full swing, 0 to 2",
     "mu": "sideways swing, 0 to 1",
     "distance": "from the wood, meters",
+    "treeID": "from 1; 0 is no tree",
+    "wood": "1 is wood",
+    "height_above_ground": "meters",
 }
 _STANDARD = {"intensity": 2**16, "classification": 2**8}
 """The fields of other formats that LAS has a place for, and how many values fit there."""
 
 
-def write_painted_las(path: Path, selection: Selection, runs: Iterator[Painted]) -> None:
-    cloud, first = selection.cloud, next(runs)
-    if cloud.header is not None:
-        header, kept = _header_of_las(cloud, first)
-    else:
-        header, kept = _new_header(selection, first)
-    own = painted_names(list(header.point_format.dimension_names))
-    header.add_extra_dims(
-        [laspy.ExtraBytesParams(new, "f4", _DESCRIPTIONS[name]) for name, new in own.items()]
-    )
-    _restore_descriptions(header, cloud)
-    header.generating_software = "qsm-imbalance"
+def write_las(path: Path, painting: Painting) -> None:
+    cloud = painting.cloud
+    header, kept = _new_header(painting) if cloud.header is None else _header_of_las(painting)
+    own = _add_new_fields(header, painting)
+    _restore_descriptions(header, cloud, set(own.values()))
+    header.generating_software = SOFTWARE
     backend = laspy.LazBackend.Lazrs if path.suffix.lower() == ".laz" else None
     with laspy.open(path, "w", header=header, laz_backend=backend, encoding_errors="ignore") as writer:
-        for run in chain([first], runs):
+        for run in painting.runs:
             records = laspy.ScaleAwarePointRecord.zeros(len(run.rgb), header=header)
-            _fill_positions(records, run, set(cloud.painted_fields))
+            _fill_positions(records, run, painting.replaced)
             for name, new in kept.items():
                 records[new] = run.points[name]
             for name, new in own.items():
-                records[new] = run.values[name]
+                _store(records, new, run.values[name])
             for channel, values in zip(CHANNELS, run.rgb.T, strict=True):
                 records[channel] = values.astype(np.uint16) * 257
             writer.write_points(records)
@@ -60,9 +56,45 @@ def write_painted_las(path: Path, selection: Selection, runs: Iterator[Painted])
             file.write(bytes(4))
 
 
-def _header_of_las(cloud: Cloud, first: Painted) -> tuple[Any, dict[str, str]]:
+def _add_new_fields(header: Any, painting: Painting) -> dict[str, str]:
+    """What each is called in the file. One that LAS has a place for goes there."""
+    standard = set(header.point_format.standard_dimension_names) - {*CHANNELS, "X", "Y", "Z"}
+    own = painting.new_names(header.point_format.dimension_names)
+    for name, new in own.items():
+        if new not in standard:
+            own[name] = _extra_name(new, header, "new")
+            kind = _extra_type(painting.first.values[name])
+            header.add_extra_dim(laspy.ExtraBytesParams(own[name], kind, _DESCRIPTIONS.get(name, "")))
+    return own
+
+
+def _extra_name(name: str, header: Any, prefix: str) -> str:
+    """At most 32 letters of ASCII, and none of the names that the header has."""
+    layout, name = header.point_format, re.sub(r"[^ -~]", "_", name)
+    taken = {own.lower() for own in (*layout.dimension_names, *layout.dtype().names)}
+    return (f"{prefix}_{name}" if name.lower()[:32] in taken else name)[:32]
+
+
+def _extra_type(values: Any) -> str:
+    kind: str = values.dtype.str[1:]
+    return {"b1": "u1", "f2": "f4"}.get(kind, kind)
+
+
+def _store(records: Any, name: str, values: Any) -> None:
+    field = records.point_format.dimension_by_name(name)
+    if field.is_standard and name != "gps_time":
+        if not ((values >= field.min) & (values <= field.max) & (values % 1 == 0)).all():
+            raise InputError(
+                f"LAS holds only whole numbers from {field.min} to {field.max} in its field '{name}'. "
+                "Give the new field another name, or write a PLY."
+            )
+        values = values.astype(field.dtype or np.uint8)
+    records[name] = values
+
+
+def _header_of_las(painting: Painting) -> tuple[Any, dict[str, str]]:
     """The scan's own header with room for color, and the fields that move: its former colors."""
-    old = cloud.header
+    old = painting.cloud.header
     header = deepcopy(old)
     # A COPC index would point to where the points lay in the old file.
     header.vlrs = [record for record in header.vlrs if record.user_id != "copc"]
@@ -72,37 +104,33 @@ def _header_of_las(cloud: Cloud, first: Painted) -> tuple[Any, dict[str, str]]:
     point_format.dimensions += [
         dimension
         for dimension in old.point_format.extra_dimensions
-        if dimension.name not in cloud.painted_fields
+        if dimension.name not in painting.replaced
     ]
-    minor = max(old.version.minor, 4 if point_format.id > 5 else 3 if point_format.id > 3 else 2)
-    header.set_version_and_point_format(laspy.header.Version(1, minor), point_format)
-    moved = {old: new for old, new in kept_names(cloud, first.points, str).items() if old in CHANNELS}
-    moved = {old: new for old, new in moved.items() if new not in cloud.names}
+    # Before 1.4, PDAL takes no notice of extra fields.
+    header.set_version_and_point_format(laspy.header.Version(1, max(old.version.minor, 4)), point_format)
+    moved = {old: new for old, new in painting.kept_names(str).items() if old in CHANNELS}
     header.add_extra_dims([laspy.ExtraBytesParams(new, "u2") for new in moved.values()])
     return header, moved
 
 
-def _new_header(selection: Selection, first: Painted) -> tuple[Any, dict[str, str]]:
+def _new_header(painting: Painting) -> tuple[Any, dict[str, str]]:
+    selection = painting.selection
     header = laspy.LasHeader(version="1.4", point_format=7)
     header.global_encoding.wkt = True
     low, high, fits = _survey(selection)
     header.offsets = np.round((low + high) / 2)
     finest = -5 - np.round(np.log10(selection.options.meters))
     header.scales = np.full(3, 10.0 ** max(finest, np.ceil(np.log10(((high - low).max() + 2) / 4e9))))
-    reserved = {
-        name.lower() for name in (*header.point_format.dimension_names, *header.point_format.dtype().names)
-    }
 
     def spelled(name: str) -> str:
-        name = re.sub(r"[^ -~]", "_", name.removeprefix("scalar_"))
+        name = name.removeprefix("scalar_")
         if name.lower() in fits:
             return name.lower()
-        return (f"original_{name}" if name.lower() in reserved | {"alpha"} else name)[:32]
+        return "original_alpha" if name.lower() == "alpha" else _extra_name(name, header, "original")
 
-    kept = kept_names(selection.cloud, first.points, spelled)
-    types = {new: first.points[name].dtype.str[1:] for name, new in kept.items() if new not in fits}
-    wider = {"b1": "u1", "f2": "f4"}
-    header.add_extra_dims([laspy.ExtraBytesParams(new, wider.get(kind, kind)) for new, kind in types.items()])
+    kept = painting.kept_names(spelled)
+    types = {new: _extra_type(painting.first.points[name]) for name, new in kept.items() if new not in fits}
+    header.add_extra_dims([laspy.ExtraBytesParams(new, kind) for new, kind in types.items()])
     return header, kept
 
 
@@ -123,7 +151,7 @@ def _survey(selection: Selection) -> tuple[Any, Any, set[str]]:
     return low, high, fits
 
 
-def _fill_positions(records: Any, run: Painted, replaced: set[str]) -> None:
+def _fill_positions(records: Any, run: Run, replaced: set[str]) -> None:
     if run.points.records is None:
         records.x, records.y, records.z = run.points.xyz.T
         records.return_number[:] = records.number_of_returns[:] = 1
@@ -133,9 +161,10 @@ def _fill_positions(records: Any, run: Painted, replaced: set[str]) -> None:
                 records.array[name] = run.points.records[name]
 
 
-def _restore_descriptions(header: Any, cloud: Cloud) -> None:
+def _restore_descriptions(header: Any, cloud: Cloud, new: set[str]) -> None:
     """laspy forgets each extra field's no-data value, and states as its range that of the first point."""
     before = {field.name: field for field in extra_fields(cloud.header)} if cloud.header is not None else {}
+    before = {name: field for name, field in before.items() if field.format_name() not in new}
     for field in extra_fields(header):
         if field.data_type:
             field.options &= ~(field.MIN_BIT_MASK | field.MAX_BIT_MASK)

@@ -1,10 +1,8 @@
-"""A painted scan as PLY, laid out for CloudCompare."""
+"""A painted or labeled scan as PLY, laid out for CloudCompare."""
 
 import re
 import textwrap
-from collections.abc import Iterator
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +10,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._files._ply_writing import TAKEN_FOR_A_NORMAL, PlyWriter
-from ..clouds._cloud import AXES, CHANNELS, PAINTED_FIELDS, Painted, kept_names, painted_names
-from ..clouds._selection import Selection
-from ._scene import ColorOptions
+from ..clouds._cloud import AXES, CHANNELS
+from ._painting import Painting
 
 
-def write_painted_ply(
-    path: Path, selection: Selection, runs: Iterator[Painted], options: ColorOptions
-) -> None:
-    cloud, first = selection.cloud, next(runs)
-    kept = kept_names(cloud, first.points, partial(_spelled, from_ply=cloud.format == "ply"))
-    own = painted_names([name.removeprefix("scalar_") for name in kept.values() if name != "alpha"])
-    # CloudCompare shows the first field.
-    results = sorted(PAINTED_FIELDS, key=lambda name: name != options.statistic)
+def write_ply(path: Path, painting: Painting) -> None:
+    cloud = painting.cloud
+    kept = painting.kept_names(partial(_spelled, from_ply=cloud.format == "ply"))
+    own = painting.new_names(name.removeprefix("scalar_") for name in kept.values() if name != "alpha")
+    own = {name: _spelled(new, from_ply=False) for name, new in own.items()}
     with PlyWriter(path) as ply:
-        ply.comments += [options.legend, *(f"crs {part}" for part in textwrap.wrap(cloud.crs, 400))]
-        for run in chain([first], runs):
+        ply.comments += [painting.legend, *(f"crs {part}" for part in textwrap.wrap(cloud.crs, 400))]
+        for run in painting.runs:
             columns = {
                 **dict(zip(AXES, run.points.xyz.T, strict=True)),
                 **dict(zip(CHANNELS, run.rgb.T, strict=True)),
-                **{f"scalar_{own[name]}": run.values[name] for name in results},
+                **{new: _storable(run.values[name]) for name, new in own.items()},
                 **{new: _storable(run.points[name]) for name, new in kept.items()},
             }
             layout = [(name, values.dtype) for name, values in columns.items()]

@@ -1,0 +1,164 @@
+"""A scan written again with its labels, and colored by them."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError, UsageError, blaming
+from .._files._outputs import whole_file
+from .._types import Columns, Mask, StrPath
+from ..clouds._cloud import LABELS, CloudOptions, Points
+from ..clouds._selection import Selection, name_of
+from ..scan import TREE_ID, Scan
+from ._paint_formats import scan_writer
+from ._painting import Painting, Run, numeric
+
+LEAF_COLOR = (196, 226, 170)  # paler than any color of the usual ramps
+_WOOD_COLOR, _GROUND_COLOR, _OTHER_COLOR = (112, 72, 40), (150, 135, 115), (160, 160, 160)
+_GROUND = 2
+_GOLDEN = 0.618034  # steps of this part of a turn keep neighbors' hues far apart
+
+
+def write_scan(scan: Scan, path: StrPath, *, only_kept: bool = False) -> Path:
+    """Write a scan with its fields, colored by tree, with dark wood and pale leaves.
+
+    A scan that was read from a file is written as that file has it: every point in order, with the same
+    coordinates and fields, and with the fields that steps have added. Points that were left out of the
+    scan get 0 or NaN in those.
+
+    Args:
+        scan: from `read_scan` or a step, or made in memory.
+        path: ends in .las, .laz or .ply.
+        only_kept: write only the points that the scan holds.
+    """
+    target = Path(path)
+    write = scan_writer(target)
+    if not isinstance(scan, Scan):
+        raise UsageError(f"write_scan takes a Scan, not a {type(scan).__name__}. Use read_scan first.")
+    file = file_of(scan)
+    with blaming(name_of(file)), whole_file(target, [file] if file else []) as partial:
+        selection = selection_of(scan)
+        write(partial, Painting(selection, _labeled(selection, Labels.of(scan), only_kept=only_kept)))
+    return target
+
+
+def file_of(scan: Scan) -> str | None:
+    return scan.info.origin.path if scan.info.origin else None
+
+
+def selection_of(scan: Scan, **changes: Any) -> Selection:
+    """The scan's file as it was read, or else its own points."""
+    if (origin := scan.info.origin) and origin.path:
+        return Selection.of(origin.path, CloudOptions(**origin.options), **changes)
+    return Selection.of(scan, **changes)
+
+
+class Labels:
+    """The fields that steps added to scans of one file, by each point's row in that file."""
+
+    def __init__(self, scans: Sequence[Scan]) -> None:
+        added = {name: scan[name] for scan in scans for name in scan.added}
+        names = numeric(added, list(dict.fromkeys([*(name for name in LABELS if name in added), *added])))
+        self._types = {name: _stored_type(name, scans) for name in names}
+        self._scans = [
+            scan
+            if (np.diff(scan.rows) > 0).all()
+            else scan.subset(np.unique(scan.rows, return_index=True)[1])
+            for scan in scans
+        ]
+
+    @classmethod
+    def of(cls, scan: Scan) -> "Labels":
+        """For the points of `selection_of(scan)`."""
+        return cls([scan if file_of(scan) else Scan(scan.xyz, scan.fields, added=scan.added)])
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._types
+
+    def chunks(self, selection: Selection) -> Iterator[tuple[Points, Mask, Columns, Mask]]:
+        """All points, which are selected, their labels, and which of them the scans hold."""
+        start, known = 0, selection.cloud.rows
+        for points, selected in selection.chunks(selection.cloud.names):
+            end = start + len(selected)
+            rows = np.arange(start, end) if known is None else known[start:end]
+            values = {name: _blank(name, kind, points) for name, kind in self._types.items()}
+            held = np.zeros(len(rows), dtype=bool)
+            for scan in self._scans:
+                own = np.arange(*np.searchsorted(scan.rows, [rows[0], rows[-1] + 1]))
+                at = np.searchsorted(rows, scan.rows[own])
+                own, at = (part[rows[at] == scan.rows[own]] for part in (own, at))
+                placed = selection.placed(points.xyz[at])
+                if not np.allclose(placed, scan.xyz[own], rtol=0, atol=1e-6, equal_nan=True):
+                    raise _other_points()
+                held[at] = True
+                for name in values.keys() & scan.fields.keys():
+                    values[name][at] = scan[name][own]
+            yield points, selected, values, held
+            start = end
+        if known is None and any(len(scan) and scan.rows[-1] >= start for scan in self._scans):
+            raise _other_points()
+
+
+def _stored_type(name: str, scans: Sequence[Scan]) -> np.dtype[Any]:
+    """A label's usual type if its values fit that, or else their own."""
+    parts = [scan[name] for scan in scans if name in scan.fields]
+    own = np.result_type(*{part.dtype for part in parts})
+    usual = np.dtype(LABELS.get(name, own))
+    with np.errstate(all="ignore"):
+        return (
+            usual if usual.kind == "f" or all((part.astype(usual) == part).all() for part in parts) else own
+        )
+
+
+def _other_points() -> InputError:
+    return InputError(
+        "its points are not those of the labels, so the file or the scan has changed since it was read. "
+        "Read it again or, to write a scan as it is now, give Scan(scan.xyz, scan.fields)."
+    )
+
+
+def _blank(name: str, kind: np.dtype[Any], points: Points) -> NDArray[Any]:
+    """For points without a label. Their class stays, but an id of another numbering must not."""
+    if name == "classification" and name in points.fields and points[name].dtype.kind in "fiu":
+        return points[name].astype(np.result_type(kind, points[name].dtype))
+    return np.full(len(points.xyz), np.nan if kind.kind == "f" else 0, dtype=kind)
+
+
+def _labeled(selection: Selection, labels: Labels, *, only_kept: bool) -> Iterator[Run]:
+    for points, _, values, held in labels.chunks(selection):
+        run = Run(points, values, _colors({**points.fields, **values}, held))
+        if held.any() or not only_kept:
+            yield run.keep(held) if only_kept else run
+
+
+def leaves(fields: Columns, among: Mask) -> Mask:
+    """Those points that are labeled as neither wood nor ground."""
+    return (
+        among
+        & _equals(fields, "wood", 0, len(among))
+        & ~_equals(fields, "classification", _GROUND, len(among))
+    )
+
+
+def _equals(fields: Columns, name: str, value: int, count: int) -> Mask:
+    return np.asarray(fields[name] == value) if name in fields else np.zeros(count, dtype=bool)
+
+
+def _colors(fields: Columns, held: Mask) -> NDArray[np.uint8]:
+    from matplotlib.colors import hsv_to_rgb
+
+    rgb = np.full((len(held), 3), _OTHER_COLOR, dtype=np.uint8)
+    is_leaf = leaves(fields, held)
+    if TREE_ID in fields and fields[TREE_ID].dtype.kind in "fiu":
+        in_tree = held & (fields[TREE_ID] > 0) & (fields[TREE_ID] < 1e18)
+        ids, own = np.unique(fields[TREE_ID][in_tree], return_inverse=True)
+        shades = np.empty((len(ids), 2, 3))
+        shades[..., 0], shades[..., 1:] = (ids * _GOLDEN % 1)[:, None], [(0.9, 0.6), (0.35, 0.95)]
+        rgb[in_tree] = (255 * hsv_to_rgb(shades)).astype(np.uint8)[own, is_leaf[in_tree].astype(int)]
+    else:
+        rgb[held], rgb[is_leaf] = _WOOD_COLOR, LEAF_COLOR
+    rgb[_equals(fields, "classification", _GROUND, len(held))] = _GROUND_COLOR
+    return rgb
