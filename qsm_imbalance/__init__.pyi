@@ -40,6 +40,7 @@ from .writers._mesh import to_trimesh as to_trimesh
 from .writers._mesh import view as view
 from .writers._mesh import write_mesh as write_mesh
 from .writers._paint import paint_scan as paint_scan
+from .writers._paint_labels import write_scan as write_scan
 from .writers._table import write_table as write_table
 from .writers.models import Writer as Writer
 from .writers.models import to_newick as to_newick
