@@ -55,6 +55,12 @@ _DECLARED = (
     Column("repairs", None, "Every repair, with its count"),
     Column("warnings", None, "Every doubt"),
     Column("error", None, "Why this tree failed. Its numbers are then empty."),
+    Column(
+        "scan_cut_crown",
+        "",
+        "1 if the edge of the scan cuts the crown, which gives a false lean",
+        always=False,
+    ),
     Column("tree", None, "Which tree a model is of, among replicates", always=False),
     Column("deviation", "", "The largest robust z-score among the replicates of its tree", always=False),
     Column("outlier", None, "Whether that is above 3.5", always=False),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from .._errors import require_choice
 from ..clouds._cloud import CloudOptions
 from ..readers._reader import ModelOptions
+from ..scans._plot_options import PlotOptions
 from ..skeleton._options import FitOptions
 from ._formats import (
     format_summaries,
@@ -12,7 +13,7 @@ from ._formats import (
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions(FitOptions, CloudOptions, ModelOptions):
+class ReadOptions(FitOptions, PlotOptions, CloudOptions, ModelOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.format is not None:
