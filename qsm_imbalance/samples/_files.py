@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import OutputError
 from .._files._outputs import whole_file
-from .._types import Columns
+from .._types import Columns, Floats
 from ..tree import Tree
 from ._grower import Habit, grow_tree
 
@@ -37,7 +37,7 @@ def write_demo(folder: Path) -> Path:
 
 
 def write_samples(folder: Path) -> None:
-    _write(folder, dict([*_models(), *_two_tools(), *_plot(), ("scans/synthetic_scan.laz", _scan())]))
+    _write(folder, dict([*_models(), *_two_tools(), *_plot(), *_scans()]))
 
 
 def _write(folder: Path, contents: Mapping[str, bytes]) -> None:
@@ -80,12 +80,28 @@ def _plot() -> Iterator[tuple[str, bytes]]:
     yield "plot/synthetic_field_data.csv", "\n".join([*lines, ""]).encode()
 
 
-def _scan() -> bytes:
+def _scans() -> Iterator[tuple[str, bytes]]:
+    from ._scanner import scan_tree
+    from ._stand import grow_stand
+    from ._survey import survey_tree
+
+    tree = grow_tree(4, "crooked", height=6, orders=2)
+    yield "scans/synthetic_scan.laz", _laz(scan_tree(tree, 4, spacing=0.012))
+    yield "in_leaf/synthetic_in_leaf.laz", _laz(survey_tree(tree, 4, spacing=0.01, foliage=0.6).xyz)
+
+    stand = grow_stand(1, 6, height=6)
+    yield "plot_scan/synthetic_plot.laz", _laz(stand.survey(1, spacing=0.022, apart=9).xyz)
+    paced = stand.bases[:, :2] + np.random.default_rng(1).normal(0, 0.2, (6, 2))
+    lines = [
+        f"{101 + number},{species},{x:.1f},{y:.1f}\n"
+        for number, (species, (x, y)) in enumerate(zip(stand.species, paced, strict=True))
+    ]
+    yield "plot_scan/synthetic_stem_map.csv", "".join(["tag,species,x,y\n", *lines]).encode()
+
+
+def _laz(points: Floats) -> bytes:
     import laspy
 
-    from ._scanner import scan_tree
-
-    points = scan_tree(grow_tree(4, "crooked", height=6, orders=2), 4, spacing=0.012)
     header = laspy.LasHeader(point_format=0, version="1.2")
     header.scales, header.offsets = [0.001] * 3, [0.0] * 3
     header.system_identifier, header.generating_software = "synthetic", "simulated scanner"
