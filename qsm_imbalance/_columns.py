@@ -61,6 +61,10 @@ _DECLARED = (
         "1 if the edge of the scan cuts the crown, which gives a false lean",
         always=False,
     ),
+    Column(
+        "scan_left_out", "", "The share of the points that were left out as not of this tree", always=False
+    ),
+    Column("scan_invented", "", "The share of the wood that bridges gaps, where no point lies", always=False),
     Column("tree", None, "Which tree a model is of, among replicates", always=False),
     Column("deviation", "", "The largest robust z-score among the replicates of its tree", always=False),
     Column("outlier", None, "Whether that is above 3.5", always=False),
