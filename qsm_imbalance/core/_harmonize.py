@@ -12,10 +12,11 @@ from .._jit import compiled
 from .._topology import Topology
 from .._types import Floats, Ints
 from ..tree import Tree
+from ._branches import main_children, source_ids
 from ._indices import whole_tree_columns
+from ._metrics import AsRead
 from ._operations import renumbered, section_counts, split
 from ._statistics import Loads
-from ._tables import main_children, source_ids
 
 _SMOOTHING_WIDTH = 2.0  # in scales: this halves a wave that is ten scales long
 _FORM = 1.5  # cross-section against distance to the tip: between a paraboloid (1) and a cone (2)
@@ -54,7 +55,7 @@ def harmonize(tree: Tree, scale: float) -> Tree:
 
     labels = {name: tree.attributes[name] for name in ("branch", "branch_order") if name in tree.attributes}
     warnings = tuple(text for text in tree.info.warnings if text != LONG_LINKS)  # the links are gone
-    as_read = whole_tree_columns(tree, Loads.of(tree), unit_axis(tree.info.growth_axis))
+    as_read = AsRead.of(tree, whole_tree_columns(tree, Loads.of(tree), unit_axis(tree.info.growth_axis)))
     parent = renumbered(parent, keep)
     return Tree(
         Topology(parent).path_sum(edges[keep]),

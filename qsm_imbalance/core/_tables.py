@@ -8,10 +8,16 @@ from numpy.typing import NDArray
 
 from .._axes import unit_axis
 from .._errors import UsageError, require_choice
-from .._types import INDICES, STATISTICS, Columns, Floats, Index, Ints, Mask
+from .._types import INDICES, STATISTICS, Columns, Floats, Index, Ints
 from ..tree import Tree
+from ._branches import branch_labels as branch_labels
+from ._branches import main_children as main_children
+from ._branches import shown_attributes
+from ._branches import source_ids as source_ids
 from ._indices import height_above_root, statistic_row
+from ._metrics import branch_metrics, taper_columns, tree_as_read
 from ._statistics import EdgeShapes, Loads, edge_means
+from ._wood import Wood
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,18 +28,44 @@ def node_table(tree: Tree) -> "pd.DataFrame":
     return as_frame(tree, {name: values.copy() for name, values in node_columns(tree).items()})
 
 
-def branch_table(tree: Tree, index: Index = "A_w") -> "pd.DataFrame":
+def branch_table(tree: Tree, index: Index = "A_w", *, metrics: bool = False) -> "pd.DataFrame":
     """A row for each branch, the largest `share` first.
 
     `share` is the part of the tree's index that the branch's own edges make up, so shares sum to the index.
     `subtree_share` and `subtree_imbalance` (the index of the branch alone) include all that it carries.
+    `metrics` adds each branch's `diameter`, `angle_deg` and `azimuth_deg`, as read.
     """
-    return as_frame(tree, branch_columns(tree, index))
+    columns = branch_columns(tree, index)
+    return as_frame(tree, _with_metrics(tree, columns) if metrics else columns)
 
 
-def limb_table(tree: Tree, index: Index = "A_w", count: int = 3) -> "pd.DataFrame":
+def limb_table(tree: Tree, index: Index = "A_w", count: int = 3, *, metrics: bool = False) -> "pd.DataFrame":
     """The `count` branches off the stem that, with all they carry, add most to the index."""
-    return as_frame(tree, limb_columns(tree, index, count))
+    columns = limb_columns(tree, index, count)
+    return as_frame(tree, _with_metrics(tree, columns) if metrics else columns)
+
+
+def taper_table(tree: Tree) -> "pd.DataFrame":
+    """The stem's `diameter` against `distance` along it and `height`: at each cylinder's start, and the tip.
+
+    A harmonized tree gives the stem of the model as read.
+    """
+    tree = tree_as_read(tree)
+    return as_frame(tree, taper_columns(Wood.of(tree)))
+
+
+def _with_metrics(tree: Tree, columns: Columns) -> Columns:
+    original, names = tree_as_read(tree), columns["branch"]
+    if original is not tree and "branch" not in original.attributes:  # harmonizing numbers them anew
+        names = branch_labels(original)[0][_rows_of(columns["source_id"], source_ids(original))]
+    wood = Wood.of(original)
+    rows = _rows_of(names, wood.branches.names)  # a branch of links alone has none
+    return columns | {name: np.append(values, np.nan)[rows] for name, values in branch_metrics(wood).items()}
+
+
+def _rows_of(wanted: NDArray[Any], labels: NDArray[Any]) -> Ints:
+    row = {label: number for number, label in enumerate(labels.tolist())}
+    return np.array([row.get(label, -1) for label in wanted.tolist()], dtype=np.int64)
 
 
 def as_frame(tree: Tree, columns: Columns) -> "pd.DataFrame":
@@ -43,39 +75,6 @@ def as_frame(tree: Tree, columns: Columns) -> "pd.DataFrame":
     if tree.info.harmonize_scale is not None:
         table["harmonize_scale"] = tree.info.harmonize_scale
     return table
-
-
-def source_ids(tree: Tree) -> NDArray[Any]:
-    """The id that each edge has in its file; a link has that of the cylinder it leads to."""
-    return tree.attributes.get("source_id", np.arange(len(tree)))
-
-
-def main_children(tree: Tree, carried: Floats) -> Mask:
-    """Marks, among each node's children, the one with the most `carried`."""
-    sisters = np.lexsort((-carried, tree.parent))
-    main = np.zeros(len(tree), dtype=bool)
-    main[sisters[np.diff(tree.parent[sisters], prepend=-1) > 0]] = True
-    return main
-
-
-def branch_labels(tree: Tree) -> tuple[NDArray[Any], Ints]:
-    """Each edge's branch and order: the file's, or else the heaviest child continues its parent's branch."""
-    branch, order = tree.attributes.get("branch"), tree.attributes.get("branch_order")
-    if branch is not None and order is not None:
-        return branch, order
-    given = branch if branch is not None else order
-    if given is None:
-        begins = ~main_children(tree, tree._topology.subtree_sum(tree.weight))
-    else:
-        begins = given != given[tree.parent]
-        begins[tree.parent == tree.root] &= len(np.unique(given[tree.parent == tree.root])) > 1
-    begins[tree.root] = False
-    if branch is None:
-        first_edge = tree._topology.nearest_marked(begins)
-        branch = np.where(first_edge == tree.root, 1, 1 + np.cumsum(begins)[first_edge])
-    if order is None:
-        order = tree._topology.path_sum(begins.astype(np.float64)).astype(np.int64)
-    return branch, order
 
 
 def node_columns(tree: Tree) -> Columns:
@@ -101,7 +100,7 @@ def node_columns(tree: Tree) -> Columns:
         **{f"edge_{name}": values for name, values in zip(STATISTICS, means.values, strict=True)},
         "severe_fraction": means.severe,
     }
-    return columns | {name: values for name, values in tree.attributes.items() if name not in columns}
+    return columns | {name: values for name, values in shown_attributes(tree).items() if name not in columns}
 
 
 def branch_columns(tree: Tree, index: Index = "A_w") -> Columns:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..._errors import listing
+from ...core._branches import shown_attributes
 from ...tree import Tree
 
 
@@ -40,7 +41,7 @@ def settings(tree: Tree) -> str:
 
 
 def lost_labels(tree: Tree, kept: Iterable[str] = ()) -> Iterator[str]:
-    if lost := [name for name in tree.attributes if name not in kept]:
+    if lost := [name for name in shown_attributes(tree) if name not in kept]:
         yield f"These attributes are not kept: {listing(lost)}."
     if tree.info.as_read:
         yield "This is the harmonized shape. Its root values and sizes are its own, not the original's."
