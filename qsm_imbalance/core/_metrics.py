@@ -85,8 +85,8 @@ def _numbered_branches(wood: Wood) -> int:
     tree, names = wood.tree, wood.branches.names
     if tree.info.format in ("treeqsm_mat", "treeqsm_text") and "branch" in tree.attributes:
         is_whole = np.ptp(tree.attributes["source_id"]) + 1 == len(wood.length)
-        if is_whole and names[wood.branches.stem] == names[0] == 1:
-            return int(names[-1]) - 1
+        if is_whole and names[wood.branches.stem] == names.min() == 1:
+            return int(names.max()) - 1
     return len(names) - 1
 
 

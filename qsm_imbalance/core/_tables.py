@@ -64,7 +64,8 @@ def _with_metrics(tree: Tree, columns: Columns) -> Columns:
 
 
 def _rows_of(wanted: NDArray[Any], labels: NDArray[Any]) -> Ints:
-    row = {label: number for number, label in enumerate(labels.tolist())}
+    """Where each wanted label first stands; −1 where it does not."""
+    row = {label: number for number, label in reversed(list(enumerate(labels.tolist())))}
     return np.array([row.get(label, -1) for label in wanted.tolist()], dtype=np.int64)
 
 

@@ -76,7 +76,7 @@ class Wood:
         """The cylinder from which each grows; −1 for the first, and for those that are detached."""
         tree, own = self.tree, np.arange(len(self.first_edge))
         node = tree.parent[self.first_edge]
-        # The root, and the end of a link, belong to a cylinder that starts there: of several, the lowest order.
+        # The root, and the end of a link, belong to the cylinder of lowest order that starts there.
         owner, starting = np.append(self.of_node, -1), np.flatnonzero(self.of_node[node] < 0)
         starting = starting[np.argsort(self._labels[1][starting], kind="stable")]
         nodes, first = np.unique(node[starting], return_index=True)
@@ -98,14 +98,19 @@ class Wood:
 
     @cached_property
     def branches(self) -> "Branches":
-        names, of_cylinder = np.unique(self._labels[0], return_inverse=True)
+        labels, orders = self._labels
+        _, first, of_cylinder = np.unique(labels, return_index=True, return_inverse=True)
+        if (orders != orders[first][of_cylinder]).any():  # SimpleForest gives a whole limb one label
+            begins = (labels != labels[self.parent]) | (orders != orders[self.parent])
+            runs = Topology(self.parent).nearest_marked(begins)
+            first, of_cylinder = np.unique(runs, return_inverse=True)
         follows = (self.parent >= 0) & (of_cylinder == of_cylinder[self.parent])
         bases, inner = np.flatnonzero(~follows)[::-1], np.flatnonzero(follows)[::-1]
-        first, extension = np.empty(len(names), dtype=np.int64), np.full(len(follows), -1)
+        extension = np.full(len(follows), -1)
         first[of_cylinder[bases]], extension[self.parent[inner]] = bases, inner
-        order, volume = self._labels[1][first], sums(of_cylinder, self.volume, len(names))
+        order, volume = orders[first], sums(of_cylinder, self.volume, len(first))
         stem = int(np.lexsort((-volume, order))[0])
-        return Branches(names, of_cylinder, first, extension, order - order[stem], stem)
+        return Branches(labels[first], of_cylinder, first, extension, order - order[stem], stem)
 
     @cached_property
     def is_stem(self) -> Mask:
@@ -138,7 +143,7 @@ class Branches:
     """The stem is one of them."""
 
     names: NDArray[Any]
-    """Sorted."""
+    """Their labels in the table of branches. Several can share one."""
     of_cylinder: Ints
     first: Ints
     """Each branch's first cylinder."""
