@@ -27,19 +27,13 @@ class CylinderIndex:
     """Cylinders in a complete binary tree of boxes: box 1 holds all, and box i holds 2i and 2i + 1."""
 
     def __init__(self, start: Floats, end: Floats, radius: Floats, rank: Ints | None = None) -> None:
-        self._order = order = _halving_order((start + end) / 2)
-        start, end, radius = start[order], end[order], radius[order]
-        length = np.maximum(np.linalg.norm(end - start, axis=1), 1e-300)
-        axis = (end - start) / length[:, None]
-        ranks = np.zeros(len(order)) if rank is None else rank[order]
-        self._rows = np.column_stack([start, axis, length, radius, ranks])
-        rim = radius[:, None] * np.sqrt(np.maximum(1 - axis**2, 0))
-        # The upper corner is negated, so that every column of a box is a minimum.
-        bounds = np.column_stack([np.minimum(start, end) - rim, -np.maximum(start, end) - rim, ranks])
-        levels = [bounds.reshape(-1, _LEAF, 7).min(axis=1)]
-        while len(levels[-1]) > 1:
-            levels.append(np.minimum(levels[-1][::2], levels[-1][1::2]))
-        self._boxes = np.concatenate([levels[-1], *reversed(levels)])
+        size = max(_LEAF, 1 << (len(start) - 1).bit_length())
+        self._order = order = np.arange(size) * len(start) // size  # padded with repeats
+        _sort_into_halves(((start + end) / 2)[order], order)
+        ranks = np.zeros(len(start)) if rank is None else rank
+        self._rows = np.column_stack([start, end - start, np.zeros(len(start)), radius, ranks])[order]
+        self._boxes = np.full((2 * size // _LEAF, 7), np.inf)
+        _fill_boxes(self._rows, self._boxes)
 
     def nearest(
         self, points: ArrayLike, *, below: Ints | None = None, solid: bool = False, within: float = np.inf
@@ -58,17 +52,56 @@ class CylinderIndex:
         return np.append(self._order, -1)[row], along, distance
 
 
-def _halving_order(centers: Floats) -> Ints:
-    """An order, padded with repeats, in which each half, quarter and so on is compact."""
-    size = max(_LEAF, 1 << (len(centers) - 1).bit_length())
-    order = (np.arange(size) * len(centers) // size)[None]
-    columns = np.ascontiguousarray(centers.T)
-    while order.shape[1] > _LEAF:
-        some = columns.take(order[:, :: max(order.shape[1] // 8, 1)].T, axis=1)  # a few show the widest axis
-        widest = columns.take(order + len(centers) * np.ptp(some, axis=1).argmax(axis=0)[:, None])
-        half = order.shape[1] // 2
-        order = np.take_along_axis(order, widest.argpartition(half, axis=1), axis=1).reshape(-1, half)
-    return order.ravel()
+@compiled
+def _sort_into_halves(centers: Floats, order: Ints) -> None:
+    """Rearrange both so that each half, quarter and so on is compact, by Hoare's selection."""
+    width = len(order)
+    while width > _LEAF:
+        for first in range(0, len(order), width):
+            axis, widest = 0, 0.0
+            for other in range(3):
+                least, most = np.inf, -np.inf
+                for i in range(first, first + width, 1 + width // 16):
+                    least, most = min(least, centers[i, other]), max(most, centers[i, other])
+                if most - least > widest:
+                    axis, widest = other, most - least
+            low, middle, high = first, first + width // 2, first + width - 1
+            while low < high:
+                pivot, i, j = centers[middle, axis], low, high
+                while i <= j:
+                    while centers[i, axis] < pivot:
+                        i += 1
+                    while centers[j, axis] > pivot:
+                        j -= 1
+                    if i <= j:
+                        order[i], order[j] = order[j], order[i]
+                        for k in range(3):
+                            centers[i, k], centers[j, k] = centers[j, k], centers[i, k]
+                        i, j = i + 1, j - 1
+                low, high = i if j < middle else low, j if middle < i else high
+        width //= 2
+
+
+@compiled
+def _fill_boxes(rows: Floats, boxes: Floats) -> None:
+    """Rows become start, unit axis, length, radius and rank; boxes two corners and the least rank.
+
+    The upper corner is negated, so that every column of a box is a minimum.
+    """
+    leaves = len(boxes) // 2
+    for k in range(len(rows)):
+        box = leaves + k // _LEAF
+        rows[k, 6] = max(np.sqrt(rows[k, 3] ** 2 + rows[k, 4] ** 2 + rows[k, 5] ** 2), 1e-300)
+        for axis in range(3):
+            start, end = rows[k, axis], rows[k, axis] + rows[k, 3 + axis]
+            rows[k, 3 + axis] /= rows[k, 6]
+            rim = rows[k, 7] * np.sqrt(max(1 - rows[k, 3 + axis] ** 2, 0.0))
+            boxes[box, axis] = min(boxes[box, axis], min(start, end) - rim)
+            boxes[box, 3 + axis] = min(boxes[box, 3 + axis], -max(start, end) - rim)
+        boxes[box, 6] = min(boxes[box, 6], rows[k, 8])
+    for box in range(leaves - 1, 0, -1):
+        for column in range(7):
+            boxes[box, column] = min(boxes[2 * box, column], boxes[2 * box + 1, column])
 
 
 @compiled
@@ -84,26 +117,30 @@ def _search(
     distance: Floats,
 ) -> None:
     leaves = len(boxes) // 2
-    pending, bound = np.empty(64, dtype=np.int64), np.empty(64)
+    pending, leaf = np.empty(128, dtype=np.int64), leaves
     for i in range(len(points)):
         x, y, z = points[i, 0], points[i, 1], points[i, 2]
         best, found[i] = within * within, -1
-        pending[0], bound[0], depth = 1, 0.0, 1 if np.isfinite(x + y + z) else 0
+        # Points come in spatial order, so start at the last one's leaf, and widen from there to the top.
+        pending[0], climbed, depth = leaf, leaf, 1 if np.isfinite(x + y + z) else 0
         while depth:
             depth -= 1
             box = pending[depth]
-            if bound[depth] >= best or boxes[box, 6] >= limit[i]:
+            if depth == 0 and climbed > 1:
+                pending[0], climbed, depth = climbed ^ 1, climbed >> 1, 1
+            dx = max(boxes[box, 0] - x, x + boxes[box, 3], 0.0)
+            dy = max(boxes[box, 1] - y, y + boxes[box, 4], 0.0)
+            dz = max(boxes[box, 2] - z, z + boxes[box, 5], 0.0)
+            if dx * dx + dy * dy + dz * dz >= best or boxes[box, 6] >= limit[i]:
                 continue
             if box < leaves:
-                for child in range(2 * box, 2 * box + 2):
-                    dx = max(boxes[child, 0] - x, x + boxes[child, 3], 0.0)
-                    dy = max(boxes[child, 1] - y, y + boxes[child, 4], 0.0)
-                    dz = max(boxes[child, 2] - z, z + boxes[child, 5], 0.0)
-                    pending[depth], bound[depth] = child, dx * dx + dy * dy + dz * dz
-                    depth += 1
-                if bound[depth - 1] > bound[depth - 2]:  # the nearer box goes first
-                    pending[depth - 1], pending[depth - 2] = pending[depth - 2], pending[depth - 1]
-                    bound[depth - 1], bound[depth - 2] = bound[depth - 2], bound[depth - 1]
+                ahead = 0.0  # positive if the point is on the side of the second box, which then goes first
+                for axis in range(3):
+                    one = boxes[2 * box, axis] - boxes[2 * box, 3 + axis]
+                    other = boxes[2 * box + 1, axis] - boxes[2 * box + 1, 3 + axis]
+                    ahead += (4 * points[i, axis] - one - other) * (other - one)
+                nearer = 2 * box + (ahead > 0)
+                pending[depth], pending[depth + 1], depth = nearer ^ 1, nearer, depth + 2
                 continue
             for k in range((box - leaves) * _LEAF, (box - leaves + 1) * _LEAF):
                 dx, dy, dz = x - rows[k, 0], y - rows[k, 1], z - rows[k, 2]
@@ -115,5 +152,5 @@ def _search(
                 foot = min(max(ahead, 0.0), rows[k, 6])
                 square = aside * aside + (ahead - foot) ** 2
                 if square < best and rows[k, 8] < limit[i]:
-                    best, found[i], along[i] = square, k, foot / rows[k, 6]
+                    best, found[i], along[i], leaf = square, k, foot / rows[k, 6], box
         distance[i] = np.sqrt(best)

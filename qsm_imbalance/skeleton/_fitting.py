@@ -74,7 +74,7 @@ def fit(strands: Strands, points: Floats, edge: Ints, step: float, slack: Floats
         worth = 1 / (strands.scatter**2 * (1 + strands.support / _enough(strands, step)))
         nodes = np.column_stack([strands.xyz, strands.radius, strands.scatter, worth])
         _add_points(nodes, points, edge, normal, pull, tally)
-        _add_priors(strands, bend, step, normal.reshape(count, 4, _BANDS), pull)
+        _add_priors(nodes, strands.starts, bend, step, normal, pull)
         solution = solveh_banded(normal.T, pull.ravel(), lower=True, overwrite_ab=True, check_finite=False)
         move = solution.reshape(count, 4)
         move /= np.maximum(1, norm(move) / (0.5 * np.maximum(step, strands.radius)))[:, None]
@@ -138,35 +138,49 @@ def _add_points(
                 normal[4 * k + a, b - a] += weight * slope[a] * slope[b]
 
 
-def _add_priors(strands: Strands, bend: Floats, step: float, normal: Floats, pull: Floats) -> None:
+@compiled
+def _add_priors(nodes: Floats, starts: Mask, bend: Floats, step: float, normal: Floats, pull: Floats) -> None:
     """Wood bends and tapers gently, but for a few kinks and steps, which the heavy tails let through."""
-    edges, length = strands.edges, np.maximum(strands.edge_length, step / 100)
-    inner = edges[~strands.starts[edges]]
-    before, after = 1 / length[inner - 1], 1 / length[inner]
-    stencil = (before, -before - after, after)
-    turn = np.sum([factor[:, None] * strands.xyz[inner + i - 1] for i, factor in enumerate(stencil)], axis=0)
-    stiffness = 1 / (bend[inner] ** 2 + dot(turn, turn) / _TAIL)
-    for i, factor in enumerate(stencil):
-        pull[inner + i - 1, :3] -= (stiffness * factor)[:, None] * turn
-        for j in range(i, 3):
-            normal[inner + i - 1, :3, 4 * (j - i)] += (stiffness * factor * stencil[j])[:, None]
+    stencil, turn, tangent = np.empty(3), np.empty(3), np.empty(3)
+    for k in range(len(nodes)):
+        before = k if starts[k] else k - 1
+        after = k if k + 1 == len(nodes) or starts[k + 1] else k + 1
+        behind = ahead = across = 0.0
+        for a in range(3):
+            tangent[a] = nodes[after, a] - nodes[before, a]
+            behind += (nodes[k, a] - nodes[before, a]) ** 2
+            ahead += (nodes[after, a] - nodes[k, a]) ** 2
+            across += tangent[a] ** 2
+        if before < k < after:
+            stencil[0], stencil[2] = 1 / max(np.sqrt(behind), step / 100), 1 / max(np.sqrt(ahead), step / 100)
+            stencil[1] = -stencil[0] - stencil[2]
+            for a in range(3):
+                turn[a] = (
+                    stencil[0] * nodes[before, a] + stencil[1] * nodes[k, a] + stencil[2] * nodes[after, a]
+                )
+            stiffness = 1 / (bend[k] ** 2 + (turn[0] ** 2 + turn[1] ** 2 + turn[2] ** 2) / _TAIL)
+            for i in range(3):
+                for a in range(3):
+                    pull[before + i, a] -= stiffness * stencil[i] * turn[a]
+                    for j in range(i, 3):
+                        normal[4 * (before + i) + a, 4 * (j - i)] += stiffness * stencil[i] * stencil[j]
 
-    radius = strands.radius
-    change = radius[edges + 1] - radius[edges]
-    stiffness = 1 / ((_TAPER * (radius[edges] + change / 2)) ** 2 + change**2 / 3)
-    for node, sign in ((edges, 1), (edges + 1, -1)):
-        pull[node, 3] += sign * stiffness * change
-        normal[node, 3, 0] += stiffness
-    normal[edges, 3, 4] -= stiffness
+        radius, change = nodes[k, 3], nodes[after, 3] - nodes[k, 3]
+        if k < after:
+            stiffness = 1 / ((_TAPER * (radius + change / 2)) ** 2 + change**2 / 3)
+            pull[k, 3] += stiffness * change
+            pull[after, 3] -= stiffness * change
+            normal[4 * k + 3, 0] += stiffness
+            normal[4 * after + 3, 0] += stiffness
+            normal[4 * k + 3, 4] -= stiffness
 
-    # Points on a line or a plane fit any large radius, so the smaller one is slightly preferred.
-    scale = 1 / np.maximum(radius, step / 4) ** 2
-    pull[:, 3] -= scale * radius
-    normal[:, :, 0] += 4 * scale[:, None]
-    tangent = strands.tangent()
-    for a in range(3):  # nodes may not slide along the axis
-        for b in range(a, 3):
-            normal[:, a, b - a] += 1e3 * scale * tangent[:, a] * tangent[:, b]
+        # Points on a line or a plane fit any large radius, so the smaller one is slightly preferred.
+        scale = 1 / max(radius, step / 4) ** 2
+        pull[k, 3] -= scale * radius
+        for a in range(4):
+            normal[4 * k + a, 0] += 4 * scale
+            for b in range(a, 3):  # nodes may not slide along the axis
+                normal[4 * k + a, b - a] += 1e3 * scale * tangent[a] * tangent[b] / (across + 1e-300)
 
 
 def coverage(strands: Strands, points: Floats, edge: Ints) -> Floats:

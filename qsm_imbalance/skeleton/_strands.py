@@ -70,8 +70,8 @@ class Strands:
 
     def shifted(self, by: int) -> Ints:
         """The node so many places further along each node's strand, stopping at its ends."""
-        nodes: Ints = np.clip(np.arange(len(self.xyz)) + by, *self._bounds)
-        return nodes
+        nodes: Ints = np.arange(by, len(self.xyz) + by)
+        return np.minimum(nodes, self._bounds[1]) if by > 0 else np.maximum(nodes, self._bounds[0])
 
     def enclosing(self, marked: Mask) -> tuple[Ints, Ints]:
         """The nearest marked node of the same strand at or before each node, and at or after it; or −1."""
@@ -94,7 +94,7 @@ class Strands:
 
     def around(self, values: Floats | Mask, reach: int) -> Floats:
         """The values of each node's neighbors along its strand, in the first axis."""
-        return np.stack([values[self.shifted(by)] for by in range(-reach, reach + 1)], dtype=float)
+        return np.stack([values.take(self.shifted(by), 0) for by in range(-reach, reach + 1)], dtype=float)
 
     def take(self, nodes: Ints, starts: Mask) -> "Strands":
         """New strands through these nodes, without any of a single node."""
