@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import UsageError
+from ._errors import InputError, UsageError
 from ._types import Floats
 
 Unit: TypeAlias = Literal["m", "dm", "cm", "mm", "in", "ft"]
@@ -30,6 +30,19 @@ def unit_axis(axis: ArrayLike) -> Floats:
         raise UsageError(f"{axis!r} is not a direction. Give x, y, z, -x, -y, -z or three numbers (0,0,1).")
     unit: Floats = vector / math.hypot(*vector)
     return unit
+
+
+def refuse_degrees(xyz: Floats) -> None:
+    """Stops at a tree or plot whose x and y, in its file's own coordinates, are longitude and latitude."""
+    sample = xyz[:: len(xyz) // 20_000 + 1]
+    sample = sample[sample[:, :2].any(axis=1)]  # scanners write zeros for a lost point
+    if len(sample) and 0.01 < np.abs(sample[:, :2]).max() <= 360:
+        width, height = np.ptp(sample[:, :2], axis=0).max(), np.ptp(sample[:, 2])
+        if height / 1e8 < width < height / 2_000:
+            raise InputError(
+                f"its points span {width:.2g} in x and y but {height:.3g} in z, so they seem to be in "
+                "degrees. Project them to meters first, for example to UTM."
+            )
 
 
 def upright_turn(up: Axis | None) -> Floats:

@@ -1,7 +1,8 @@
-"""MAT files: our own bounded parser for versions 5 to 7, and version 7.3 through h5py."""
+"""MAT files: our own bounded parser for versions 4 to 7, and version 7.3 through h5py."""
 
 import io
 import math
+import re
 import struct
 import zlib
 from collections.abc import Callable, Iterator
@@ -21,6 +22,9 @@ _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 
 _CELL, _STRUCT, _OBJECT, _OPAQUE, _NUMERIC = 1, 2, 3, 17, range(6, 16)
 _COMPLEX_FLAG = 0x800
 _ENOUGH_FOR_A_HEADER = 1024
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_VERSION_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
+_VERSION_4_HEADER = 20
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,54 @@ def damaged(reason: object) -> InputError:
     return InputError(
         f"the MAT file is cut off or damaged ({reason}). Copy it again, or save it again in MATLAB."
     )
+
+
+def is_mat(head: bytes) -> bool:
+    marked = head[HEADER_BYTES - 4 : HEADER_BYTES] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI")
+    return marked or bool(re.match(rb"MATLAB \d+\.\d+ MAT|Octave-1-[LB]", head) or _version_4_order(head, 0))
+
+
+@contextmanager
+def open_mat(data: bytes) -> Iterator[dict[str, MatValue]]:
+    """The variables, which can be loaded until the block ends. Content decides, not the stated version."""
+    if data.startswith(b"Octave-1-"):
+        raise InputError(
+            "this is Octave's binary format. Save it again with: save('-v7', 'tree.mat', 'qsm')."
+        )
+    if any(data.startswith(_HDF5, at) for at in (512, 1024, 2048)):
+        with hdf5_variables(data) as variables:
+            yield variables
+    else:
+        yield dict(_version_4_variables(data)) if _version_4_order(data, 0) else mat_variables(data)
+
+
+def _version_4_order(data: bytes, at: int) -> str | None:
+    """The byte order of the variable that starts here, if one does. Version 4 has no signature."""
+    start = at + _VERSION_4_HEADER
+    for machine, order in enumerate("<>" if start < len(data) else ""):
+        code, _, _, imaginary, length = struct.unpack_from(f"{order}5I", data, at)
+        is_named = length < 100 and re.fullmatch(rb"[A-Za-z]\w*\0", data[start : start + length])
+        if is_named and imaginary < 2 and re.fullmatch(f"{machine}0[0-5][0-2]", f"{code:04}"):
+            return order
+    return None
+
+
+def _version_4_variables(data: bytes) -> Iterator[tuple[str, MatValue]]:
+    at, allowance = 0, Allowance(0)
+    while at < len(data):
+        if (order := _version_4_order(data, at)) is None:
+            raise damaged("something other than a variable follows")
+        code, rows, columns, imaginary, length = struct.unpack_from(f"{order}5I", data, at)
+        dtype, start = np.dtype(order + _VERSION_4_TYPES[code // 10 % 10]), at + _VERSION_4_HEADER + length
+        at, shape = start + rows * columns * dtype.itemsize * (1 + imaginary), (rows, columns)
+        if at > len(data):
+            raise damaged("it ends early")
+        allowance.spend(1000)
+        value = MatValue("other", shape)
+        if not (code % 10 or imaginary) and all(shape):  # neither text nor sparse
+            numbers = np.frombuffer(data, dtype, rows * columns, start)
+            value = MatValue("numbers", shape, partial(numbers.reshape, shape, order="F"))
+        yield _text(data[start - length : start]), value
 
 
 def mat_variables(data: bytes) -> dict[str, MatValue]:

@@ -31,6 +31,7 @@ _TYPES = {name: code for code, names in _TYPE_NAMES.items() for name in names.sp
 _END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r)")
 _MOST_BYTES_AT_ONCE = 1 << 25
 _MOST_LINES_AT_ONCE = 100_000
+_LONGEST_HEADER = 1 << 16  # all that a source's head holds
 _LONGEST_LIST = 1_000_000
 
 
@@ -122,7 +123,12 @@ def read_header(source: Source) -> PlyHeader:
                 f"line {number} of its PLY header, {line.strip()[:60]!r}, is not valid there. Correct it, "
                 "or export the file again."
             ) from None
-    raise InputError("its PLY header has no end within 64 kB. The file is cut off: copy or export it again.")
+    if len(source.head) >= _LONGEST_HEADER:
+        raise InputError(
+            "its PLY header is longer than the limit of 64 kB. Delete comments from it, or export the file "
+            "again with fewer fields."
+        )
+    raise InputError("its PLY header has no end. The file is cut off: copy or export it again.")
 
 
 def _add_property(element: Element, words: list[str]) -> None:
