@@ -1,82 +1,29 @@
 """Tubes as PLY, OBJ and GLB, each in the form that CloudCompare or a viewer really shows."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._axes import upright_turn
 from .._errors import OutputError
 from .._files._ply_writing import SIGNATURE, PlyWriter, one_line
-from .._types import STATISTICS, Columns, Floats
-from ..core._indices import statistic_row
-from ..core._tables import source_ids
+from .._types import Floats
+from ._mesh_parts import MeshOptions, Part
 from ._scene import LEVELS, ColorOptions, ramp_colors, ramp_levels, to_rgb
-from ._tubes import Tubes
 
 if TYPE_CHECKING:
     from trimesh import Trimesh
 
 
-@dataclass(frozen=True, kw_only=True)
-class Part:
-    """One tree of a mesh, with its root at `origin`."""
-
-    tubes: Tubes
-    origin: Floats
-    sides: int
-    colors: ColorOptions
-    labels: Mapping[str, int]
-    """Fields that tell this part from the others."""
-    has_fields: bool
-
-    @property
-    def name(self) -> str:
-        return self.tubes.tree.info.tree_id + ("_balanced" if self.labels.get("balanced") else "")
-
-    @property
-    def treatment(self) -> str:
-        scale = self.tubes.tree.info.harmonize_scale
-        return f", harmonized at {scale:g}" if scale else ""
-
-    @property
-    def vertex_count(self) -> int:
-        return len(self.tubes.edge) * self.sides
-
-    @property
-    def shown(self) -> Floats:
-        """The chosen statistic at each ring."""
-        values: Floats = self.tubes.values[statistic_row(self.colors.statistic)]
-        return values
-
-    def fields(self) -> Columns:
-        """Values for each ring. CloudCompare shows the first."""
-        if not self.has_fields:
-            return {}
-        tree, edge = self.tubes.tree, self.tubes.edge
-        try:
-            ids = source_ids(tree).astype(np.float64)
-        except (TypeError, ValueError):  # a field cannot hold text
-            ids = np.arange(len(tree), dtype=np.float64)
-        singles = {self.colors.statistic: self.shown} | dict(zip(STATISTICS, self.tubes.values, strict=True))
-        radius = tree.radius[edge] if tree.info.has_volume else np.full(len(edge), np.nan)
-        return {
-            **{name: values.astype(np.float32) for name, values in singles.items()},
-            "radius": radius.astype(np.float32),
-            "source_id": ids[edge],
-            **{name: np.full(len(edge), label, dtype=np.int32) for name, label in self.labels.items()},
-        }
-
-
-def write_mesh_ply(path: Path, parts: Iterable[Part], _stem: str) -> None:
+def write_mesh_ply(path: Path, parts: Iterable[Part], _stem: str, options: MeshOptions) -> None:
     written = 0
     with PlyWriter(path) as ply:
+        ply.comments.append(options.legend)
         for part in parts:
-            if not written:
-                ply.comments.append(part.colors.legend)
             if not part.labels.get("balanced"):
                 ply.comments.append(f'tree {part.labels.get("tree", 1)} is "{part.name}"{part.treatment}')
             if written + part.vertex_count >= 2**31:
@@ -113,13 +60,12 @@ def obj_companions(path: Path, colors: ColorOptions) -> dict[Path, bytes]:
     return {path.with_suffix(".mtl"): material.encode(errors="surrogateescape"), picture: image.getvalue()}
 
 
-def write_obj(path: Path, parts: Iterable[Part], stem: str) -> None:
+def write_obj(path: Path, parts: Iterable[Part], stem: str, options: MeshOptions) -> None:
     written = 0
     with path.open("w", encoding="utf-8", errors="surrogateescape", newline="\n") as file:
+        file.write(f"# {SIGNATURE}\n# {options.legend}\nmtllib {stem}.mtl\n")
+        _write_lines(file, "vt %.9f 0.5\n", (np.arange(LEVELS) + 0.5) / LEVELS)
         for part in parts:
-            if not written:
-                file.write(f"# {SIGNATURE}\n# {part.colors.legend}\nmtllib {stem}.mtl\n")
-                _write_lines(file, "vt %.9f 0.5\n", (np.arange(LEVELS) + 0.5) / LEVELS)
             extent = np.ptp(part.tubes.center, axis=0).max()
             decimals = int(np.clip(6 - np.floor(np.log10(extent)), 6, 15))
             for _, points, normals in part.tubes.vertices(part.sides):
@@ -139,19 +85,20 @@ def _write_lines(file: IO[str], line: str, rows: NDArray[Any]) -> None:
     file.write(line * len(rows) % tuple(rows.ravel().tolist()))
 
 
-def write_glb(path: Path, parts: Iterable[Part], _stem: str) -> None:
+def write_glb(path: Path, parts: Iterable[Part], _stem: str, options: MeshOptions) -> None:
     """GLB's vertices are single precision, so each tree is kept about its root and placed by its node."""
     import trimesh
 
-    scene = trimesh.Scene()
+    scene = trimesh.Scene(metadata={"comment": f"{SIGNATURE}; {options.legend}"})
+    turn = np.eye(4)
+    turn[:3, :3] = upright_turn("y" if options.y_up else "z").T
     for part in parts:
         mesh = as_trimesh([part], part.origin)
         mesh.vertex_attributes.clear()
         name = trimesh.util.unique_name(part.name, {*scene.geometry, str(scene.graph.base_frame)})
         placement = np.eye(4)
         placement[:3, 3] = part.origin
-        scene.add_geometry(mesh, node_name=name, geom_name=name, transform=placement)
-        scene.metadata["comment"] = f"{SIGNATURE}; {part.colors.legend}"
+        scene.add_geometry(mesh, node_name=name, geom_name=name, transform=turn @ placement)
     path.write_bytes(trimesh.exchange.gltf.export_glb(scene, include_normals=True))  # type: ignore[no-untyped-call]
 
 

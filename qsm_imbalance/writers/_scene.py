@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -88,6 +89,25 @@ class ColorOptions(Options):
         return f"color shows {self.statistic} from {low:.6g} to {high:.6g} on the ramp {self.ramp}"
 
 
+@dataclass(frozen=True, kw_only=True)
+class ShiftOptions(Options):
+    shift: tuple[float, float, float] | None = option(
+        None,
+        "A BIN's global shift, as CloudCompare shows it for an open scan. By default whole kilometers.",
+        metavar="X,Y,Z",
+    )
+    shift_scale: float = option(1.0, "A BIN's global scale, which goes with the shift.", positive="scale")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.shift is not None:
+            object.__setattr__(self, "shift", _checked_shift(self.shift))
+
+    def check_shift(self, target: Path) -> None:
+        if target.suffix.lower() != ".bin" and (self.shift is not None or self.shift_scale != 1):
+            raise UsageError(f"{target}: only a .bin stores a shift. Write one, or leave out --shift.")
+
+
 def to_rgb(values: ArrayLike, options: ColorOptions) -> NDArray[np.uint8]:
     """Red, green and blue (n × 3). Values beyond the range take the ramp's ends, and NaN is gray."""
     colors = ramp_colors(options.ramp)[ramp_levels(values, options)]
@@ -119,3 +139,13 @@ def _checked_range(given: tuple[float, float]) -> tuple[float, float]:
     except (TypeError, ValueError):
         pass
     raise UsageError(f"The range must be two numbers, the lower first, such as 0 and 1; not {given!r}.")
+
+
+def _checked_shift(given: tuple[float, float, float]) -> tuple[float, float, float]:
+    try:
+        x, y, z = given
+        if math.hypot(x, y, z) < 1e15:
+            return float(x), float(y), float(z)
+    except (TypeError, ValueError):
+        pass
+    raise UsageError(f"The shift must be three numbers, such as -512000, -5712000 and 0; not {given!r}.")
