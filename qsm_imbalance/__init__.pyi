@@ -20,6 +20,7 @@ from .core._indices import edge_imbalance as edge_imbalance
 from .core._indices import node_imbalance as node_imbalance
 from .core._indices import score as score
 from .core._indices import subtree_centroids as subtree_centroids
+from .core._metrics import metrics as metrics
 from .core._operations import subdivide as subdivide
 from .core._operations import subtree as subtree
 from .core._operations import topology as topology
@@ -27,6 +28,7 @@ from .core._profile import profile as profile
 from .core._tables import branch_table as branch_table
 from .core._tables import limb_table as limb_table
 from .core._tables import node_table as node_table
+from .core._tables import taper_table as taper_table
 from .inputs._read import read as read
 from .inputs._read import read_all as read_all
 from .inputs._read import read_scan as read_scan

@@ -23,6 +23,28 @@ def _imbalance(names: Iterable[str], meaning: str, *, always: bool = True) -> li
     return [Column(name, "rad" if angle else "", meaning, True, always) for name, angle in is_angle.items()]
 
 
+_METRICS = tuple(
+    Column(name, unit, meaning, averaged="azimuth" not in name, always=False)
+    for name, unit, meaning in (
+        ("dbh", "m", "The stem's diameter 1.3 m along it"),
+        ("stem_volume", "m³", "The volume of the stem, up to its tip"),
+        ("branch_volume", "m³", "The volume of all other wood"),
+        ("stem_length", "m", "The length of the stem, up to its tip"),
+        ("branch_length", "m", "The length of all other wood"),
+        ("wood_area", "m²", "The surface of the wood, without the cylinders' ends"),
+        ("n_branches", "", "Branches of all orders. TreeQSM's count includes those without a cylinder."),
+        ("n_modeled_branches", "", "The branches that have wood: the count to compare between tools"),
+        ("max_branch_order", "", "The highest order of a branch; the stem's is 0"),
+        ("stem_lean_deg", "°", "The tilt of the stem's lower half against the growth axis"),
+        ("stem_lean_azimuth_deg", "°", "The direction of that tilt, clockwise from +y"),
+        ("stem_sweep", "", "How far the stem's lower half bows from its chord, over the chord's length"),
+        ("crown_area", "m²", "The area of the tree's convex outline from above"),
+        ("crown_diameter", "m", "The greatest width of that outline"),
+        ("crown_offset", "m", "From the base to the center of that outline"),
+        ("crown_offset_azimuth_deg", "°", "The direction of that offset, clockwise from +y"),
+        ("crown_base_height", "m", "The lowest point of the lowest major limb, above the base"),
+    )
+)
 _DECLARED = (
     Column("tree_id", None, "The tree's id"),
     Column("source", None, "Its file, as you named it"),
@@ -65,6 +87,7 @@ _DECLARED = (
         "scan_left_out", "", "The share of the points that were left out as not of this tree", always=False
     ),
     Column("scan_invented", "", "The share of the wood that bridges gaps, where no point lies", always=False),
+    *_METRICS,
     Column("tree", None, "Which tree a model is of, among replicates", always=False),
     Column("deviation", "", "The largest robust z-score among the replicates of its tree", always=False),
     Column("outlier", None, "Whether that is above 3.5", always=False),
@@ -75,3 +98,4 @@ _DECLARED = (
 COLUMNS = {column.name: column for column in _DECLARED}
 SCORE_COLUMNS = tuple(column.name for column in _DECLARED if column.always)
 AVERAGED_COLUMNS = tuple(column.name for column in _DECLARED if column.averaged)
+METRIC_COLUMNS = tuple(column.name for column in _METRICS)

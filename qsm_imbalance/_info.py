@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from ._types import Floats
+
 WARNING_SEPARATOR = " | "
 LONG_LINKS = (
     "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
@@ -53,6 +55,8 @@ class Info:
     measures: Mapping[str, float | str | None] = field(default_factory=dict)
     """Columns that only some trees have, such as those of scans."""
     origin: Origin | None = None
+    leaf_sample: tuple[float, ...] = field(default=(), repr=False)
+    """x, y and z of one point after another: a little of the foliage that was set aside, for pictures."""
     repairs: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -74,3 +78,6 @@ class Info:
 
     def measured(self, **columns: float | str | None) -> Self:
         return replace(self, measures={**self.measures, **columns})
+
+    def with_leaves(self, xyz: Floats) -> Self:
+        return replace(self, leaf_sample=tuple(xyz[:: len(xyz) // 4000 + 1].round(3).ravel().tolist()))

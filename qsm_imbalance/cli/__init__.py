@@ -15,7 +15,7 @@ from ._terminal import say
 
 _SECTIONS = {
     "Scores": {"score": "_score"} | dict.fromkeys(("cluster", "agreement"), "_tables"),
-    "Inside a tree": dict.fromkeys(("branches", "profile", "nodes", "scales"), "_tables"),
+    "Inside a tree": dict.fromkeys(("branches", "profile", "nodes", "taper", "scales"), "_tables"),
     "Pictures": dict.fromkeys(("mesh", "report", "figure", "view", "paint"), "_pictures"),
     "Models": dict.fromkeys(("check", "convert", "balance", "skeletonize"), "_models"),
     "Pipelines": dict.fromkeys(("demo", "run", "repeat"), "_running"),

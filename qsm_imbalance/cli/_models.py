@@ -24,7 +24,7 @@ from ._flags import Flag
 from ._terminal import printable, say
 
 _OUTPUT_HELP = (
-    "A node table (.csv), phylo3D (.rds), .swc, skeleton .ply or .obj, or Newick (.nwk). "
+    "A node table (.csv), TreeQSM (.mat), phylo3D (.rds), .swc, skeleton .ply or .obj, or Newick (.nwk). "
     f"For several trees give a folder/, or put {PLACEHOLDER} in the name."
 )
 ModelPath = Annotated[str, Flag("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]

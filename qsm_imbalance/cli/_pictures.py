@@ -63,6 +63,7 @@ def report(
     paths: Paths,
     reading: Reading,
     options: ReportOptions,
+    scoring: ScoreOptions,
     output: Annotated[Path, _output("The page to write.")] = Path("report.html"),
 ) -> int:
     """Write one HTML page with the scores and the trees in 3D. It works offline."""
@@ -71,10 +72,10 @@ def report(
     _require_suffix(output, ".html", ".htm")
     with Batch(paths, reading) as batch:
         path = batch.output(output)
-        outcomes = list(batch.outcomes(Call(replace(SCORE, keeps_trees=True), ScoreOptions()), writes=True))
+        outcomes = list(batch.outcomes(Call(replace(SCORE, keeps_trees=True), scoring), writes=True))
         rows = [outcome.row for outcome in outcomes]
         trees = (kept_tree(outcome.staged(name)) for outcome in outcomes for name in outcome.files)
-        chosen = values_of(replace(reading, workers=None))
+        chosen = values_of(replace(reading, workers=None)) | values_of(scoring)
         record = {"command": "report", "inputs": paths, "options": chosen, "version": __version__}
         batch.warn(pooling_warning(rows))
         if len(batch.failures) < len(rows):
@@ -94,6 +95,7 @@ def figure(
     output: Annotated[str, _output(f"A .png, .svg or .pdf. {_EACH}")],
     reading: Choosing,
     options: FigureOptions,
+    scoring: ScoreOptions,
 ) -> int:
     """Draw a tree, or the scores of many, for a paper. For the scores, PATH may also be a CSV of them."""
     output = per_tree(output, ".png") if options.is_of_a_tree else output
@@ -105,7 +107,7 @@ def figure(
             write_each(batch, output, lambda tree, path: tree_figure(tree, options, path))
         else:
             path = batch.output(Path(output))
-            scores_figure(scores_from(batch), options, path)
+            scores_figure(scores_from(batch, scoring), options, path)
             say("Wrote", output)
     return batch.status
 

@@ -1,13 +1,8 @@
 """The command `score`, alone in its module so that it starts fast."""
 
-from typing import TYPE_CHECKING
-
 from ..pipeline.steps._trees import ScoreOptions
 from ._batch import AsJson, Batch, Paths, Reading, TablePath, check_table, deliver
 from ._terminal import print_scores
-
-if TYPE_CHECKING:
-    pass
 
 
 def score(

@@ -11,6 +11,7 @@ from ..analysis._scales import scale_profile
 from ..core import _tables
 from ..pipeline.steps._analyses import ClusterOptions, PairOptions
 from ..pipeline.steps._outputs import ProfileOptions, ScaleOptions, ShareOptions
+from ..pipeline.steps._trees import ScoreOptions
 from ..readers.tables._field_table import is_score_table, read_score_table
 from ..tree import Tree
 from ._batch import AsJson, Batch, Choosing, Paths, Reading, TablePath, check_table, deliver
@@ -44,20 +45,21 @@ _SCALE_COLUMNS = (
 )
 
 
-def scores_from(batch: Batch) -> list[Row]:
+def scores_from(batch: Batch, scoring: ScoreOptions) -> list[Row]:
     if len(batch.files) == 1 and is_score_table(batch.files[0].path):
-        if batch.reading != type(batch.reading)(workers=batch.reading.workers):
+        if (batch.reading, scoring) != (type(batch.reading)(workers=batch.reading.workers), ScoreOptions()):
             raise UsageError(
                 f"{batch.files[0].shown} holds finished scores. To read with options, give the trees."
             )
         return read_score_table(batch.files[0].path)
-    return batch.scores()
+    return batch.scores(scoring)
 
 
 def cluster(
     paths: TreesOrScores,
     reading: Reading,
     options: ClusterOptions,
+    scoring: ScoreOptions,
     output: TablePath = None,
     as_json: AsJson = False,
 ) -> int:
@@ -66,7 +68,7 @@ def cluster(
 
     with Batch(paths, reading) as batch:
         check_table(batch, output)
-        deliver(cluster(scores_from(batch), **values_of(options)), output, as_json, ())
+        deliver(cluster(scores_from(batch, scoring), **values_of(options)), output, as_json, ())
     return batch.status
 
 
@@ -74,6 +76,7 @@ def agreement(
     paths: TreesOrScores,
     reading: Reading,
     options: PairOptions,
+    scoring: ScoreOptions,
     output: TablePath = None,
     as_json: AsJson = False,
 ) -> int:
@@ -82,7 +85,7 @@ def agreement(
 
     with Batch(paths, reading) as batch:
         check_table(batch, output)
-        rows, names = scores_from(batch), options.indices
+        rows, names = scores_from(batch, scoring), options.indices
         deliver(correlations(rows, names).merge(disagreements(rows, names)), output, as_json, ())
     return batch.status
 
@@ -108,10 +111,14 @@ def branches(
     """
 
     def table(tree: Tree) -> "pd.DataFrame":
-        index = options.index
-        return (_tables.limb_table(tree, index, limbs) if limbs else _tables.branch_table(tree, index))[:top]
+        chosen = values_of(options)
+        return (
+            _tables.limb_table(tree, count=limbs, **chosen) if limbs else _tables.branch_table(tree, **chosen)
+        )[:top]
 
-    return _tabulate(paths, reading, table, output, as_json, _BRANCH_COLUMNS)
+    sizes = ("diameter", "angle_deg", "azimuth_deg") if options.metrics else ()
+    shown = (*_BRANCH_COLUMNS[:4], *sizes, *_BRANCH_COLUMNS[4:])
+    return _tabulate(paths, reading, table, output, as_json, shown)
 
 
 def profile(
@@ -130,6 +137,11 @@ def profile(
 def nodes(paths: Paths, reading: Choosing, output: TablePath = None, as_json: AsJson = False) -> int:
     """Tabulate each node and its edge, with the ids of the source file. Prints CSV."""
     return _tabulate(paths, reading, _tables.node_table, output, as_json, None)
+
+
+def taper(paths: Paths, reading: Choosing, output: TablePath = None, as_json: AsJson = False) -> int:
+    """Tabulate the diameter along each stem. Prints CSV."""
+    return _tabulate(paths, reading, _tables.taper_table, output, as_json, None)
 
 
 def scales(

@@ -11,7 +11,7 @@ import click
 
 from .._columns import COLUMNS
 from .._errors import listing
-from .._types import Row
+from .._types import INDICES, Row
 
 _COLORS = {"Error": "red", "Warning": "yellow", "Repaired": "yellow", "Skipped": "cyan", "Wrote": "green"}
 _MOST_MESSAGES = 12
@@ -72,13 +72,23 @@ def _cell(name: str, value: Any) -> str:
 
 
 def print_scores(rows: Sequence[Row]) -> None:
-    names = "tree_id A_w alpha_w M_w mu_w A_l alpha_l M_l mu_l root_A volume height route".split()  # noqa: SIM905
-    if all(row.get("route") in ("cylinders", "nodes", None) for row in rows):
-        names.remove("route")
+    names = ["tree_id", *INDICES, "root_A", "volume", "height"]
+    names += [name for name in ("dbh", "crown_area", "scan_grade") if any(name in row for row in rows)]
+    names += ["route"] * any(row.get("route") not in ("cylinders", "nodes", None) for row in rows)
     if any(not row["error"] for row in rows):
-        print_table(
-            rows, names, spare=("M_l", "M_w", "alpha_l", "alpha_w", "height", "volume", "mu_l", "mu_w")
+        spare = (
+            "M_l",
+            "M_w",
+            "alpha_l",
+            "alpha_w",
+            "mu_l",
+            "mu_w",
+            "route",
+            "crown_area",
+            "height",
+            "volume",
         )
+        print_table(rows, names, spare=spare)
 
 
 @contextmanager

@@ -5,9 +5,13 @@ from .._step import Step
 
 
 def _built_ins() -> list[Step]:
-    from . import _analyses, _labels, _outputs, _pictures, _trees
+    from . import _analyses, _labels, _metrics, _outputs, _pictures, _trees
 
-    return [step for module in (_trees, _labels, _analyses, _outputs, _pictures) for step in module.STEPS]
+    return [
+        step
+        for module in (_trees, _metrics, _labels, _analyses, _outputs, _pictures)
+        for step in module.STEPS
+    ]
 
 
 STEPS = Registry(Step, "step", _built_ins)

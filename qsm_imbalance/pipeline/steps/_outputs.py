@@ -8,6 +8,7 @@ from ...analysis._scales import scale_profile
 from ...core._tables import branch_table, limb_table, node_table
 from ...writers.models import WRITERS, save_model
 from .._step import FOLDER_HELP, Item, Named, Step, Study, TableOptions, save
+from ._metrics import BranchMetricOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +40,7 @@ class _NodeTables(TableOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ShareOptions(Options):
+class ShareOptions(BranchMetricOptions):
     index: Index = option("A_w", "The index that is shared out.")
 
 
@@ -95,11 +96,19 @@ def _nodes(item: Item, options: _NodeTables) -> None:
 
 
 def _branches(item: Item, options: _BranchTables) -> None:
-    save(item, f"{options.folder}/{item.row['tree_id']}", branch_table(item.tree, options.index), options)
+    save(
+        item,
+        f"{options.folder}/{item.row['tree_id']}",
+        branch_table(item.tree, options.index, metrics=options.metrics),
+        options,
+    )
 
 
 def _limbs(item: Item, options: _LimbsTable) -> None:
-    item.add_rows(repr(options), limb_table(item.tree, options.index, options.count).to_dict("records"))
+    item.add_rows(
+        repr(options),
+        limb_table(item.tree, options.index, options.count, metrics=options.metrics).to_dict("records"),
+    )
 
 
 def _scales(item: Item, options: _ScalesTable) -> None:
@@ -149,7 +158,7 @@ STEPS = (
     ),
     Step(
         "write_model",
-        "Save each tree as a node table, phylo3D, skeleton or Newick.",
+        "Save each tree as a node table, TreeQSM model, phylo3D, skeleton or Newick.",
         options=_ModelFiles,
         each=_write_model,
     ),

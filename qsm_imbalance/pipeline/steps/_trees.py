@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from ..._errors import UsageError, require_positive
 from ..._options import Options, option
 from ...core._indices import score
+from ...core._metrics import metrics
 from ...core._operations import subdivide, subtree, topology
 from ...inputs._options import ReadOptions
 from ...skeleton._options import FitOptions
 from .._step import Item, Step
+from ._metrics import MetricOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +19,7 @@ class HarmonizeOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScoreOptions(Options):
+class ScoreOptions(MetricOptions):
     combined: float | None = option(
         None, "Add combined indices, in which the root value has this weight and the index has 1."
     )
@@ -68,6 +70,7 @@ def _topology(item: Item, _: Options) -> None:
 
 def _score(item: Item, options: ScoreOptions) -> None:
     item.row = score(item.tree, combined=options.combined) | item.row
+    item.row |= metrics(item.tree) if options.metrics else {}
 
 
 HARMONIZE = Step(
