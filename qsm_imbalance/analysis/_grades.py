@@ -1,0 +1,65 @@
+"""A scan's grade, with the reason for it."""
+
+from .._types import Row
+from ..core._indices import score
+from ..scan import Scan
+from ..tree import Tree
+from ._error_model import error_models, flaws
+from ._evidence import Evidence
+from ._trust_options import Grade
+
+_GOOD, _FAIR = 0.065, 0.2  # the most that A_w is likely to be off
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_REASONS = {
+    "fit": "so straight that small errors weigh much: compare differences in A_w, not ratios",
+    "one_side": "seen {scan_coverage:.0%} of the way round: add a station to the {side}",
+    "sparse": "points {spacing_cm:.2g} cm apart on twigs {twig_cm:.2g} cm thick: scan closer or finer",
+    "foliage": "{scan_foliage:.0%} of the points are foliage: scan without leaves, or from more stations",
+    "clutter": "{scan_clutter:.0%} of the points lie off the wood: check for leaves, wind and registration",
+    "invented": "{scan_invented:.0%} of the wood bridges gaps: add stations that see into the crown",
+    "left_out": "{scan_left_out:.0%} of the points were left out: check the segmentation",
+    "cut_crown": "the crown is cut by the edge of the scan: scan a wider area",
+}
+
+
+def graded(tree: Tree, scan: Scan) -> Tree:
+    """The tree with its grade, and the measures behind it. A field `wood` marks what was fitted."""
+    evidence = Evidence.of(tree, scan)
+    tree = tree._with_info(
+        tree.info.measured(
+            scan_coverage=evidence.coverage,
+            scan_spacing=evidence.spacing,
+            scan_twig_diameter=evidence.twig_diameter,
+            scan_unresolved=evidence.unresolved,
+            scan_clutter=evidence.clutter,
+        )
+    )
+    row = score(tree)
+    grade = grade_of(row)
+    reason = "" if grade == "good" else _reason(row, evidence.unseen_bearing)
+    return tree._with_info(tree.info.measured(scan_grade=grade, scan_reason=reason))
+
+
+def grade_of(row: Row) -> Grade:
+    low, high = error_models()["grade"].interval(row["A_w"], flaws(row))
+    half_width = (high - low) / 2
+    if half_width <= _GOOD * row["A_w"] and not row.get("scan_cut_crown"):
+        return "good"
+    return "fair" if half_width <= _FAIR * row["A_w"] else "poor"
+
+
+def _reason(row: Row, unseen_bearing: float) -> str:
+    """The flaws that bring the most error, the worst first."""
+    model = error_models()["grade"]
+    parts = model.parts(flaws(row))
+    del parts["fit"]
+    worst = sorted(parts, key=parts.__getitem__, reverse=True)
+    named = [flaw for flaw in worst[:3] if parts[flaw] >= parts[worst[0]] / 2]
+    if row["A_w"] < model.offset:
+        named = ["fit", *(flaw for flaw in named if parts[flaw] > _GOOD / 2)]
+    words = row | {
+        "side": _COMPASS[round(unseen_bearing / 45) % 8],
+        "spacing_cm": 100 * row["scan_spacing"],
+        "twig_cm": 100 * row["scan_twig_diameter"],
+    }
+    return "; ".join(_REASONS[flaw].format_map(words) for flaw in named)
