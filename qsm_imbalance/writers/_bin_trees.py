@@ -11,10 +11,10 @@ from .._axes import unit_axis
 from .._files._ply_writing import SIGNATURE
 from .._types import STATISTICS, Floats
 from ..core._indices import score
-from ..tree import Tree
 from ._bin_file import BinFile, ColorScale, Vertices, normal_codes
 from ._mesh_parts import MeshOptions, Part
-from ._scene import RIGHT_ANGLE, ColorOptions, ShiftOptions, centroid_offset, ramp_colors, to_rgb
+from ._scene import RIGHT_ANGLE, ColorOptions, ShiftOptions, ramp_colors, to_rgb
+from ._tubes import Tubes
 
 _MARK = (255, 70, 70)
 _WHITE_SHARE = 0.33
@@ -54,7 +54,7 @@ def tree_group(
     tree = versions[0].tubes.tree
     scores = {name: value for name, value in score(tree).items() if value not in (None, "")}
     with file.group(tree.info.tree_id, scores):
-        plumb_line = file.local(unplaced(_plumb_line(tree)))
+        plumb_line = file.local(unplaced(_plumb_line(versions[0].tubes)))
         for part in versions:
             own = {} if part.labels.get("balanced") else scores
             file.mesh(part.name, _vertices(file, part, unplaced), part.tubes.faces(part.sides), own)
@@ -63,9 +63,10 @@ def tree_group(
         file.line("plumb line", plumb_line, _MARK)
 
 
-def _plumb_line(tree: Tree) -> Floats:
+def _plumb_line(tubes: Tubes) -> Floats:
     """From the centroid down to the level of the root, and over to the root."""
-    offset, axis = centroid_offset(tree), unit_axis(tree.info.growth_axis)
+    tree, offset = tubes.tree, tubes.centroid
+    axis = unit_axis(tree.info.growth_axis)
     line: Floats = tree.xyz[tree.root] + np.array([offset, offset - (offset @ axis) * axis, np.zeros(3)])
     return line
 

@@ -46,9 +46,7 @@ def write_mesh(trees: Tree | Iterable[Tree], path: StrPath, **options: Any) -> l
     suffix = target.suffix.lower()
     if suffix not in _WRITERS:
         raise UsageError(f"{target}: the name of a mesh must end in .bin, .ply, .obj or .glb.")
-    chosen.check_shift(target)
-    if chosen.y_up and suffix != ".glb":
-        raise UsageError(f"{target}: only a .glb can be turned. Write one, or leave out --y-up.")
+    chosen.check_output(target)
     companions = obj_companions(target, chosen) if suffix == ".obj" else {}
     files = [target, *companions]
 

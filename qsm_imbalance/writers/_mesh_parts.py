@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Integral
+from pathlib import Path
 
 import numpy as np
 
@@ -29,6 +30,11 @@ class MeshOptions(ShiftOptions, ColorOptions):
         super().__post_init__()
         if not isinstance(self.resolution, Integral) or not 3 <= self.resolution <= 128:
             raise UsageError(f"The resolution must be a whole number from 3 to 128, not {self.resolution!r}.")
+
+    def check_output(self, target: Path) -> None:
+        self.check_shift(target)
+        if self.y_up and target.suffix.lower() != ".glb":
+            raise UsageError(f"{target}: only a .glb can be turned. Write one, or leave out --y-up.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,9 +23,11 @@ _LEAF_WIDTH, _BUD_WIDTH = 0.28, 0.25  # half-widths, as fractions of the length
 
 @dataclass(frozen=True)
 class Tubes:
-    """Rings run from the base of each edge to its end; all arrays but the last two have a row per ring."""
+    """Rings run from the base of each edge to its end; the arrays from `edge` to `values` go by ring."""
 
     tree: Tree
+    centroid: Floats
+    """Relative to the tree's root."""
     edge: Ints
     center: Floats
     """Relative to the tree's root."""
@@ -43,7 +45,8 @@ class Tubes:
     @classmethod
     def of(cls, tree: Tree, step: float, *, is_balanced: bool = False) -> Self:
         """`step` is the most that the angle A may change from one ring to the next."""
-        shapes, radius = EdgeShapes.of(tree, Loads.of(tree)), drawn_radius(tree)
+        loads = Loads.of(tree)
+        shapes, radius = EdgeShapes.of(tree, loads), drawn_radius(tree)
         if is_balanced:
             tree = without_gaps(tree)
         leaf, bud = organs(tree)
@@ -66,7 +69,7 @@ class Tubes:
         center = (tree.xyz - tree.xyz[tree.root])[edge] - back[:, None] * tree._edges[edge]
         across = _frames(direction, before)[edge]
         open_ends = first[drawn & (before < 0)], last[drawn & ~continued]
-        return cls(tree, edge, center, across, reach, values, bands, open_ends)
+        return cls(tree, loads.offset[tree.root], edge, center, across, reach, values, bands, open_ends)
 
     def vertices(self, sides: int) -> Iterator[tuple[slice, Floats, Floats]]:
         """Blocks of rings, each with its points (relative to the root) and normals, both k × sides × 3."""
