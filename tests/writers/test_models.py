@@ -121,7 +121,7 @@ def test_the_same_tree_gives_the_same_bytes(format, tmp_path):
 
 def test_wrong_targets_are_refused(tmp_path):
     with pytest.raises(qi.UsageError, match=r"\.csv, \.rds"):
-        write_model(LINKED, tmp_path / "tree.mat")
+        write_model(LINKED, tmp_path / "tree.stl")
     write_model(LINKED, source := tmp_path / "input.csv")
     with pytest.raises(qi.OutputError, match="never replaced"):
         save_model(qi.read(source), source)

@@ -10,19 +10,22 @@ from ..._types import StrPath
 from ...tree import Tree
 from . import _skeletons, _whole
 from ._skeletons import to_newick
+from ._treeqsm import TREEQSM
 from ._writer import Writer
 
 __all__ = ["WRITERS", "Writer", "save_model", "to_newick", "write_model", "writer_for"]
 
-WRITERS = Registry(Writer, "model format", lambda: (_whole.NODE_CSV, _whole.PHYLO3D, *_skeletons.WRITERS))
+WRITERS = Registry(
+    Writer, "model format", lambda: (_whole.NODE_CSV, _whole.PHYLO3D, TREEQSM, *_skeletons.WRITERS)
+)
 
 
 def write_model(tree: Tree, path: StrPath, format: str | None = None) -> list[str]:
     """Save a tree. What the format cannot hold is returned as sentences, and given as warnings.
 
     Args:
-        format: node_csv (.csv) and phylo3d (.rds) keep every score. The others are swc, ply_skeleton (.ply),
-            obj_skeleton (.obj) and newick (.nwk). By default the suffix decides.
+        format: node_csv (.csv) and phylo3d (.rds) keep every score. The others are treeqsm_mat (.mat), swc,
+            ply_skeleton (.ply), obj_skeleton (.obj) and newick (.nwk). By default the suffix decides.
     """
     losses = save_model(tree, path, format)
     for loss in losses:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._files._ply_writing import SIGNATURE, PlyWriter
 from ..._types import Floats, Ints
 from ...tree import Tree
-from ._writer import Writer, lost_labels
+from ._writer import Writer, lost_labels, lost_weights, volume_radius
 
 _TITLE = f"skeleton {SIGNATURE}; the first node is the root"
 
@@ -58,10 +58,7 @@ def _write_obj(tree: Tree, path: Path) -> Iterable[str]:
 
 def _stepped(tree: Tree) -> tuple[Floats, Ints, Floats]:
     """Nodes with radii whose cones have the edges' volumes: where the radius steps, a node is doubled."""
-    radius = np.sqrt(
-        np.divide(tree.volume, np.pi * tree.length, out=np.zeros(len(tree)), where=tree.length > 0)
-    )
-    radius = np.where(np.isclose(radius, tree.radius, rtol=1e-13, atol=0), tree.radius, radius)
+    radius = volume_radius(tree)
     radius[tree.root] = radius[tree.parent == tree.root].max()
     steps = np.flatnonzero((tree.parent >= 0) & (radius != radius[tree.parent]))
     twin = np.full(len(tree), -1)
@@ -85,12 +82,7 @@ def _losses(tree: Tree, written_nodes: int) -> Iterator[str]:
     if tree.link.any():
         counted = "the length" if tree.count_links else "the length and the _l indices"
         yield f"Links become ordinary edges, which count in {counted}."
-    if tree.volume[tree.length == 0].any():
-        yield "The weight of edges without length is not kept."
-    if tree._density is not None:
-        yield "Density is not kept, so the tree will be weighted by volume."
-    if tuple(tree.info.growth_axis) != (0, 0, 1):
-        yield "The growth axis is not kept. Give it again when reading."
+    yield from lost_weights(tree)
     yield from lost_labels(tree)
 
 

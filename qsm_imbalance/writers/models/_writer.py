@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from ..._errors import listing
+from ..._types import Floats
 from ...core._branches import shown_attributes
 from ...tree import Tree
 
@@ -38,6 +41,24 @@ def settings(tree: Tree) -> str:
         ),
     }
     return " ".join(f"{name}={value}" for name, value in words.items() if value)
+
+
+def volume_radius(tree: Tree) -> Floats:
+    """The radius of the cylinder that has each edge's length and volume."""
+    radius = np.sqrt(
+        np.divide(tree.volume, np.pi * tree.length, out=np.zeros(len(tree)), where=tree.length > 0)
+    )
+    return np.where(np.isclose(radius, tree.radius, rtol=1e-13, atol=0), tree.radius, radius)
+
+
+def lost_weights(tree: Tree) -> Iterator[str]:
+    """For a format that has only shapes and radii."""
+    if tree.volume[tree.length == 0].any():
+        yield "The weight of edges without length is not kept."
+    if tree._density is not None:
+        yield "Density is not kept, so the tree will be weighted by volume."
+    if tuple(tree.info.growth_axis) != (0, 0, 1):
+        yield "The growth axis is not kept. Give it again when reading."
 
 
 def lost_labels(tree: Tree, kept: Iterable[str] = ()) -> Iterator[str]:
