@@ -3,10 +3,10 @@
 import csv
 import io
 import json
+import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .._errors import InputError
 from ._limits import DEEPEST_NESTING, LARGEST_DOCUMENT, Allowance, require_shallow
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384  # Excel's own
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
+SheetCells: TypeAlias = dict[int, list[object]]
+"""The rows that hold anything, by their numbers."""
 
 
 def document_text(source: Source) -> str:
@@ -65,6 +68,22 @@ def is_workbook(source: Source) -> bool:
 
 
 def sheets(source: Source) -> dict[str, Source]:
+    """Each sheet as a text table, with its rows on the lines of the same numbers."""
+    found, allowance = {}, Allowance(source.path.stat().st_size)
+    for title, rows in sheet_cells(source).items():
+        width, text, last = max(map(len, rows.values()), default=0), io.StringIO(), 0
+        allowance.spend(width * len(rows))
+        table = csv.writer(text, delimiter="\t", lineterminator="\n")
+        for number, row in rows.items():
+            text.write("\n" * (number - last - 1))
+            table.writerow([*row, *[""] * (width - len(row))])
+            last = number
+        found[title] = Source(source.path, text.getvalue().encode(errors="replace"))
+    return found
+
+
+def sheet_cells(source: Source) -> dict[str, SheetCells]:
+    """What a person sees on each sheet. The hidden ones come last."""
     import zipfile
 
     import openpyxl
@@ -72,20 +91,13 @@ def sheets(source: Source) -> dict[str, Source]:
     data = source.read()
     allowance = Allowance(len(data))
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             allowance.spend(sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings(action="ignore"):
             workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             found = {}
-            for sheet in workbook.worksheets:
-                sheet.reset_dimensions()  # the stated size may be wrong
-                text = io.StringIO()
-                table = csv.writer(text, delimiter="\t", lineterminator="\n")
-                rows = [row[:_MOST_COLUMNS] for row in _counted(sheet.values, allowance)]
-                width = max(map(len, rows), default=0)
-                allowance.spend(width * len(rows))
-                table.writerows([*map(_cell, row), *[""] * (width - len(row))] for row in rows)
-                found[sheet.title] = Source(source.path, text.getvalue().encode(errors="replace"))
+            for sheet in sorted(workbook.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
+                found[sheet.title] = _filled_rows(sheet, allowance)
+                _fill_merged(found[sheet.title], archive.read(sheet._worksheet_path), allowance)
             return found
     except InputError:
         raise
@@ -93,11 +105,37 @@ def sheets(source: Source) -> dict[str, Source]:
         raise InputError(f"the workbook is cut off or damaged ({error}). Save it again, or as CSV.") from None
 
 
-def _counted(rows: Iterable[Sequence[object]], allowance: Allowance) -> Iterator[Sequence[object]]:
-    for row in islice(rows, _MOST_ROWS):
-        allowance.spend(8 * len(row))
-        yield row
+def _filled_rows(sheet: Any, allowance: Allowance) -> SheetCells:
+    sheet.reset_dimensions()  # the stated size may be wrong, or reach to a far cell that is only formatted
+    rows = {}
+    for number, cells in enumerate(islice(sheet.iter_rows(), _MOST_ROWS), 1):
+        if cells:
+            allowance.spend(8 * len(cells))
+            row = list(map(_as_shown, cells[:_MOST_COLUMNS]))
+            while row and row[-1] in (None, ""):
+                row.pop()
+            if row:
+                rows[number] = row
+    return rows
 
 
-def _cell(value: object) -> object:
+def _as_shown(cell: Any) -> object:
+    value = cell.value
+    if type(value) is int and cell.number_format.startswith("00") and not cell.number_format.strip("0"):
+        return str(value).zfill(len(cell.number_format))  # an id, such as 007
     return " ".join(value.split()) if isinstance(value, str) else value
+
+
+def _fill_merged(rows: SheetCells, xml: bytes, allowance: Allowance) -> None:
+    """A merged cell stores its value in the top row only, but it stands for every row that it spans."""
+    from openpyxl.utils import column_index_from_string
+
+    last = max(rows, default=0)
+    for letters, top, bottom in _MERGED.findall(xml):
+        at, span = column_index_from_string(letters.decode()) - 1, range(int(top), min(int(bottom), last) + 1)
+        allowance.spend(8 * len(span))
+        if at < len(first := rows.get(span.start, [])):
+            for row in filter(None, map(rows.get, span[1:])):
+                allowance.spend(8 * max(0, at + 1 - len(row)))
+                row += [None] * (at + 1 - len(row))
+                row[at] = first[at]

@@ -1,4 +1,4 @@
-"""Sizes past which a file is refused. All lie well above real use; docs/formats.md lists them."""
+"""Sizes past which a file is refused. All lie well above real use; docs/limits.md lists them."""
 
 from .._errors import InputError
 
@@ -8,6 +8,7 @@ MOST_ROWS = 200_000_000
 DEEPEST_NESTING = 100
 LARGEST_DOCUMENT = 250_000_000
 """In bytes, for XML and JSON, which take many times their size in memory."""
+LARGEST_FIELD_TABLE = 100_000_000
 CHUNK = 500_000
 
 

@@ -14,7 +14,8 @@ from typing import Annotated, Self, TypeVar
 
 import click
 
-from .._errors import InputError, NotATreeError, UsageError, counted, suggestion, warnings_to
+from .._columns import COLUMNS
+from .._errors import InputError, NotATreeError, QsmError, UsageError, counted, suggestion, warnings_to
 from .._files._outputs import refuse_inputs, whole_file
 from .._options import option, values_of
 from .._registry import plugin_problems
@@ -24,10 +25,13 @@ from ..inputs._finding import InputFile, find_inputs
 from ..inputs._open import open_input
 from ..inputs._options import ReadOptions
 from ..pipeline._dispatch import Collected, dispatch, trees_by_warning
+from ..pipeline._join import Joined, JoinOptions, check_join, field_tables, join
+from ..pipeline._join_ids import ScoredTrees
 from ..pipeline._pools import pool_for
 from ..pipeline._step import Call, Item, Step
 from ..pipeline._work import Job, Outcome, Result, Task
 from ..pipeline.steps._trees import HARMONIZE, SCORE, HarmonizeOptions, ScoreOptions
+from ..readers.tables._field_table import FieldTable
 from ..tree import Tree
 from ..writers._table import Rows, Table, dump_csv, dump_json, table_writer, write_table
 from ._flags import Argument, Flag
@@ -60,9 +64,27 @@ class Choosing(Reading):
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Joining(JoinOptions):
+    join: str | None = option(
+        None, "Add the columns of this CSV or XLSX of field data, by id or by position.", metavar="TABLE"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.join is None and values_of(self, JoinOptions) != values_of(JoinOptions()):
+            raise UsageError("These options concern a field table. Name it with --join TABLE.")
+
+
 class Batch:
-    def __init__(self, paths: list[str], reading: Reading) -> None:
-        self.files, self.failures = find_inputs(paths), list[Row]()
+    def __init__(self, paths: list[str], reading: Reading, joining: Joining | None = None) -> None:
+        self._joining, self.joined = joining or Joining(), Joined()
+        self._tables: list[FieldTable] = []
+        self.files = find_inputs(
+            paths, leave_out=list(map(os.path.realpath, filter(None, [self._joining.join])))
+        )
+        self.failures: list[Row] = []
+        self._errors: list[str] = []
         self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()
@@ -71,9 +93,13 @@ class Batch:
 
     @property
     def status(self) -> int:
-        return int(bool(self.failures))
+        return int(bool(self.failures or self._errors))
 
     def __enter__(self) -> Self:
+        if self._joining.join is not None:
+            with warnings_to(self.warn):
+                self._tables = field_tables(Path(self._joining.join), self._joining)
+            check_join(self._tables, self._joining, COLUMNS)
         self._cleanup.enter_context(warnings_to(self.warn))
         return self
 
@@ -83,8 +109,9 @@ class Batch:
         say_some("Skipped", list(self.skipped.values()), rest)
         say_some("Repaired", self._repairs, rest)
         say_warnings([*((problem, []) for problem in plugin_problems), *self._warnings.items()], rest)
-        for row in self.failures:
-            say("Error", row["error"])
+        say_some("Note", self.joined.notes, rest)
+        for reason in (*(row["error"] for row in self.failures), *self._errors):
+            say("Error", reason)
 
     def warn(self, message: str | None, tree_id: str | None = None) -> None:
         if message:
@@ -95,7 +122,7 @@ class Batch:
         if not os.path.exists(path):  # noqa: PTH110 (unlike Path.exists, it never raises)
             return path
         inputs = [file.path for file in self.files if not file.gathered or self._holds_trees(file, path)]
-        refuse_inputs(path, [*inputs, *filter(None, [self._options.scan])])
+        refuse_inputs(path, [*inputs, *filter(None, [self._options.scan, self._joining.join])])
         return path
 
     def _holds_trees(self, file: InputFile, output: Path) -> bool:
@@ -110,7 +137,17 @@ class Batch:
         """A row for each tree in order, failed ones too."""
         rows = [outcome.row for outcome in self.outcomes(Call(SCORE, options or ScoreOptions()))]
         self.warn(pooling_warning(rows))
+        self.join(rows)
         return rows
+
+    def join(self, rows: list[Row]) -> None:
+        """Adds the field table's columns, if there is one. If that fails, the scores are still delivered."""
+        try:
+            if self._tables:
+                trees = ScoredTrees(rows, {file.shown: file for file in self.files})
+                join(trees, self._tables, self._joining, self.joined)
+        except QsmError as error:
+            self._errors.append(error.text)
 
     def each(self, work: Callable[[Tree], _Answer], *, lone: str | None = None) -> Iterator[_Answer]:
         """What `work` gives for each tree that does not fail."""
@@ -173,8 +210,12 @@ def check_table(batch: Batch, output: Path | None) -> None:
         table_writer(batch.output(output))
 
 
-def deliver(rows: Rows, output: Path | None, as_json: bool, shown: Sequence[str] | None) -> None:
+def deliver(
+    rows: Rows, output: Path | None, as_json: bool, shown: Sequence[str] | None, joined: Joined | None = None
+) -> None:
     """Prints the columns `shown`, or CSV if that is None, unless the table goes to a file or out as JSON."""
+    if joined is not None:
+        rows = joined.added_to(rows, typed=output is None or output.suffix.lower() != ".csv")
     table = Table(rows)
     if output is not None and table.names:
         say("Wrote", str(write_table(rows, output)))

@@ -114,6 +114,7 @@ def _executed(
     say_some("Skipped", [worded(reason, "yaml") for reason in record["skipped"]], rest)
     say_some("Repaired", [f"{tree}: {text}." for tree, text in record["repairs"].items()], rest)
     say_warnings([(worded(each["message"], "yaml"), each["trees"]) for each in record["warnings"]], rest)
+    say_some("Note", [worded(note, "yaml") for note in record["notes"]], rest)
     if left := record["left_from_earlier_runs"]:
         say("Note", f"left from earlier runs, and no part of this one: {listing(left, 3)}.")
     say_some("Error", [worded(reason, "yaml") for reason in record["failures"]], rest)

@@ -8,17 +8,16 @@ from typing import Any, Self, get_origin, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from .._columns import COLUMNS
 from .._errors import UsageError, require_choice, suggestion
 from .._options import choices, members, values_of
 from .._types import StrPath
+from ._named_columns import with_known_columns
 from ._settings import FITTING_STEPS, PIPELINE_VERSION, Settings, WrittenStep
 from ._step import Call, Step
 from ._yaml import Value, load_yaml
 from .steps import STEPS
 
 _LENIENT = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
-_COLUMN_OPTIONS = ("indices", "by")
 _NAMING_OPTIONS = ("folder", "name", "format", "kind")
 _PATHS = [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]
 
@@ -47,7 +46,7 @@ class Pipeline:
         calls = tuple(_call(step, base) for step in steps)
         _check_order(steps, calls)
         calls = _with_one_fit(steps, calls)
-        _check_columns(steps, calls)
+        calls = with_known_columns(steps, calls, base)
         inputs = tuple(_rebased(value, base) for value in settings.inputs)
         return cls(base, inputs, (base / _rebased(output, base)).resolve(), calls)
 
@@ -200,21 +199,6 @@ def _check_order(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
         if problem:
             raise UsageError(f"{written.place}: The step '{name}' {problem}")
         outputs.add((name, *naming))
-
-
-def _check_columns(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
-    """Catches a misspelt column of the scores, unless some step adds columns of the user's own."""
-    if any(step.name in ("label", "join", *STEPS.providers) for step in steps):
-        return
-
-    for written, call in zip(steps[1:], calls[1:], strict=True):
-        for option in written.options.keys() & _COLUMN_OPTIONS:
-            named = getattr(call.options, option) or ()
-            for column in [named] if isinstance(named, str) else named:
-                if column not in COLUMNS:
-                    raise written.options[option].error(
-                        f"The scores have no column '{column}'. {suggestion(column, COLUMNS)}"
-                    )
 
 
 def pipeline_schema() -> dict[str, Any]:

@@ -16,6 +16,7 @@ from ..analysis._scores import pooling_warning
 from ..tree import Tree
 from ._config import Pipeline, load_pipeline
 from ._dispatch import Collected, Progress, dispatch
+from ._join import LATE_COLUMNS, Joined
 from ._layers import digest, kept_name, kept_tree
 from ._output import OutputFolder, claimed
 from ._plan import Plan, file_work, tree_work
@@ -67,6 +68,22 @@ def execute(
         return running.save_record(timings), running.rows
 
 
+def _joins_first(calls: list[Call]) -> list[tuple[int, Call]]:
+    """The numbered calls, with each `join` ahead of the steps whose tables should have its columns."""
+    ordered: list[tuple[int, Call]] = []
+    for position, call in enumerate(calls):
+        at = len(ordered)
+        while call.step.name == "join" and at and _may_wait_for(ordered[at - 1][1], call):
+            at -= 1
+        ordered.insert(at, (position, call))
+    return ordered
+
+
+def _may_wait_for(earlier: Call, join: Call) -> bool:
+    adds = LATE_COLUMNS.get(earlier.step.name)
+    return not earlier.step.gather or (adds is not None and set(adds).isdisjoint(join.options.by or ()))
+
+
 class _Run:
     def __init__(self, plan: Plan, output: OutputFolder, progress: Progress | None) -> None:
         self.plan, self.output, self.collected = plan, output, Collected(plan.files, progress)
@@ -76,6 +93,7 @@ class _Run:
         self.rows: list[Row] = []
         self.warnings = list(plugin_problems)
         self.tree_columns: list[str] = []
+        self.joined = Joined()
         self.failures: list[str] = []
         self.written: dict[str, Stamp] = {}
         named = [plan.pipeline.base / name for name in plan.option_files]
@@ -117,7 +135,7 @@ class _Run:
         for outcome in self.collected.outcomes:
             for name, rows in outcome.tables.items():
                 tables[name] += rows
-        for position, call in enumerate(self.calls):
+        for position, call in _joins_first(self.calls):
             if call.step.gather and self.rows:
                 self._once(f"gather {position}", "", call.step.gather, call, tables)
         # Rows follow from the inputs and the steps, so these two decide whether a `finish` is still good.
@@ -145,7 +163,9 @@ class _Run:
 
         staging, earlier = Staging(self.output.staging), len(self.warnings)
         files = {file.shown: file for file in self.plan.files}
-        study = Study(self.rows, tables, files, self.head, staging, tree, self.warnings, self.tree_columns)
+        study = Study(
+            self.rows, tables, files, self.head, staging, tree, self.warnings, self.tree_columns, self.joined
+        )
         try:
             with self.collected.seconds.spent_in(call.step.name), warnings_to(study.warn):
                 work(study, call.options)
@@ -161,7 +181,7 @@ class _Run:
         record = self.head | record_results(
             self.plan, self.collected, self.output.journal, self.written, warnings, self.failures
         )
-        record["timings"] = timings
+        record |= {"notes": self.joined.notes, "timings": timings}
         staging = Staging(self.output.staging)
         with staging.state_path(RECORD_NAME).open("w", encoding="utf-8", newline="\n") as file:
             json.dump(record, file, indent=1)

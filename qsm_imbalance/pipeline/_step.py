@@ -16,6 +16,7 @@ from ..inputs._finding import InputFile
 from ..scan import Scan
 from ..tree import Tree
 from ..writers._table import Rows, TableFormat, plain, write_table
+from ._join import Joined
 
 RECORD_NAME = "run.json"
 FOLDER_HELP = "The folder, within the output, for each tree's file."
@@ -129,6 +130,7 @@ class Study:
     _warnings: list[str]
     _tree_columns: list[str]
     """The columns that tell which tree a model is of, once a step has settled that."""
+    _joined: Joined = field(default_factory=Joined)
 
     def path(self, name: str) -> Path:
         """Where to write the output file `name`, which is relative to the output folder."""
@@ -213,4 +215,6 @@ class TableOptions(Named):
 
 
 def save(target: Item | Study, name: str, rows: Rows, options: TableOptions) -> None:
+    if isinstance(target, Study):
+        rows = target._joined.added_to(rows, typed=options.format != "csv")
     write_table(rows, target.path(f"{name}.{options.format}"))

@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -24,10 +24,11 @@ Rows: TypeAlias = "pd.DataFrame | Iterable[Mapping[str, Any]]"
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBERS = re.compile(r"([+-]?\d+(\.\d+)?(e[+-]?\d+)?( |$))+")
 _MOST_SHEET_ROWS = 1_048_575
+_DATES = {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss"}
 
 
 class Table:
-    """Column names over rows of plain values, in which None stands for a missing one."""
+    """Column names over rows of plain values and dates, in which None stands for a missing one."""
 
     def __init__(self, rows: Rows) -> None:
         self.names: list[str]
@@ -42,7 +43,7 @@ class Table:
             self._rows = lambda: (map(row.get, self.names) for row in listed)
 
     def rows(self) -> Iterable[list[Any]]:
-        return ([plain(value) for value in row] for row in self._rows())
+        return ([value if type(value) in _DATES else plain(value) for value in row] for row in self._rows())
 
 
 def plain(value: Any) -> Any:
@@ -82,7 +83,8 @@ def dump_csv(table: Table, file: IO[str]) -> None:
 def dump_json(table: Table, file: IO[str]) -> None:
     file.write("[")
     for number, row in enumerate(table.rows()):
-        file.write(f"{',' if number else ''}\n  {json.dumps(dict(zip(table.names, row, strict=True)))}")
+        text = json.dumps(dict(zip(table.names, row, strict=True)), default=str)
+        file.write(f"{',' if number else ''}\n  {text}")
     file.write("\n]\n")
 
 
@@ -105,11 +107,10 @@ def _write_parquet(table: Table, path: Path) -> None:
     import pyarrow.parquet
 
     def column(values: Sequence[Any]) -> Any:
-        if any(isinstance(value, str) for value in values):
+        kinds = {type(value) for value in values if value is not None}
+        if any(issubclass(kind, str) for kind in kinds) or (len(kinds) > 1 and kinds & _DATES.keys()):
             return pyarrow.array([None if value is None else str(value) for value in values])
-        return pyarrow.array(
-            values, None if any(value is not None for value in values) else pyarrow.float64()
-        )
+        return pyarrow.array(values, None if kinds else pyarrow.float64())
 
     columns = list(zip(*table.rows(), strict=True)) or [()] * len(table.names)
     with path.open("wb") as file:
@@ -119,9 +120,10 @@ def _write_parquet(table: Table, path: Path) -> None:
 def _write_xlsx(table: Table, path: Path) -> None:
     from xlsxwriter import Workbook
 
-    with path.open("wb") as file, Workbook(file, {"constant_memory": True}) as book:
+    with path.open("wb") as file, Workbook(file, {"constant_memory": True, "remove_timezone": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})
         sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        dates = {kind: book.add_format({"num_format": shown}) for kind, shown in _DATES.items()}
         sheet.freeze_panes(1, 1)
         for column, name in enumerate(table.names):
             sheet.set_column(column, column, max(len(name) + 2, 12 if column else 24))
@@ -131,7 +133,8 @@ def _write_xlsx(table: Table, path: Path) -> None:
                 raise OutputError(f"A sheet holds only {_MOST_SHEET_ROWS:,} rows. Write .csv or .parquet.")
             for column, cell in enumerate(row):
                 if cell not in (None, ""):
-                    (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell)
+                    write = sheet.write_string if isinstance(cell, str) else sheet.write
+                    write(number, column, cell, dates.get(type(cell)))
 
 
 _WRITERS: dict[str, Callable[[Table, Path], None]] = {

@@ -96,10 +96,10 @@ def test_names_and_a_field_table_label_the_trees(cli):
 
 def test_a_failed_step_leaves_the_others_done(cli):
     write_stick("models/a.csv")
-    Path("field.csv").write_text("tree_id,species\na,Acer\na,Fagus\n")
+    Path("field.csv").write_text("tree_id,species\nb,Acer\nc,Fagus\n")
     done = cli("run", write_pipeline("[score, {join: {table: field.csv}}, cluster]"))
     assert (done.status, len(rows())) == (1, 1)
-    assert "Step join: field.csv: lines 2 and 3 have the same id" in done.err
+    assert "Step join: field.csv is not joined: its column 'tree_id' has b, c" in done.err
     assert "Step cluster: This analysis needs at least 2" in done.err
 
 

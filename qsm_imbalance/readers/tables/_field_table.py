@@ -1,136 +1,196 @@
 """Tables with a row for each tree: field data such as species, and our own scores."""
 
-import csv
-import io
+import math
 import re
-import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
-from unicodedata import normalize
 
+from ..._axes import METERS_IN
 from ..._columns import COLUMNS
-from ..._errors import InputError, QsmWarning, blaming, suggestion
-from ..._files._documents import is_workbook, sheets
-from ..._files._layout import DELIMITERS, split_rows
+from ..._errors import InputError, blaming, suggestion
+from ..._files._labeled_rows import Lines, Page, read_pages
+from ..._files._layout import MISSING, Decimal, number
+from ..._files._roles import name_and_unit
 from ..._files._source import Source
 from ..._types import Row
 
 ID_SEPARATOR = "/"
-_SAMPLE_ROWS = 50
-_MISSING = ("", "NA", "#N/A")
+_EMPTY = ("", "NA", "#N/A")
+_UNIT = re.compile(
+    r"[(\[].+[)\]]|(in )?([cdmk]?m|ft|in(ch(es)?)?|feet|(centi|milli)?met(er|re)s?|k?g|mg|t|l|ha|%|°"
+    r"|deg(rees?)?|gon|a|yrs?|years?)(\^?[23²³])?(/.+)?",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(
+    r"((grand|sub|plot)[ -]?)?(totals?|totale|sum|summe|somme|suma|gesamt|mean|average|avg|median"
+    r"|mittel(wert)?|moyenne|sd|std(ev)?|count|ergebnis)\b.{0,20}",
+    re.IGNORECASE,
+)
+# 007, 1E5 and a number of 16 digits are ids.
+_NUMBER = re.compile(r"[-+−]?(?!0\d|\d{16}|\d+[eE]\d)[\d.,'\u2019 \u00a0\u202f]*\d([eE][-+]?\d+)?")
+_CLEAR_FRACTION = re.compile(r"[-+−]?(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+)")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_NAMES_IDS = re.compile(
+    r"(.*[\W_])?(id|tag|no|nr|code|tree|plot)\.?|(tree|plot|stem)(id|no|nr|tag)", re.IGNORECASE
+)
+
+
+def plain_name(column: str) -> str:
+    """'Tree ID' and tree_id are one name."""
+    return re.sub(r"[\W_]", "", column.casefold()) or column
 
 
 @dataclass(frozen=True)
 class FieldTable:
     name: str
     header: list[str]
-    rows: list[tuple[int, list[str]]]
-    """Each with its line number."""
+    rows: Lines
+    page: Page
+    units: tuple[str, ...] = ()
+    """The cells of a row of units under the header."""
+    totals: tuple[int, ...] = ()
+    """The lines of totals and means, which are not among the `rows`."""
 
     @classmethod
     def read(cls, path: Path, encoding: str | None = None) -> Self:
-        """Of a workbook, the first sheet."""
-        with blaming(path.name):
-            (_, header), *rows = _table_rows(normalize("NFC", _text(path, encoding)))
-            if twice := [name for name in header if name and header.count(name) > 1]:
-                raise InputError(f"two columns are called '{twice[0]}'. Rename one.")
-        return cls(path.name, header, rows)
+        return cls.read_all(path, encoding)[0]
 
-    def has(self, column: str) -> bool:
-        return column.casefold() in map(str.casefold, self.header)
+    @classmethod
+    def read_all(cls, path: Path, encoding: str | None = None) -> list[Self]:
+        """A text file's one table, or that of each sheet."""
+        with blaming(path.name):
+            pages = read_pages(Source(path), encoding)
+        names = [f"{path.name}, sheet '{page.title}'" if pages[1:] else path.name for page in pages]
+        return [cls(name, page.header, page.rows, page) for name, page in zip(names, pages, strict=True)]
+
+    def of_trees(self) -> Self:
+        """Without the rows that are no trees: units, totals, and the header again."""
+        table, (_, first) = self, self.rows[0]
+        units_over_numbers = (
+            _UNIT.fullmatch(cell) and any(map(_is_number, self._column(at)[1:4]))
+            for at, cell in enumerate(first)
+        )
+        if any(units_over_numbers) and not any(map(_is_number, first)):
+            table = replace(self, rows=self.rows[1:], units=tuple(first))
+        totals = {line for line, cells in table.rows if _is_total(cells)}
+        rows = [(line, cells) for line, cells in table.rows if line not in totals and cells != self.header]
+        return replace(table, rows=rows, totals=tuple(sorted(totals)))
+
+    def find(self, column: str) -> str | None:
+        """The column as the table spells it."""
+        alike = (name for name in self.header if name and plain_name(name) == plain_name(column))
+        return column if column in self.header else next(alike, None)
+
+    def require(self, column: str) -> str:
+        if (found := self.find(column)) is None:
+            hint = suggestion(column, filter(None, self.header))
+            raise InputError(f"{self.name}: there is no column '{column}'. {hint}")
+        return found
+
+    def cells(self, column: str) -> list[str]:
+        return self._column(self.header.index(self.require(column)))
+
+    def _column(self, at: int) -> list[str]:
+        return [cells[at] if at < len(cells) else "" for _, cells in self.rows]
+
+    def require_regular(self) -> None:
+        if twice := [name for name in self.header if name and self.header.count(name) > 1]:
+            raise InputError(f"{self.name}: two columns are called '{twice[0]}'. Rename one.")
+        width = max(at for at, name in enumerate(self.header, 1) if name)
+        for line, cells in self.rows:
+            if any(cells[width:]) and self.page.title is None:  # on a sheet, that is a note in the margin
+                raise InputError(
+                    f"{self.name}: line {line} has more cells than the header. Quote cells that hold the "
+                    "delimiter."
+                )
+
+    def contents(self, without: Sequence[str] = ()) -> tuple[list[str], list[list[str | None]]]:
+        """The names of the other columns, and each row's cells in them."""
+        self.require_regular()
+        names = [name for name in self.header if name and name not in without]
+        columns = [[None if cell in _EMPTY else cell for cell in self.cells(name)] for name in names]
+        return names, [[column[row] for column in columns] for row in range(len(self.rows))]
 
     def by_id(self, keys: Sequence[str]) -> tuple[list[str], dict[str, list[str | None]]]:
         """The other columns' names, and their cells by the id that the columns `keys` make up."""
-        if absent := [key for key in keys if not self.has(key)]:
-            hint = suggestion(absent[0], filter(None, self.header))
-            raise InputError(f"{self.name}: there is no column '{absent[0]}'. {hint}")
-        id_columns = [[*map(str.casefold, self.header)].index(key.casefold()) for key in keys]
-        named = [at for at, name in enumerate(self.header) if name]
-        others = [at for at in named if at not in id_columns]
+        names, contents = self.contents(list(map(self.require, keys)))
         lines, cells_by_id = dict[str, int](), {}
-        for line, filled in self.rows:
-            cells = [*filled, *[""] * len(self.header)]
-            own = ID_SEPARATOR.join(cells[at] for at in id_columns)
-            if any(cells[named[-1] + 1 :]):
-                problem = f"line {line} has more cells than the header. Quote cells that hold the delimiter."
-            elif not all(cells[at] for at in id_columns):
-                problem = f"line {line} has no id. Fill it in, or delete the line."
-            elif lines.setdefault(own, line) != line:
-                problem = (
-                    f"lines {lines[own]} and {line} have the same id, '{own}'. Keep one row for each tree."
+        for (line, _), cells, *parts in zip(self.rows, contents, *map(self.cells, keys), strict=True):
+            own = ID_SEPARATOR.join(parts)
+            if not any(parts) and all(_is_number(cell) for cell in cells if cell) and None in cells:
+                continue  # sums without a label
+            if not all(parts):
+                raise InputError(f"{self.name}: line {line} has no id. Fill it in, or delete the line.")
+            if lines.setdefault(own, line) != line:
+                raise InputError(
+                    f"{self.name}: lines {lines[own]} and {line} have the same id, '{own}', in the column "
+                    f"'{ID_SEPARATOR.join(keys)}'. Keep one row for each tree."
                 )
+            cells_by_id[own] = cells
+        return names, cells_by_id
+
+    def meters(self, column: str) -> list[float]:
+        """A column of lengths, in the unit that its name or the row of units states. NaN where empty."""
+        at = self.header.index(column)
+        unit = name_and_unit(column)[1] or "".join(self.units[at : at + 1]).strip("()[]").lower()
+        lengths = []
+        for (line, _), cell in zip(self.rows, self.cells(column), strict=True):
+            try:
+                lengths.append(number(cell, self._decimal, certain=False) * METERS_IN.get(unit, 1.0))
+            except ValueError:
+                raise InputError(
+                    f"{self.name}: line {line}, column {column}: '{cell[:40]}' is no clear number. Correct "
+                    "it, or empty the cell."
+                ) from None
+        return lengths
+
+    def values(self, column: str) -> dict[str, object]:
+        """The number or date that each text of the column stands for. Empty for ids and for other text."""
+        at, found = self.header.index(column), dict[str, object]()
+        for (line, _), cell in zip(self.rows, self.cells(column), strict=True):
+            if cell.lower() in MISSING:
+                found[cell] = None
+            elif self.page.title is None or isinstance(self.page.cells[line][at], datetime):
+                found[cell] = self._value(cell)
             else:
-                cells_by_id[own] = [None if cells[at] in _MISSING else cells[at] for at in others]
-                continue
-            raise InputError(f"{self.name}: {problem}")
-        return [self.header[at] for at in others], cells_by_id
+                found[cell] = self.page.cells[line][at]
+        kinds = {
+            float if type(value) is int else type(value) for value in found.values() if value is not None
+        }
+        if kinds == {date, datetime}:
+            return {cell: value and datetime.fromisoformat(cell) for cell, value in found.items()}
+        is_typed = len(kinds) == 1 and kinds <= {float, bool, date, datetime}
+        return found if is_typed and not _NAMES_IDS.fullmatch(column) else {}
+
+    def _value(self, cell: str) -> object:
+        with suppress(ValueError):
+            if _ISO_DATE.fullmatch(cell):
+                return datetime.fromisoformat(cell) if ":" in cell else date.fromisoformat(cell)
+            if _is_number(cell) and math.isfinite(value := number(cell, self._decimal, certain=False)):
+                return int(value) if cell.lstrip("+-−").isdigit() else value
+        return cell
+
+    @cached_property
+    def _decimal(self) -> Decimal:
+        """1.234 and 1,234 could be either, so the other numbers decide."""
+        found = (_CLEAR_FRACTION.fullmatch(cell) for _, cells in self.rows for cell in cells)
+        marks = [match[1] or match[2] for match in found if match]
+        return "comma" if marks.count(",") > marks.count(".") else "point"
 
 
-def _text(path: Path, encoding: str | None) -> str:
-    source = Source(path)
-    if is_workbook(source):
-        return "".join(sheet.read().decode() for sheet in list(sheets(source).values())[:1])
-    if source._encoding is None:
-        raise InputError("this is not a table that can be read. Save it as CSV or XLSX.")
-    try:
-        text = source.read().decode(encoding or source._encoding)
-    except UnicodeError:
-        if encoding:
-            raise InputError(f"it is not in the encoding {encoding}. Save it as CSV UTF-8.") from None
-        warnings.warn(
-            f"{path.name} is not Unicode, and was read as Western European text. If its letters come out "
-            "wrong, save it as CSV UTF-8 or name its `encoding`.",
-            QsmWarning,
-            stacklevel=1,
-        )
-        text = source.read().decode("cp1252", "replace")
-    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+def _is_number(cell: str) -> bool:
+    return len(cell) < 40 and bool(_NUMBER.fullmatch(cell))
 
 
-def _table_rows(text: str) -> list[tuple[int, list[str]]]:
-    """The header and the rows below it."""
-    first_lines = text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
-    readings = [
-        _split(text, mark)
-        for mark in DELIMITERS
-        if mark != " " and 2 * sum(mark in line for line in first_lines) > sum(map(bool, first_lines))
-    ] or [[]]
-    rows = max(
-        readings, key=lambda rows: (min(len(rows), 2), _agreement(rows), len(rows[0][1]) if rows else 0)
-    )
-    if len(rows) < 2:
-        raise InputError("it needs a header and rows, with an id and at least one more column in each.")
-    header = rows[0][1]
-    if all(len(cells) == len(header) + 1 and cells[0].isdigit() for _, cells in rows[1:]) and any(
-        cells[-1] for _, cells in rows[1:]
-    ):
-        header.insert(0, "")  # R writes no name over its row names
-    return rows
-
-
-def _split(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    reader = split_rows(io.StringIO(text + "\n\x04"), delimiter)
-    try:
-        *rows, last = [
-            (reader.line_num, [cell.strip(" \t\u00a0\x1a\0") for cell in cells]) for cells in reader
-        ]
-    except csv.Error:
-        return []
-    if last[1] != ["\x04"]:  # the mark at the end was swallowed
-        raise InputError(
-            f"a quotation mark after line {rows[-1][0] if rows else 0} is never closed. Close it."
-        )
-    rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("# ")]
-    filled = [sum(map(bool, cells)) for _, cells in rows[:_SAMPLE_ROWS]]
-    # Titles fill fewer cells than the rows do, but so does a header with no name over R's row names.
-    least = max(2, sorted(filled)[len(filled) // 2] - 1 if filled else 0)
-    return next((rows[at:] for at, count in enumerate(filled) if count >= least), [])
-
-
-def _agreement(rows: list[tuple[int, list[str]]]) -> int:
-    return sum(len(cells) == len(rows[0][1]) for _, cells in rows[:_SAMPLE_ROWS])
+def _is_total(cells: list[str]) -> bool:
+    """A word such as 'Total' leads the row, and little but numbers follow."""
+    first, *others = filter(None, cells)
+    return bool(_TOTAL.fullmatch(first)) and sum(not re.search(r"\d|^\W+$", cell) for cell in others) <= 1
 
 
 def is_score_table(path: Path) -> bool:
@@ -145,6 +205,7 @@ def is_score_table(path: Path) -> bool:
 def read_score_table(path: Path) -> list[Row]:
     """In a summary of replicates, the means stand for the scores."""
     table = FieldTable.read(path)
+    table.require_regular()
     header = [name.removesuffix("_mean") for name in table.header]
     if "tree_id" not in header and "representative" in header:
         header[header.index("representative")] = "tree_id"
@@ -153,12 +214,12 @@ def read_score_table(path: Path) -> list[Row]:
             f"{path}: line {uneven[0]} does not have {len(header)} cells. Write the table again."
         )
     return [
-        {name: _value(name, cell) for name, cell in zip(header, cells, strict=True) if name}
+        {name: _score(name, cell) for name, cell in zip(header, cells, strict=True) if name}
         for _, cells in table.rows
     ]
 
 
-def _value(name: str, cell: str) -> Any:
+def _score(name: str, cell: str) -> Any:
     if name in COLUMNS and COLUMNS[name].unit is not None:
         try:
             return float(cell.replace(",", "."))
