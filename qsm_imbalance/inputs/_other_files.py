@@ -29,7 +29,6 @@ _BY_CONTENT = {
     rb"PK\x03\x04|PK\x05\x06|7z\xbc\xaf|Rar!|.{257}ustar": "an archive. Unpack it, and give the folder.",
     rb"PAR1|ARROW1": "a Parquet or Arrow table. Load it with pandas, and pass it to qsm_imbalance.read.",
     rb"\x89HDF": "HDF5, but no MAT file. In Octave, save it again with: save('-v7', 'tree.mat', 'qsm').",
-    rb"ASTM-E57": "an E57 scan. Convert it to LAZ, for instance in CloudCompare.",
     rb"\s*<\?xml.*?<tree\b.*?<branch\b|\s*<tree\b.*?<branch\b": (
         "TreeAIBox's XML. Export its nodes as a table of id, parent, x, y, z and radius."
     ),
@@ -44,7 +43,8 @@ _BY_SUFFIX = {
     ".qsm": "arbor's own binary format. Write the model as CSV in arbor.",
 }
 _MODEL_NAME = re.compile(
-    r"(cylinder|cyl_data).*\.txt|.*_trees(_info)?\.txt|.*\.(mat|rds|rda|rdata|archi|swc|rsml|mtg|ply|la[sz])"
+    r"(cylinder|cyl_data).*\.txt|.*_trees(_info)?\.txt|.*\.(mat|rds|rda|rdata|archi|swc|rsml|mtg|ply|la[sz]"
+    r"|e57|ptx)"
 )
 # Columns, as plain names, that only these tables have together.
 _COMPANION_TABLES = {

@@ -95,7 +95,7 @@ class PositionMatch:
             trees, stems = (f"{x:.1f}, {y:.1f}" for x, y in map(_middle, (self._trees, self._stems)))
             raise InputError(
                 f"{found}. The trees stand around {trees}, and its stems around {stems}. Give both in the "
-                "same coordinates, move the map with --offset X,Y, or allow more with --match-distance METERS."
+                "same coordinates, move the map with --offset X,Y, or raise --match-distance."
             )
 
     def doubts(self) -> Iterator[str]:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from .._columns import COLUMNS
 from .._errors import suggestion, warnings_to
-from ..readers.tables._field_table import plain_name
 from ._join import check_join, field_tables
 from ._settings import WrittenStep
 from ._step import Call
@@ -36,7 +35,7 @@ def with_known_columns(steps: list[WrittenStep], calls: tuple[Call, ...], base: 
 
 def _respelled(written: WrittenStep, call: Call, known: list[str], is_complete: bool) -> Call:
     def spelled(option: str, column: str) -> str:
-        alike = {name for name in known if plain_name(name) == plain_name(column)}
+        alike = {name for name in known if name.casefold() == column.casefold()}
         if column not in known and len(alike) == 1:
             return alike.pop()
         if column not in known and is_complete:

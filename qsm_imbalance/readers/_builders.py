@@ -181,7 +181,7 @@ def _linked(cylinders: Cylinders, radius: Floats, length: Floats, position: Floa
     part = np.diff(reached, prepend=0.0)
     part[first_node] = reached[first_node]
 
-    source_id = hierarchy.ids[cylinder]
+    ids = {"source_id": hierarchy.ids, "_parent_id": np.where(above < 0, hierarchy.ids, hierarchy.ids[above])}
     return Forest(
         xyz=xyz,
         parent=parent,
@@ -189,7 +189,7 @@ def _linked(cylinders: Cylinders, radius: Floats, length: Floats, position: Floa
         volume=(np.pi * radius**2 * length)[cylinder] * part,
         link=is_start & (parent >= 0),
         density=None if cylinders.density is None else cylinders.density[cylinder],
-        attributes={"source_id": source_id} | {name: v[cylinder] for name, v in cylinders.attributes.items()},
+        attributes={name: values[cylinder] for name, values in (ids | cylinders.attributes).items()},
         places=hierarchy.places.take(cylinder),
         may_be_root=cylinder == 0
         if cylinders.first_is_root and above[0] < 0

@@ -51,6 +51,8 @@ def fields_of_matrix(matrix: Floats) -> Columns:
     for at in (10, 12):
         labelled = matrix[:, at : at + 3]
         if labelled.shape[1] == 3 and (labelled == np.floor(labelled)).all() and labelled[:, 2].min() >= 1:
+            added = 10 if at == 12 else 15 if matrix.shape[1] > 15 else 13
+            fields |= {"added": matrix[:, added]} if added < matrix.shape[1] else {}
             return fields | dict(zip(LABELS, labelled.T, strict=True))
     return fields
 
@@ -81,7 +83,9 @@ def treeqsm_tree(fields: Columns, places: Places, options: ModelOptions, info: I
         density=fields.get("density"),
         hierarchy=hierarchy,
         extension=extension,
-        attributes=labels(branch=fields.get("branch"), branch_order=fields.get("branch_order")),
+        attributes=labels(
+            branch=fields.get("branch"), branch_order=fields.get("branch_order"), _added=fields.get("added")
+        ),
         first_is_root=bool(ids[0] == ids.min()),
     )
     return tree_from_cylinders(cylinders, options, info)
@@ -183,7 +187,7 @@ def _in_order_of(free: Floats, lone: Ints, fields: Columns) -> Ints:
     return rows
 
 
-_NAMES += [f"column {number}" for number in range(11, 16)]
+_NAMES += [f"column {number}" for number in range(11, 17)]
 
 
 def _radius_column(layout: Layout | None) -> int | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._errors import InputError, NotATreeError, listing, suggestion
 from ..._files._limits import require_shallow
-from ..._files._mat import HEADER_BYTES, MatValue, hdf5_variables, mat_variables
+from ..._files._mat import MatValue, is_mat, open_mat
 from ..._files._source import Source
 from ..._info import Info
 from ..._types import Columns
@@ -22,8 +22,9 @@ from ._cylinders import LABELS, fields_of_matrix, looks_like_cylinders, treeqsm_
 # By layout, each field's name in the file.
 _STRUCT = {name: name for name in ("radius", "length", "start", "axis", "parent", "extension", "branch")}
 _STRUCT |= {"branch_order": "BranchOrder", "position": "PositionInBranch", "bottom_radius": "UnmodRadius"}
+_STRUCT |= {"added": "added"}
 _FLAT = {"radius": "Rad", "length": "Len", "start": "Sta", "axis": "Axe", "parent": "CPar"}
-_FLAT |= {"extension": "CExt", "labels": "BoC"}
+_FLAT |= {"extension": "CExt", "labels": "BoC", "added": "Added"}
 _REQUIRED = ("radius", "length", "start", "axis", "parent")
 _EMPTY = "Check that TreeQSM's run finished."
 
@@ -39,17 +40,9 @@ class _Stored:
     """Which tree of a batch run it models."""
 
 
-def _is_mat(source: Source) -> bool:
-    marked = source.head[HEADER_BYTES - 4 : HEADER_BYTES] in (b"\0\1IM", b"\1\0MI", b"\0\2IM", b"\2\0MI")
-    return marked or source.head.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"))
-
-
 def _read(source: Source, options: ModelOptions) -> list[Model]:
-    data = source.read()
-    if data.startswith(b"MATLAB 7.3"):
-        with hdf5_variables(data) as variables:
-            return _models(variables, options)
-    return _models(mat_variables(data), options)
+    with open_mat(source.read()) as variables:
+        return _models(variables, options)
 
 
 def _models(variables: dict[str, MatValue], options: ModelOptions) -> list[Model]:
@@ -109,7 +102,8 @@ def _search(value: MatValue, name: str, depth: int = 0) -> Iterator[_Stored]:
             matrix = value.load().astype(np.float64)
         if name.lower().startswith("cyldata") or looks_like_cylinders(matrix):
             yield _Stored(
-                fields_of_matrix(matrix), {field: field for field in (*_REQUIRED, "extension", *LABELS)}
+                fields_of_matrix(matrix),
+                {field: field for field in (*_REQUIRED, "extension", "added", *LABELS)},
             )
 
 
@@ -183,6 +177,11 @@ def _fields(stored: _Stored) -> Columns:
 
 
 READERS = (
-    Reader("treeqsm_mat", "TreeQSM's MAT files, with one model or many", _is_mat, _read),
+    Reader(
+        "treeqsm_mat",
+        "TreeQSM's MAT files, with one model or many",
+        lambda source: is_mat(source.head),
+        _read,
+    ),
     Reader("smartqsm", "SmartQSM's *_qsm.mat", lambda source: False, _read),  # told apart once it is open
 )
