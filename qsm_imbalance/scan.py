@@ -67,6 +67,11 @@ class Scan:
     def __repr__(self) -> str:
         return f"<Scan: {len(self):,} points{''.join(f', {name}' for name in self.fields)}>"
 
+    def _repr_html_(self) -> str:
+        from ._notebook import scan_html
+
+        return scan_html(self.xyz, self.fields, self.info)
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"fields": dict(self.fields)}
 

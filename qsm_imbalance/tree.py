@@ -122,6 +122,11 @@ class Tree:
     def __repr__(self) -> str:
         return f"<Tree {self.info.tree_id!r}: {len(self) - 1:,} edges, weight {self.weight.sum():.4g}>"
 
+    def _repr_html_(self) -> str:
+        from ._notebook import tree_html
+
+        return tree_html(self.xyz, self.parent, self.radius, self.link, self.volume, self.info)
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A Tree is read-only. Build a new one from changed copies of its arrays.")
 

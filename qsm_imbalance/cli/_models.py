@@ -120,7 +120,7 @@ def balance(
             "--output",
             "-o",
             metavar="OUT",
-            help="A mesh (.ply, .obj, .glb) of the tree beside its balanced version, or that version alone "
+            help="A mesh (.bin, .ply, .obj, .glb) of the tree beside its balanced version, or that version alone "
             f"as a model (.csv, .rds, .swc, .nwk). For several trees put {PLACEHOLDER} in the name.",
         ),
     ],
@@ -131,7 +131,7 @@ def balance(
     """Turn each subtree until its centroid lies straight ahead: the same wood, perfectly balanced."""
     from ..core._balance import balance
 
-    if to is not None or Path(output).suffix.lower() not in (".ply", ".obj", ".glb"):
+    if to is not None or Path(output).suffix.lower() not in (".bin", ".ply", ".obj", ".glb"):
         return _save_each(paths, reading, output, to, balance)
     with Batch(paths, reading) as batch:
         write_each(

@@ -18,6 +18,7 @@ from ..pipeline.steps._trees import SCORE, ScoreOptions
 from ..writers._figure import FigureOptions, scores_figure, tree_figure
 from ..writers._mesh import MeshOptions, write_mesh
 from ..writers._paint import PaintOptions, paint_scan
+from ..writers._paint_formats import scan_writer
 from ..writers._scene import ColorOptions
 from ._batch import PLACEHOLDER, Batch, Choosing, Paths, Reading, per_tree, write_each
 from ._flags import Argument, Flag
@@ -38,13 +39,15 @@ def _require_suffix(output: str | Path, *suffixes: str) -> None:
 
 def mesh(
     paths: Paths,
-    output: Annotated[str, _output(f"A .ply, .obj or .glb, which takes all the trees. {_EACH}")],
+    output: Annotated[
+        str, _output(f"A .bin for CloudCompare, or a .ply, .obj or .glb, of all trees. {_EACH}")
+    ],
     reading: Choosing,
     options: MeshOptions,
 ) -> int:
     """Write a colored mesh for CloudCompare, in the input's coordinates."""
     output = per_tree(output, ".ply")
-    _require_suffix(output, ".ply", ".obj", ".glb")
+    _require_suffix(output, ".bin", ".ply", ".obj", ".glb")
     with Batch(paths, reading) as batch:
         if PLACEHOLDER in output:
             write_each(batch, output, lambda tree, path: write_mesh(tree, path, **values_of(options)))
@@ -129,7 +132,7 @@ def view(paths: Paths, reading: Choosing, colors: ColorOptions) -> int:
 
 def paint(
     path: Annotated[Path, Argument(metavar="SCAN", help="The scan of a tree, or a segmented plot.")],
-    output: Annotated[Path, _output("A .las, .laz or .ply.")],
+    output: Annotated[Path, _output("A .las, .laz, .ply or .bin.")],
     reading: Choosing,
     painting: PaintOptions,
     model: Annotated[
@@ -137,7 +140,7 @@ def paint(
     ] = None,
 ) -> int:
     """Write a scan again, with each point's imbalance as extra fields and as color."""
-    _require_suffix(output, ".las", ".laz", ".ply")
+    scan_writer(output)
     options = values_of(painting)
     if model:
         options |= {name: getattr(reading, name) for name in ("units", "up", "where", "tree_field")}

@@ -12,7 +12,7 @@ from .._step import FOLDER_HELP, Item, Named, Step, Study
 
 @dataclass(frozen=True, kw_only=True)
 class _Meshes(Named, MeshOptions):
-    format: Literal["ply", "obj", "glb"] = option("ply", "The mesh's file format.")
+    format: Literal["ply", "obj", "glb", "bin"] = option("ply", "The mesh's file format.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ class _PlotMesh(_Meshes):
 
 @dataclass(frozen=True, kw_only=True)
 class _PaintedScans(Named, PaintOptions):
-    format: Literal["laz", "las", "ply"] = option("laz", "The painted scan's file format.")
+    format: Literal["laz", "las", "ply", "bin"] = option("laz", "The painted scan's file format.")
     folder: str = option("painted", FOLDER_HELP)
 
 
