@@ -45,6 +45,28 @@ _METRICS = tuple(
         ("crown_base_height", "m", "The lowest point of the lowest major limb, above the base"),
     )
 )
+_OF_SCANS = tuple(
+    Column(f"scan_{name}", unit, meaning, always=False)
+    for name, unit, meaning in (
+        ("grade", None, "good, fair or poor: how far A_w can be trusted"),
+        ("reason", None, "Why the grade is not good, and what would help"),
+        ("coverage", "", "The share of the way round that the wood was seen"),
+        ("spacing", "m", "Between the points on the twigs"),
+        ("twig_diameter", "m", "The median diameter of the wood, by length"),
+        ("seen_diameter", "m", "The diameter down to which the wood was seen"),
+        ("unresolved", "", "The share of the volume that is under three point spacings thick"),
+        ("clutter", "", "The share of the fitted points that lie off the wood"),
+        ("foliage", "", "The share of the points that were taken for foliage"),
+        ("left_out", "", "The share of the points that were left out as not of this tree"),
+        ("invented", "", "The share of the wood that bridges gaps, where no point lies"),
+        ("cut_crown", "", "1 if the edge of the scan cuts the crown, which gives a false lean"),
+    )
+)
+_INTERVALS = tuple(
+    Column(f"{column.name}_{end}", column.unit, "The ends of a 90% interval, for scans", always=False)
+    for column in (*_imbalance((*INDICES, *ROOT_VALUES), ""), Column("volume", "m³", ""))
+    for end in ("low", "high")
+)
 _DECLARED = (
     Column("tree_id", None, "The tree's id"),
     Column("source", None, "Its file, as you named it"),
@@ -77,17 +99,10 @@ _DECLARED = (
     Column("repairs", None, "Every repair, with its count"),
     Column("warnings", None, "Every doubt"),
     Column("error", None, "Why this tree failed. Its numbers are then empty."),
-    Column(
-        "scan_cut_crown",
-        "",
-        "1 if the edge of the scan cuts the crown, which gives a false lean",
-        always=False,
-    ),
-    Column(
-        "scan_left_out", "", "The share of the points that were left out as not of this tree", always=False
-    ),
-    Column("scan_invented", "", "The share of the wood that bridges gaps, where no point lies", always=False),
+    *_OF_SCANS,
+    *_INTERVALS,
     *_METRICS,
+    Column("join_distance", "m", "From the base to the mapped stem that it was joined with", always=False),
     Column("tree", None, "Which tree a model is of, among replicates", always=False),
     Column("deviation", "", "The largest robust z-score among the replicates of its tree", always=False),
     Column("outlier", None, "Whether that is above 3.5", always=False),

@@ -54,6 +54,8 @@ class Info:
     """Score columns of the original model, which a harmonized tree reports in place of its own."""
     measures: Mapping[str, float | str | None] = field(default_factory=dict)
     """Columns that only some trees have, such as those of scans."""
+    as_fitted: Mapping[str, float] = field(default_factory=dict)
+    """The scores that the intervals among `measures` belong to."""
     origin: Origin | None = None
     leaf_sample: tuple[float, ...] = field(default=(), repr=False)
     """x, y and z of one point after another: a little of the foliage that was set aside, for pictures."""

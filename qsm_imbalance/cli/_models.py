@@ -120,8 +120,9 @@ def balance(
             "--output",
             "-o",
             metavar="OUT",
-            help="A mesh (.bin, .ply, .obj, .glb) of the tree beside its balanced version, or that version alone "
-            f"as a model (.csv, .rds, .swc, .nwk). For several trees put {PLACEHOLDER} in the name.",
+            help="A mesh (.bin, .ply, .obj, .glb) of the tree beside its balanced version, or that "
+            f"version alone as a model (.csv, .rds, .mat, .swc, .nwk). "
+            f"For several trees put {PLACEHOLDER} in the name.",
         ),
     ],
     reading: Choosing,

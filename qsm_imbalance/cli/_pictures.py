@@ -14,14 +14,15 @@ from ..inputs._fitting import scan_beside, with_radii_from_scan
 from ..pipeline._layers import kept_tree
 from ..pipeline._step import Call
 from ..pipeline.steps._pictures import ReportOptions
-from ..pipeline.steps._trees import SCORE, ScoreOptions
+from ..pipeline.steps._trees import SCORE
 from ..writers._figure import FigureOptions, scores_figure, tree_figure
 from ..writers._mesh import MeshOptions, write_mesh
 from ..writers._paint import PaintOptions, paint_scan
 from ..writers._paint_formats import scan_writer
 from ..writers._scene import ColorOptions
-from ._batch import PLACEHOLDER, Batch, Choosing, Paths, Reading, per_tree, write_each
+from ._batch import PLACEHOLDER, Batch, Choosing, Joining, Paths, Reading, per_tree, write_each
 from ._flags import Argument, Flag
+from ._score import Scoring
 from ._tables import scores_from
 from ._terminal import say
 
@@ -66,24 +67,28 @@ def report(
     paths: Paths,
     reading: Reading,
     options: ReportOptions,
-    scoring: ScoreOptions,
+    scoring: Scoring,
+    joining: Joining,
     output: Annotated[Path, _output("The page to write.")] = Path("report.html"),
 ) -> int:
     """Write one HTML page with the scores and the trees in 3D. It works offline."""
     from ..writers.report import write_report
 
     _require_suffix(output, ".html", ".htm")
-    with Batch(paths, reading) as batch:
+    with Batch(paths, reading, joining) as batch:
         path = batch.output(output)
         outcomes = list(batch.outcomes(Call(replace(SCORE, keeps_trees=True), scoring), writes=True))
         rows = [outcome.row for outcome in outcomes]
+        batch.join(rows)
+        rows = scoring.kept(rows, batch)
         trees = (kept_tree(outcome.staged(name)) for outcome in outcomes for name in outcome.files)
         chosen = values_of(replace(reading, workers=None)) | values_of(scoring)
         record = {"command": "report", "inputs": paths, "options": chosen, "version": __version__}
         batch.warn(pooling_warning(rows))
-        if len(batch.failures) < len(rows):
+        if any(not row["error"] for row in rows):
             notes = [
                 *filter(None, [pooling_warning(rows)]),
+                *batch.joined.notes,
                 *(f"Skipped {why}" for why in batch.skipped.values()),
             ]
             say(
@@ -98,14 +103,15 @@ def figure(
     output: Annotated[str, _output(f"A .png, .svg or .pdf. {_EACH}")],
     reading: Choosing,
     options: FigureOptions,
-    scoring: ScoreOptions,
+    scoring: Scoring,
+    joining: Joining,
 ) -> int:
     """Draw a tree, or the scores of many, for a paper. For the scores, PATH may also be a CSV of them."""
     output = per_tree(output, ".png") if options.is_of_a_tree else output
     _require_suffix(output, ".png", ".svg", ".pdf")
     if reading.tree and not options.is_of_a_tree:
         raise UsageError(f"The figure {options.kind} shows all the trees. Leave out --tree.")
-    with Batch(paths, reading) as batch:
+    with Batch(paths, reading, joining) as batch:
         if options.is_of_a_tree:
             write_each(batch, output, lambda tree, path: tree_figure(tree, options, path))
         else:

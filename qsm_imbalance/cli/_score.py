@@ -1,14 +1,30 @@
 """The command `score`, alone in its module so that it starts fast."""
 
+from dataclasses import dataclass
+
+from .._options import option
+from .._types import Row
+from ..analysis._trust_options import Grade, of_least_grade
 from ..pipeline.steps._trees import ScoreOptions
-from ._batch import AsJson, Batch, Paths, Reading, TablePath, check_table, deliver
+from ._batch import AsJson, Batch, Joining, Paths, Reading, TablePath, check_table, deliver
 from ._terminal import print_scores
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scoring(ScoreOptions):
+    min_grade: Grade | None = option(None, "Leave out the scans that are graded worse than this.")
+
+    def kept(self, rows: list[Row], batch: Batch) -> list[Row]:
+        rows, note = of_least_grade(rows, self.min_grade or "poor")
+        batch.warn(note)
+        return rows
 
 
 def score(
     paths: Paths,
     reading: Reading,
-    options: ScoreOptions,
+    scoring: Scoring,
+    joining: Joining,
     output: TablePath = None,
     as_json: AsJson = False,
 ) -> int:
@@ -17,15 +33,15 @@ def score(
     A_w is the mean angle, in radians and by volume, between the wood and the centroid of all that it carries:
     0 is perfectly balanced. The _l indices weigh by length instead, and root_A is the lean.
     """
-    with Batch(paths, reading) as batch:
+    with Batch(paths, reading, joining) as batch:
         check_table(batch, output)
-        rows = batch.scores(options)
+        rows = scoring.kept(batch.scores(scoring), batch)
         try:
             if output is not None:  # first, since a reader of the printed table may close the pipe
-                deliver(rows, output, False, ())
+                deliver(rows, output, False, (), batch.joined)
         finally:
             if as_json:
-                deliver(rows, None, True, ())
+                deliver(rows, None, True, (), batch.joined)
             else:
-                print_scores(rows)
+                print_scores(rows, list(batch.joined.values)[:2])
     return batch.status

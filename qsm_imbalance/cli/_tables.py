@@ -11,11 +11,11 @@ from ..analysis._scales import scale_profile
 from ..core import _tables
 from ..pipeline.steps._analyses import ClusterOptions, PairOptions
 from ..pipeline.steps._outputs import ProfileOptions, ScaleOptions, ShareOptions
-from ..pipeline.steps._trees import ScoreOptions
 from ..readers.tables._field_table import is_score_table, read_score_table
 from ..tree import Tree
 from ._batch import AsJson, Batch, Choosing, Paths, Reading, TablePath, check_table, deliver
 from ._flags import Argument, Flag
+from ._score import Scoring
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,21 +45,27 @@ _SCALE_COLUMNS = (
 )
 
 
-def scores_from(batch: Batch, scoring: ScoreOptions) -> list[Row]:
-    if len(batch.files) == 1 and is_score_table(batch.files[0].path):
-        if (batch.reading, scoring) != (type(batch.reading)(workers=batch.reading.workers), ScoreOptions()):
-            raise UsageError(
-                f"{batch.files[0].shown} holds finished scores. To read with options, give the trees."
-            )
-        return read_score_table(batch.files[0].path)
-    return batch.scores(scoring)
+def scores_from(batch: Batch, scoring: Scoring) -> list[Row]:
+    if not (len(batch.files) == 1 and is_score_table(batch.files[0].path)):
+        return scoring.kept(batch.scores(scoring), batch)
+    if (
+        batch.reading != type(batch.reading)(workers=batch.reading.workers)
+        or scoring.metrics
+        or scoring.combined
+    ):
+        raise UsageError(
+            f"{batch.files[0].shown} holds finished scores. To read with options, give the trees."
+        )
+    rows = read_score_table(batch.files[0].path)
+    batch.join(rows)
+    return scoring.kept(rows, batch)
 
 
 def cluster(
     paths: TreesOrScores,
     reading: Reading,
     options: ClusterOptions,
-    scoring: ScoreOptions,
+    scoring: Scoring,
     output: TablePath = None,
     as_json: AsJson = False,
 ) -> int:
@@ -76,7 +82,7 @@ def agreement(
     paths: TreesOrScores,
     reading: Reading,
     options: PairOptions,
-    scoring: ScoreOptions,
+    scoring: Scoring,
     output: TablePath = None,
     as_json: AsJson = False,
 ) -> int:

@@ -71,8 +71,8 @@ def _cell(name: str, value: Any) -> str:
     return f"{value:.2f}" if name.endswith(("height", "length")) else f"{value:.4f}"
 
 
-def print_scores(rows: Sequence[Row]) -> None:
-    names = ["tree_id", *INDICES, "root_A", "volume", "height"]
+def print_scores(rows: Sequence[Row], joined: Sequence[str] = ()) -> None:
+    names = ["tree_id", *joined, *INDICES, "root_A", "volume", "height"]
     names += [name for name in ("dbh", "crown_area", "scan_grade") if any(name in row for row in rows)]
     names += ["route"] * any(row.get("route") not in ("cylinders", "nodes", None) for row in rows)
     if any(not row["error"] for row in rows):
@@ -88,7 +88,7 @@ def print_scores(rows: Sequence[Row]) -> None:
             "height",
             "volume",
         )
-        print_table(rows, names, spare=spare)
+        print_table(rows, names, spare=(*spare, *joined))
 
 
 @contextmanager

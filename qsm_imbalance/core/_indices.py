@@ -41,6 +41,11 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
         row[f"severe_share_{suffix}"] = float((means.severe * weights).sum() / total)
     row |= whole_tree_columns(tree, loads, axis) | dict(info.as_read)
     row |= {name: value for name, value in vars(info).items() if name in row} | dict(info.measures)
+    if stale := [
+        name for name, value in info.as_fitted.items() if not np.isclose(row[name], value, rtol=1e-9)
+    ]:
+        row |= {f"{name}_{end}": None for name in stale for end in ("low", "high")}
+        info = info.warned("Intervals hold for the tree as fitted, so those of changed scores are left out.")
     row |= {
         "n_edges": len(tree) - 1,
         "growth_axis": " ".join(f"{component + 0.0:.12g}" for component in axis),

@@ -11,13 +11,14 @@ from .._errors import InputError, blaming
 from .._types import Floats
 from ..clouds._cloud import CloudOptions
 from ..clouds._selection import Selection
+from ..core._indices import score
 from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
 from ..readers._graph import root_nearest
 from ..readers._rooting import other_up_axis
 from ..scan import Scan
 from ..tree import Tree
-from ._options import ReadOptions
+from ._options import ReadOptions, SkeletonizeOptions
 from ._route import (
     Route,
 )
@@ -26,14 +27,31 @@ _FEW_POINTS = 1_000
 _MOST_SLENDER = 1_000  # size over the radius of the typical wood, beyond that of any self-supporting tree
 
 
-def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
+def modeled(scan: Scan, options: SkeletonizeOptions) -> Tree:
+    """The whole way from one tree's points: the fit, its grade, and its intervals if they are wanted."""
+    from ..analysis._grades import graded
+    from ..analysis._intervals import with_intervals
     from ..skeleton._skeletonize import fit_tree
 
+    def fit(points: Scan) -> Tree:
+        return fit_tree(points, options)
+
+    tree = graded(fit(scan), scan)
+    if not options.intervals:
+        return tree
+    tree = with_intervals(tree, scan, fit)
+    row = score(tree)
+    return tree._with_info(
+        replace(tree.info, as_fitted={name: row[name] for name in row if f"{name}_low" in row})
+    )
+
+
+def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     sample = options.unplaced(scan.xyz[:: len(scan) // 20_000 + 1])
     _refuse_degrees(sample)
     doubts = list(_coarse_scan(sample))
     try:
-        tree = fit_tree(replace(scan, info=scan.info.warned(*route.doubts)), options)
+        tree = modeled(replace(scan, info=scan.info.warned(*route.doubts)), options)
     except InputError as error:
         is_whole = scan.info.origin is None or scan.info.origin.tree is None
         if options.points == "auto" and is_whole and len(scan) < _FEW_POINTS:

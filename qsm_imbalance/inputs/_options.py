@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .._errors import require_choice
+from ..analysis._trust_options import IntervalOptions
 from ..clouds._cloud import CloudOptions
 from ..readers._reader import ModelOptions
 from ..scans._plot_options import PlotOptions
@@ -13,7 +14,12 @@ from ._formats import (
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions(FitOptions, PlotOptions, CloudOptions, ModelOptions):
+class SkeletonizeOptions(IntervalOptions, FitOptions):
+    """From the points of one tree to that tree."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(SkeletonizeOptions, PlotOptions, CloudOptions, ModelOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.format is not None:

@@ -15,11 +15,11 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._objects import as_scan
 from ..clouds._selection import Selection, name_of
 from ..scan import Scan
-from ..skeleton._options import FitOptions
 from ..tree import Tree
 from ._finding import find_inputs
+from ._fitting import modeled
 from ._open import Entry, open_input, open_object
-from ._options import ReadOptions
+from ._options import ReadOptions, SkeletonizeOptions
 
 
 @takes(ReadOptions)
@@ -53,15 +53,13 @@ def read_scan(source: StrPath | Any, **options: Any) -> Scan:
     return replace(scan, info=replace(scan.info, source=name_of(source) if selection.path else ""))
 
 
-@takes(FitOptions)
+@takes(SkeletonizeOptions)
 def skeletonize(points: Any, **options: Any) -> Tree:
     """One connected tree of cylinders from the scan of one tree, the same on every run.
 
     `points` is a `Scan`, an (n, 3) array, or an object of laspy or Open3D, in meters with z up.
     """
-    from ..skeleton._skeletonize import fit_tree
-
-    return fit_tree(as_scan(points), FitOptions.of(**options))
+    return modeled(as_scan(points), SkeletonizeOptions.of(**options))
 
 
 def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:

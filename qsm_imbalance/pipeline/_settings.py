@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from .._errors import UsageError, suggestion
-from ..skeleton._options import FitOptions
+from ..inputs._options import SkeletonizeOptions
 from ._yaml import Value, load_yaml, parse_yaml
 from .steps import STEPS
 
@@ -96,7 +96,7 @@ class Settings:
             raise value.error("Give inputs, output or STEP.OPTION, such as read.links.")
         elif any(step.name == name for step in self.steps):
             option = STEPS[name].options.aliases().get(option, option)
-            shared = name in FITTING_STEPS and option in FitOptions.__dataclass_fields__
+            shared = name in FITTING_STEPS and option in SkeletonizeOptions.__dataclass_fields__
             for step in self.steps:
                 if step.name == name or (shared and step.name in FITTING_STEPS):
                     step.options[option] = value

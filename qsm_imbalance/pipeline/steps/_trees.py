@@ -7,8 +7,7 @@ from ..._options import Options, option
 from ...core._indices import score
 from ...core._metrics import metrics
 from ...core._operations import subdivide, subtree, topology
-from ...inputs._options import ReadOptions
-from ...skeleton._options import FitOptions
+from ...inputs._options import ReadOptions, SkeletonizeOptions
 from .._step import Item, Step
 from ._metrics import MetricOptions
 
@@ -86,7 +85,11 @@ SCORE = Step(
 
 STEPS = (
     Step("read", "Read models, skeletons and scans.", options=ReadOptions, path_options=("scan",)),
-    Step("skeletonize", "Fit a tree to the points of each. It is added if left out.", options=FitOptions),
+    Step(
+        "skeletonize",
+        "Fit a tree to the points of each. It is added if left out.",
+        options=SkeletonizeOptions,
+    ),
     HARMONIZE,
     Step("balance", "Replace each tree by its balanced version.", each=_balance, changes_tree=True),
     Step("subdivide", "Split long edges.", options=_SubdivideOptions, each=_subdivide, changes_tree=True),
