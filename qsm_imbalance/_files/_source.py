@@ -84,6 +84,11 @@ class Source:
         with self.open() as file:
             return file.read(_HEAD_BYTES)
 
+    @property
+    def _is_short(self) -> bool:
+        """Whether `head` is all of it."""
+        return len(self.head) < _HEAD_BYTES
+
     @cached_property
     def _encoding(self) -> str | None:
         """None for a binary file."""
@@ -102,7 +107,7 @@ class Source:
         if self._encoding is None:
             return []
         lines = self._decoded(io.BytesIO(self.head)).read().split("\n")
-        return lines[:-1] if len(self.head) == _HEAD_BYTES and len(lines) > 2 else lines
+        return lines[:-1] if not self._is_short and len(lines) > 2 else lines
 
     @cached_property
     def _layout(self) -> Layout | None:

@@ -45,7 +45,7 @@ def format_for(source: Source, options: ModelOptions) -> _Format:
     for plugin in list[_Format]((*READERS.plugins, *CLOUD_FORMATS.plugins)):
         if plugin.recognizes(source):
             return plugin
-    refuse_companion(source)
+    refuse_companion(source, options)
     built_ins = list[_Format]((*READERS.built_ins, *CLOUD_FORMATS.built_ins))
     recognized = next((each.name for each in built_ins if each.recognizes(source)), None)
     if (name := _as_the_options_say(recognized, source._layout, options)) is None:

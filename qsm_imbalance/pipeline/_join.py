@@ -9,9 +9,9 @@ from typing import Literal
 from .._errors import InputError, QsmWarning, UsageError, counted, listing, suggestion
 from .._options import Options, option
 from .._types import Row
-from ..readers.tables._field_table import ID_SEPARATOR, FieldTable
+from ..readers.tables._field_table import ID_SEPARATOR, FieldTable, names_trees
 from ..writers._table import Rows, Table
-from ._join_ids import IdMatch, ScoredTrees, match_ids, names_trees
+from ._join_ids import IdMatch, ScoredTrees, match_ids
 from ._join_positions import PositionMatch, coordinate_columns
 
 LATE_COLUMNS = {"replicates": ("deviation", "outlier", "representative"), "cluster": ("cluster",)}

@@ -10,12 +10,8 @@ from itertools import takewhile
 from .._errors import InputError, UsageError, listing, suggestion
 from .._types import Row
 from ..inputs._finding import InputFile
-from ..readers.tables._field_table import ID_SEPARATOR, FieldTable, plain_name
+from ..readers.tables._field_table import ID_SEPARATOR, FieldTable, names_trees, plain_name
 
-_NAMES_TREES = re.compile(
-    r"(id|no|nr|num)?(tree|stem|baum|arbre|arbol|árbol|albero|boom|individual)"
-    r"(id|no|nr|num|number|nummer|name|tag|code|label)?|tag(id|no|nr|number)?"
-)
 _NAMES_ANY_ID = re.compile(r"id|no|nr|num|number|nummer|name|code|label")
 
 
@@ -115,10 +111,6 @@ class IdMatch:
         matched = [own for own in ids if own in held]
         is_guess = all(own.rpartition(ID_SEPARATOR)[2].isdigit() for own in matched)
         return cls(keys, by, ids, len(matched), is_guess and not names_trees(keys[-1]))
-
-
-def names_trees(column: str) -> bool:
-    return bool(_NAMES_TREES.fullmatch(plain_name(column)))
 
 
 def match_ids(

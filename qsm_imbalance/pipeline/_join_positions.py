@@ -8,8 +8,8 @@ import numpy as np
 from .._errors import InputError, counted, listing
 from .._files._roles import name_and_unit
 from .._types import Floats
-from ..readers.tables._field_table import FieldTable
-from ._join_ids import ScoredTrees, names_trees
+from ..readers.tables._field_table import FieldTable, names_trees
+from ._join_ids import ScoredTrees
 
 # Without case, punctuation or unit. "?" stands for x or y.
 _USUAL_NAMES = "? base? stem? tree? pos? ?pos position? ?position coord? ?coord ?coordinate utm? ?utm g? p?"

@@ -4,13 +4,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._axes import refuse_degrees
 from .._errors import InputError
 from .._info import LONG_LINKS, Info
-from .._types import Columns, Floats, Ints, Mask
+from .._types import Columns, Floats, Mask
 from .._vectors import cone_radius, norm
 from ..tree import Tree
 from ._checks import coarse_coordinates
 from ._forest import Forest, Hierarchy, Places
+from ._geometry import Cylinders, as_they_lie
 from ._reader import ModelOptions
 
 # A start this near to the parent's end, in parent radii, is at that end but for rounding.
@@ -38,6 +40,7 @@ def tree_from_nodes(nodes: Nodes, options: ModelOptions, info: Info) -> Tree:
     if len(parent) == 1:
         raise InputError("it holds a root and nothing else, so there is no tree to score. Export it again.")
     places.require_finite("position", nodes.xyz)
+    refuse_degrees(nodes.xyz)
     link = np.zeros(len(parent), dtype=bool) if nodes.link is None else nodes.link & (parent >= 0)
     is_wood = (parent >= 0) & ~link
     length = np.linalg.norm(nodes.xyz - nodes.xyz[parent], axis=1) * is_wood
@@ -77,22 +80,6 @@ def tree_from_nodes(nodes: Nodes, options: ModelOptions, info: Info) -> Tree:
     ).joined(options.detached, info, count_links="axis" not in (info.links, options.links))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Cylinders:
-    start: Floats
-    end: Floats
-    radius: Floats | None
-    """None where the file has no radii."""
-    hierarchy: Hierarchy
-    extension: Ints | None = None
-    """The row that continues each cylinder's branch; −1 where none does."""
-    length: Floats | None = None
-    """The stored length, where the ends were computed from it and so have fewer digits."""
-    density: Floats | None = None
-    attributes: Columns = field(default_factory=dict)
-    first_is_root: bool = False
-
-
 def ends_along_axes(
     start: Floats, axis: Floats, length: Floats, places: Places, info: Info
 ) -> tuple[Floats, Info]:
@@ -112,6 +99,7 @@ def tree_from_cylinders(cylinders: Cylinders, options: ModelOptions, info: Info)
     hierarchy, start = cylinders.hierarchy, cylinders.start
     hierarchy.places.require_finite("start", start)
     hierarchy.places.require_finite("end", cylinders.end)
+    refuse_degrees(start)
     length = norm(cylinders.end - start) if cylinders.length is None else cylinders.length
     radius = cylinders.radius
     if radius is None:
@@ -119,9 +107,10 @@ def tree_from_cylinders(cylinders: Cylinders, options: ModelOptions, info: Info)
     hierarchy.places.require_finite("radius", radius, negative=False)
     if cylinders.density is not None:
         hierarchy.places.require_finite("density", cylinders.density, negative=False)
+    cylinders, info = as_they_lie(cylinders, length, info)
     info = (
         replace(info, route="cylinders", links=options.links)
-        .repaired("orphans treated as detached", int(np.sum(hierarchy.orphan)))
+        .repaired("orphans treated as detached", int(np.sum(cylinders.hierarchy.orphan)))
         .repaired("zero-length cylinders without weight", int(np.sum(length == 0)))
         .repaired("zero radii without weight", int(np.sum(radius == 0)))
         .warned(*coarse_coordinates(start, length))

@@ -35,14 +35,20 @@ _TOTAL = re.compile(
 _NUMBER = re.compile(r"[-+−]?(?!0\d|\d{16}|\d+[eE]\d)[\d.,'\u2019 \u00a0\u202f]*\d([eE][-+]?\d+)?")
 _CLEAR_FRACTION = re.compile(r"[-+−]?(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+)")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
-_NAMES_IDS = re.compile(
-    r"(.*[\W_])?(id|tag|no|nr|code|tree|plot)\.?|(tree|plot|stem)(id|no|nr|tag)", re.IGNORECASE
+_NAMES_TREES = re.compile(
+    r"(id|no|nr|num)?(tree|stem|baum|arbre|arbol|árbol|albero|boom|individual)"
+    r"(id|no|nr|num|number|nummer|name|tag|code|label)?|tag(id|no|nr|number)?"
 )
+_NAMES_IDS = re.compile(r"(.*[\W_])?(id|tag|no|nr|code|plot)\.?|plot(id|no|nr)", re.IGNORECASE)
 
 
 def plain_name(column: str) -> str:
     """'Tree ID' and tree_id are one name."""
     return re.sub(r"[\W_]", "", column.casefold()) or column
+
+
+def names_trees(column: str) -> bool:
+    return bool(_NAMES_TREES.fullmatch(plain_name(column)))
 
 
 @dataclass(frozen=True)
@@ -165,7 +171,7 @@ class FieldTable:
         if kinds == {date, datetime}:
             return {cell: value and datetime.fromisoformat(cell) for cell, value in found.items()}
         is_typed = len(kinds) == 1 and kinds <= {float, bool, date, datetime}
-        return found if is_typed and not _NAMES_IDS.fullmatch(column) else {}
+        return found if is_typed and not (_NAMES_IDS.fullmatch(column) or names_trees(column)) else {}
 
     def _value(self, cell: str) -> object:
         with suppress(ValueError):

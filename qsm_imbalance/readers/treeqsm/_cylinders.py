@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..._files._layout import Layout
@@ -14,8 +16,9 @@ from ..._files._text_table import layout_of, read_columns
 from ..._info import Info
 from ..._types import Columns, Floats, Ints
 from ...tree import Tree
-from .._builders import Cylinders, ends_along_axes, tree_from_cylinders
+from .._builders import ends_along_axes, tree_from_cylinders
 from .._forest import Hierarchy, Places, labels, rows_of
+from .._geometry import Cylinders
 from .._reader import Model, ModelOptions, Reader
 from ..tables._dialects import DIALECTS
 
@@ -60,6 +63,8 @@ def fields_of_matrix(matrix: Floats) -> Columns:
 def treeqsm_tree(fields: Columns, places: Places, options: ModelOptions, info: Info) -> Tree:
     """`fields` has radius, parent, start, and either end or axis and length. It may have extension, density,
     row_name, branch, branch_order and position."""
+    if "extension" in fields and _are_one_short(fields["extension"], fields["parent"]):
+        fields = fields | {"extension": fields["extension"] + (fields["extension"] > 0)}
     ids, info = row_ids(fields, places, info)
     if options.columns and info.format not in DIALECTS:
         info = info.warned("This format's columns are fixed, so --columns is not used.")
@@ -75,6 +80,8 @@ def treeqsm_tree(fields: Columns, places: Places, options: ModelOptions, info: I
         info = info.warned(
             f"The model seems cut off or pruned: {lost} of its branches continue in missing rows."
         )
+    if ids is fields.get("extension"):
+        extension = extension_along_branches(fields.get("branch"), hierarchy)
     cylinders = Cylinders(
         start=fields["start"],
         end=end,
@@ -98,6 +105,27 @@ def usable_extension(extension: Floats | None, hierarchy: Hierarchy) -> Ints | N
     rows = np.where(extension > 0, rows_of(extension, hierarchy.ids), -1)
     is_child = (rows >= 0) & (hierarchy.parent[rows] == np.arange(len(rows)))
     return np.where(is_child, rows, -1) if 2 * is_child.sum() > (rows >= 0).sum() else None
+
+
+def extension_along_branches(branch: NDArray[Any] | None, hierarchy: Hierarchy) -> Ints:
+    """Where rTwig has overwritten the extensions: the child on the same branch, or with the next id."""
+    child = np.flatnonzero(hierarchy.parent >= 0)
+    above = hierarchy.parent[child]
+    goes_on = (
+        hierarchy.ids[child] == hierarchy.ids[above] + 1 if branch is None else branch[child] == branch[above]
+    )
+    extension = np.full(len(hierarchy.parent), -1)
+    extension[above[goes_on][::-1]] = child[goes_on][::-1]
+    return extension
+
+
+def _are_one_short(extension: Floats, parent: Floats) -> bool:
+    """rTwig's import of version 2.0 takes 1 from each extension, which then names the cylinder itself."""
+    goes_on = np.flatnonzero(extension > 0)
+    if counts_from_zero(parent) or len(goes_on) in (0, len(parent)):
+        return False
+    follows_parent = 2 * np.sum(extension[goes_on] == parent[goes_on] + 1) > len(goes_on)
+    return bool(follows_parent or (extension[goes_on] == goes_on + 1).all())
 
 
 def counts_from_zero(parent: Floats) -> bool:

@@ -17,6 +17,8 @@ from ..._vectors import cone_radius
 from ...tree import Tree
 from .._forest import Places
 from .._reader import Model, ModelOptions, Reader
+from ..tables._dialects import table_format
+from ..tables._trees import frame_models
 from ._cylinders import LABELS, fields_of_matrix, looks_like_cylinders, treeqsm_tree
 
 # By layout, each field's name in the file.
@@ -57,12 +59,33 @@ def _models(variables: dict[str, MatValue], options: ModelOptions) -> list[Model
         names = list(variables) if chosen is None else [chosen]
         found = {name: models for name in names if (models := list(_search(variables[name], name)))}
     if not found:
+        if tables := _tables(variables, chosen, options):
+            return tables
         raise _no_model(variables, chosen)
     name, info = next(iter(found)), Info()
     if len(found) > 1:
         info = info.warned(f"Of the models in {listing(found)}, '{name}' was read. Choose with --variable.")
     labelled = zip(found[name], _batch_labels([stored.tree for stored in found[name]]), strict=True)
     return [Model(partial(_build, stored, options, info), label) for stored, label in labelled]
+
+
+def _tables(variables: dict[str, MatValue], chosen: str | None, options: ModelOptions) -> list[Model]:
+    """Tables that were saved column by column: as variables, or as the fields of a struct or of its rows."""
+    structs = {
+        name: value.load()
+        for name, value in variables.items()
+        if value.kind == "structs" and value.size and chosen in (None, name)
+    }
+    models = []
+    for name, rows in (structs | ({} if chosen else {"": [variables]})).items():
+        header = [field for field, value in rows[0].items() if value.kind == "numbers"]
+        if table_format(header, options) and all(
+            row[field].kind == "numbers" for row in rows for field in header
+        ):
+            arrays = [np.concatenate([row[field].load().ravel() for row in rows]) for field in header]
+            models += [(name, model) for model in frame_models(header, arrays, options)]
+    several = len({name for name, _ in models}) > 1
+    return [replace(model, label=model.label or name) if several else model for name, model in models]
 
 
 def _batch_labels(trees: list[str | None]) -> Iterator[str | None]:
