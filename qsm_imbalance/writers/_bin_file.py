@@ -66,7 +66,7 @@ class ColorScale:
 
 @dataclass(frozen=True, kw_only=True)
 class Vertices:
-    """The content of a cloud. It shows its first field, or else its colors."""
+    """The content of a cloud. Its first field is the active one."""
 
     xyz: NDArray[np.float32]
     """From `BinFile.local`."""
@@ -107,9 +107,6 @@ class BinFile:
         self._look()
         return self._counting_children()
 
-    def cloud(self, name: str, vertices: Vertices, *, point_size: int = 0, as_colors: bool = False) -> None:
-        self._cloud(name, vertices, is_visible=True, by_field=not as_colors, point_size=point_size)
-
     def mesh(
         self, name: str, vertices: Vertices, faces: Iterable[Ints], metadata: Metadata | None = None
     ) -> None:
@@ -120,7 +117,7 @@ class BinFile:
         self._array(np.concatenate(list(faces), dtype="<u4", casting="unsafe"))
         self._pack("<3x")  # nothing else for each face
         with self._counting_children():
-            self._cloud("vertices", vertices)
+            self.cloud("vertices", vertices, is_ticked=False)
 
     def line(self, name: str, xyz: NDArray[np.float32], color: tuple[int, int, int]) -> None:
         own = self._header(_POLYLINE, name)
@@ -129,26 +126,20 @@ class BinFile:
         self._placement()
         self._pack(">x3B2xd", *color, 2.0)  # open, in 3D, and two pixels wide
         with self._counting_children():
-            self._cloud("vertices", Vertices(xyz=xyz))
+            self.cloud("vertices", Vertices(xyz=xyz), is_ticked=False)
 
-    def _cloud(
-        self,
-        name: str,
-        vertices: Vertices,
-        *,
-        is_visible: bool = False,
-        by_field: bool = True,
-        point_size: int = 0,
+    def cloud(
+        self, name: str, vertices: Vertices, *, as_colors: bool = False, is_ticked: bool = True, size: int = 0
     ) -> None:
-        self._header(_CLOUD, name)
-        self._look(visible=is_visible, colors=True, field=by_field)
+        self._header(_CLOUD, name, is_ticked=is_ticked)
+        self._look(colors=True, field=not as_colors)
         self._placement()
-        self._pack("<xB", point_size)
+        self._pack("<xB", size)
         self._array(vertices.xyz)
         for kind, table in ((_COLOR_TABLE, vertices.colors), (_NORMAL_TABLE, vertices.normals)):
             self._pack("<?", table is not None)
             if table is not None:
-                self._identity(kind, "", {})
+                self._identity(kind, "", {}, _ENABLED)
                 self._array(table)
                 self._file.write(bytes(4) + _FOOTER)
         start, count = self._file.tell(), 0
@@ -172,21 +163,21 @@ class BinFile:
         self._pack("<4?", False, False, True, False)  # linear, not symmetric, NaN in gray
         self._pack(f"<?{len(scale)}sId", bool(scale), scale, 256, offset)
 
-    def _header(self, kind: int, name: str, metadata: Metadata | None = None) -> int:
+    def _header(
+        self, kind: int, name: str, metadata: Metadata | None = None, *, is_ticked: bool = True
+    ) -> int:
         self._children[-1] += 1
-        return self._identity(kind, name, metadata or {})
+        return self._identity(kind, name, metadata or {}, _ENABLED * is_ticked)
 
-    def _identity(self, kind: int, name: str, metadata: Metadata) -> int:
+    def _identity(self, kind: int, name: str, metadata: Metadata, flags: int) -> int:
         own = next(self._ids)
         self._file.write(struct.pack("<qI", kind, own) + _text(name))
-        self._pack("<II", _ENABLED, len(metadata))
+        self._pack("<II", flags, len(metadata))
         self._file.write(b"".join(_text(key) + _variant(value) for key, value in metadata.items()))
         return own
 
-    def _look(
-        self, *, visible: bool = True, colors: bool = False, normals: bool = False, field: bool = False
-    ) -> None:
-        self._pack("<?x3?3x", visible, colors, normals, field)
+    def _look(self, *, colors: bool = False, normals: bool = False, field: bool = False) -> None:
+        self._pack("<?x3?3x", True, colors, normals, field)
 
     def _placement(self) -> None:
         assert self._shift is not None

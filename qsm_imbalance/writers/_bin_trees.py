@@ -59,7 +59,7 @@ def tree_group(
             own = {} if part.labels.get("balanced") else scores
             file.mesh(part.name, _vertices(file, part, unplaced), part.tubes.faces(part.sides), own)
         yield
-        file.cloud("centroid", Vertices(xyz=plumb_line[:1], colors=np.array([_MARK], "u1")), point_size=10)
+        file.cloud("centroid", Vertices(xyz=plumb_line[:1], colors=np.array([_MARK], "u1")), size=10)
         file.line("plumb line", plumb_line, _MARK)
 
 
