@@ -1,0 +1,24 @@
+"""Steps that label the points of a plot."""
+
+from ..._options import Options, values_of
+from ...scan import Scan
+from ...scans._plot_options import SplitOptions
+from .._step import Step
+
+
+def _classify_ground(scan: Scan, _: Options) -> Scan:
+    from ...scans._plot import classify_ground
+
+    return classify_ground(scan)
+
+
+def _split_trees(scan: Scan, options: SplitOptions) -> Scan:
+    from ...scans._plot import split_trees
+
+    return split_trees(scan, **values_of(options))
+
+
+STEPS = (
+    Step("classify_ground", "Mark the ground, and each point's height above it.", on_scan=_classify_ground),
+    Step("split_trees", "Give each point of a plot its tree's id.", options=SplitOptions, on_scan=_split_trees),
+)

@@ -1,0 +1,42 @@
+"""Which stem carries each part of a plot."""
+
+import numpy as np
+
+from .._types import Floats, Ints
+from .._vectors import sums
+from ._stems import find_stems, start_cost
+from ._voxels import Voxels
+from ._web import Web
+
+
+def grow_trees(xyz: Floats, height: Floats, min_height: float) -> Ints:
+    """The tree of each voxel above the ground, or 0. Some numbers may be skipped."""
+    if len(xyz) < 50:
+        return np.zeros(len(xyz), dtype=np.int64)
+    web = Web.of(xyz)
+    cost = start_cost(height)
+    owner = np.where(cost < np.inf, 0, -1)
+    stems = find_stems(web, height, min_height)
+    for number, stem in enumerate(stems, 1):
+        # A shrub that touches a stem should be nearer to its own root.
+        owner[stem.nodes], cost[stem.nodes] = number, np.maximum(2.5 - height[stem.nodes], 0)
+    owner = np.maximum(web.flood(cost, owner, height)[0], 0)
+
+    top = np.zeros(len(stems) + 1)
+    np.maximum.at(top, owner, height)
+    flat = np.bincount(owner, _are_flat(xyz), len(top)) > 0.5 * np.bincount(owner, minlength=len(top))
+    return np.where(((top >= min_height) & ~flat)[owner], owner, 0)
+
+
+def flat_share(xyz: Floats) -> float:
+    return float(_are_flat(Voxels.of(xyz).xyz).mean()) if len(xyz) else 0.0
+
+
+def _are_flat(xyz: Floats) -> Floats:
+    """Whether each point lies in a cube that holds nothing but a plane, as walls and roofs do."""
+    cubes = Voxels.of(xyz, size=0.8)
+    around = xyz - cubes.xyz[cubes.of_point]
+    scatter = [sums(cubes.of_point, around * around[:, [axis]], len(cubes.count)) for axis in range(3)]
+    spread = np.linalg.eigvalsh(np.stack(scatter, axis=1) / cubes.count[:, None, None])
+    is_flat = (spread[:, 0] < 0.015**2) & (spread[:, 1] > 0.12**2) & (cubes.count > 8)
+    return is_flat[cubes.of_point].astype(np.float64)

@@ -1,0 +1,40 @@
+"""The edge of a scan on the map, and the crowns that it cuts."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from .._types import Floats
+from .._vectors import least_of_each
+
+_RIM, _INLAND = 0.1, 0.6
+
+
+@dataclass(frozen=True)
+class Edge:
+    corners: Floats
+    """Of the convex hull, counterclockwise."""
+
+    @classmethod
+    def of(cls, xy: Floats) -> Self:
+        x, y = xy[:, 0], xy[:, 1]
+        strip = ((y - y.min()) / max(0.02, np.ptp(y) / 1e5)).astype(np.int64)
+        ends = xy[np.union1d(least_of_each(strip, x), least_of_each(strip, -x)), :2]
+        if len(ends) < 3:
+            return cls(ends)
+        return cls(ends[ConvexHull(ends - ends[0], qhull_options="QJ").vertices])
+
+    def cuts(self, xyz: Floats) -> bool:
+        """A whole crown thins out towards the edge, and at most touches it. A cut one is full up to it."""
+        xyz = xyz[:: len(xyz) // 20_000 + 1]
+        sides = np.roll(self.corners, -1, axis=0) - self.corners
+        inward = sides[:, ::-1] * [-1, 1] / (np.linalg.norm(sides, axis=1, keepdims=True) + 1e-12)
+        depth = np.full(len(xyz), np.inf)
+        for corner, normal in zip(self.corners, inward, strict=True):
+            depth = np.minimum(depth, (xyz[:, :2] - corner) @ normal)
+        rim = xyz[depth < _RIM]
+        if len(rim) < max(10, 0.002 * len(xyz)) or np.linalg.norm(np.ptp(rim, axis=0)) < 1:
+            return False
+        return bool(len(rim) / _RIM > 0.45 * (depth < _INLAND).sum() / _INLAND)

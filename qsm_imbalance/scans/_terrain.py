@@ -1,0 +1,173 @@
+"""The surface that a plot's trees stand on, whether the scan shows the ground or only their feet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .._types import Floats, Ints, Mask
+from .._vectors import least_of_each
+
+_CELL = 0.4
+_STEEPEST = 1.2  # rise over run
+_ROUGHEST = 0.07  # how far the lowest points of neighboring cells may scatter about a plane
+_FEWEST_CELLS = 20
+
+
+@dataclass(frozen=True)
+class Terrain:
+    height: Floats
+    """Of each point above the surface."""
+    thickness: float
+    """Of the layer of ground points; 0 if the scan shows none."""
+
+    def ground(self, xyz: Floats) -> Mask:
+        """The points in that layer, but for those right under something upright, such as a stem."""
+        ground = (self.height < self.thickness) & (self.thickness > 0)
+        rise = self.height - self.thickness
+        covered = np.flatnonzero(ground & (self.height > 0.2 * self.thickness))
+        for low in (0.0, 0.1, 0.2):
+            above = KDTree(xyz[(rise > low) & (rise < low + 0.1), :2])
+            covered = covered[above.query(xyz[covered, :2], distance_upper_bound=0.04)[0] < np.inf]
+        ground[covered] = False
+        return ground
+
+
+def find_terrain(xyz: Floats, known: Mask | None = None) -> Terrain:
+    """The terrain under thinned points, of which some may be `known` to be ground."""
+    cell = _cells(xyz, _CELL)
+    floor = xyz[least_of_each(cell, xyz[:, 2])]
+    if known is not None and known.any():
+        ground = xyz[known][least_of_each(cell[known], xyz[known, 2])]
+    else:
+        rise = xyz[:, 2] - floor[cell, 2]
+        layers = np.unique((cell * 12 + rise // 0.1)[rise < 1.2]).astype(np.int64)
+        filled = np.bincount(layers // 12)  # how many of the 12 layers above each lowest point
+        floor, bare = floor[kept := ~_are_pits(floor) | (filled > 8)], filled <= 3
+        ground = _smooth_part(floor[lowest := _are_lowest(floor, _STEEPEST)], bare[kept][lowest].mean())
+    feet = _feet(floor, xyz, ground)
+    if not len(ground):
+        return Terrain(_height_above(feet, xyz, 3), 0.0)
+    ground = _grown(ground, floor)
+    height = _height_above(np.vstack([ground, feet]), xyz, 6)
+
+    # The lowest points lie below the middle of the layer, by as much as the scan is noisy.
+    near = np.flatnonzero(np.abs(height) < 0.15)
+    middles = _medians(xyz[near], height[near], cell[near])
+    height = _height_above(np.vstack([_without_bumps(middles), feet]), xyz, 6)
+    scatter = float(np.median(np.abs(height[near])))
+    return Terrain(height, float(np.clip(5 * scatter, 0.04, 0.2)))
+
+
+def _cells(xyz: Floats, size: float) -> Ints:
+    grid = np.floor(xyz[:, :2] / size).astype(np.int64)
+    return np.unique((grid[:, 0] << 32) + grid[:, 1], return_inverse=True)[1]
+
+
+def _nearest(among: Floats, xyz: Floats, count: int) -> tuple[Floats, Ints]:
+    """On the map."""
+    distance, index = KDTree(among[:, :2]).query(xyz[:, :2], range(1, min(count, len(among)) + 1))
+    return np.asarray(distance), np.asarray(index)
+
+
+def _are_pits(floor: Floats) -> Mask:
+    """The points that lie far below nearly all around them: false echoes, or the feet of stems."""
+    distance, nearby = _nearest(floor, floor, 25)
+    level = floor[nearby, 2] - floor[:, 2:] < 0.1 + 0.15 * distance
+    pits: Mask = level.sum(axis=1) < 4
+    return pits & ~pits.all()
+
+
+def _are_lowest(floor: Floats, slope: float) -> Mask:
+    """The points from which no other lies more steeply downhill than ground can."""
+    lowest = np.ones(len(floor), dtype=bool)
+    for size in (_CELL, 4 * _CELL, 16 * _CELL):
+        others = floor[least_of_each(_cells(floor, size), floor[:, 2])]
+        distance, nearby = _nearest(others, floor, 20)
+        lowest &= (floor[:, 2:] - others[nearby, 2] < 0.15 + slope * distance).all(axis=1)
+    return lowest
+
+
+def _planes(anchors: Floats, xyz: Floats, count: int) -> tuple[Floats, Floats]:
+    """Each point's height above the plane of the nearest anchors, and their scatter about that plane."""
+    distance, nearby = _nearest(anchors, xyz, count)
+    weight = 1 / (distance + _CELL) ** 2
+    weight /= weight.sum(axis=1, keepdims=True)
+    around = anchors[nearby] - xyz[:, None]
+    middle = np.einsum("ij,ijk->ik", weight, around)
+    around -= middle[:, None]
+    spread = (around * weight[..., None]).transpose(0, 2, 1) @ around
+    # Anchors in a row say nothing of the slope across it, which then stays level.
+    damping = (0.002 + 0.002 * distance[:, :1, None] ** 2) * np.eye(2)
+    slope = np.linalg.solve(spread[:, :2, :2] + damping, spread[:, :2, 2:])
+    misfit = around[..., 2] - (around[..., :2] @ slope)[..., 0]
+    return (middle[:, :2] * slope[..., 0]).sum(axis=1) - middle[:, 2], np.sqrt((misfit**2).mean(axis=1))
+
+
+def _smooth_part(floor: Floats, bare_share: float) -> Floats:
+    """The lowest points that form a sheet; none if there are too few to be ground."""
+    if len(floor) < _FEWEST_CELLS:
+        return floor[:0]
+    sheet = _without_bumps(floor)
+    # The cut ends of stems lie in a plane too, but far apart, and none of them is bare.
+    if bare_share < 0.3 and np.median(_nearest(sheet, sheet, 16)[0][:, -1]) > 4 * _CELL:
+        return floor[:0]
+    sheet = sheet[_planes(sheet, sheet, 10)[1] < _ROUGHEST]
+    return sheet if len(sheet) >= max(_FEWEST_CELLS, 0.2 * len(floor)) else floor[:0]
+
+
+def _without_bumps(floor: Floats) -> Floats:
+    """Without the points on logs, shrubs and stems, which stand out from their neighbors."""
+    for tolerance in (0.5, 0.25, 0.12, 0.08, 0.05):
+        floor = floor[_planes(floor, floor, 16)[0] < tolerance]
+    return floor
+
+
+def _grown(ground: Floats, floor: Floats) -> Floats:
+    """With the other lowest points that continue the ground, as over a ridge or rough soil."""
+    for _ in range(4):
+        gap = _nearest(ground, floor, 1)[0][:, 0]
+        floor, gap = floor[gap > 0], gap[gap > 0]
+        height = _planes(ground, floor, 8)[0]
+        ground = np.vstack([ground, floor[(height < 0.05 + 0.08 * np.minimum(gap, 3)) & (height > -0.5)]])
+    return ground
+
+
+def _feet(floor: Floats, xyz: Floats, ground: Floats) -> Floats:
+    """The lower ends of stems that have no ground near them."""
+    feet = floor[_are_lowest(floor, 0.7)]
+    distance, nearby = _nearest(feet, feet, 20)
+    feet = feet[((feet[nearby, 2] >= feet[:, 2:]) | (distance > 1)).all(axis=1)]
+    if len(ground):
+        feet = feet[_nearest(ground, feet, 1)[0][:, 0] > 2.5]
+    if not len(feet):
+        return feet
+    column = feet[:, None] + np.arange(0.25, 2, 0.25)[:, None] * [0, 0, 1]
+    low = xyz[xyz[:, 2] < feet[:, 2].max() + 2.5]
+    reach = np.asarray(KDTree(low * [1, 1, 4], balanced_tree=False).query(column * [1, 1, 4])[0])
+    stands = (reach < 0.4 + 0.5 * (column - feet[:, None])[..., 2]).all(axis=1)
+    return feet[stands] if stands.any() or len(ground) else feet[[feet[:, 2].argmin()]]
+
+
+def _medians(xyz: Floats, height: Floats, cell: Ints) -> Floats:
+    """The point of middle height in each cell."""
+    order = np.lexsort((height, cell))
+    _, starts, counts = np.unique(cell[order], return_index=True, return_counts=True)
+    middles: Floats = xyz[order[starts + (counts - 1) // 2]]
+    return middles
+
+
+def _height_above(anchors: Floats, xyz: Floats, count: int) -> Floats:
+    """The surface is found at the corners of the occupied cells, and is bilinear between them."""
+    cell = _cells(xyz, _CELL)
+    grid = np.zeros((cell.max() + 1, 2))
+    grid[cell] = np.floor(xyz[:, :2] / _CELL)
+    corners, corner = np.unique(
+        (grid @ [1, 1j])[:, None] + [0, 1, 1j, 1 + 1j], return_inverse=True
+    )
+    places = _CELL * np.column_stack([corners.real, corners.imag, np.zeros(len(corners))])
+    level = -_planes(anchors, places, count)[0][corner.reshape(-1, 4)][cell]
+    u, v = (xyz[:, :2] / _CELL - grid[cell]).T
+    front, back = (level[:, at] + u * (level[:, at + 1] - level[:, at]) for at in (0, 2))
+    height: Floats = xyz[:, 2] - front - v * (back - front)
+    return height

@@ -1,0 +1,108 @@
+"""The upright cylinder that a stretch of stem lines, among whatever else is around it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import compiled
+from .._types import Floats
+
+_WIDEST = 1.5
+_TRIALS = 120
+_MOST_JUDGED = 500
+
+
+class Tube(NamedTuple):
+    center: Floats
+    slope: Floats
+    """How far the axis moves in x and y for each meter in z."""
+    radius: float
+
+    def axis_at(self, z: Floats | float) -> Floats:
+        return self.center[:2] + np.multiply.outer(z - self.center[2], self.slope)
+
+    def offsets(self, xyz: Floats) -> Floats:
+        """From the axis, at each point's own height."""
+        return xyz[:, :2] - self.axis_at(xyz[:, 2])
+
+
+def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube | None:
+    """The tube on whose surface a path climbs, if the points line one clearly."""
+    middle = path.mean(axis=0)
+    path, xyz = path - middle, xyz - middle
+    slope = path[:, 2] @ path[:, :2] / (path[:, 2] @ path[:, 2] + 0.01)
+    xyz = xyz[np.argsort(((xyz[:, :2] - xyz[:, 2:] * slope) ** 2).sum(axis=1))]
+    if len(xyz) > _MOST_JUDGED:
+        xyz = xyz[np.linspace(0, len(xyz) - 1, _MOST_JUDGED).astype(int)]
+    values = _likeliest(path, xyz, slope, random.random((_TRIALS, 6)))
+    for _ in range(4):
+        values = values + np.linalg.solve(*_normal_equations(xyz, values))
+    tube = Tube(np.append(values[:2], 0), values[2:4], float(values[4]))
+    return tube._replace(center=tube.center + middle) if _is_clear(tube, xyz) else None
+
+
+def _is_clear(tube: Tube, xyz: Floats) -> bool:
+    """Points lie on it from end to end and well around it, and few lie just inside or outside."""
+    if not (0.015 < tube.radius < _WIDEST and tube.slope @ tube.slope < 1):
+        return False
+    offsets = tube.offsets(xyz)
+    distance = np.linalg.norm(offsets, axis=1) + 1e-9
+    miss = (distance - tube.radius) / _tolerance(tube.radius)
+    on = np.abs(miss) < 1
+    if on.sum() < 12 or on.sum() < 0.68 * (miss < 3).sum():
+        return False
+    layers = np.unique((xyz[on, 2] - xyz[:, 2].min()) // (np.ptp(xyz[:, 2]) / 5.999 + 1e-9))
+    return len(layers) >= 5 and bool(np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0)) < 0.92)
+
+
+@compiled
+def _tolerance(radius: float) -> float:
+    return min(0.02 + 0.08 * radius, 0.07)
+
+
+@compiled
+def _likeliest(path: Floats, xyz: Floats, slope: Floats, chance: Floats) -> Floats:
+    """The best of the tubes through a point of the path and two others: x, y, both slopes, and radius."""
+    best, most = np.zeros(5), -np.inf
+    for trial in range(len(chance)):
+        share = trial % 3 / 2  # a path may wind around an upright stem
+        sx = share * slope[0] + 0.1 * (chance[trial, 0] - 0.5)
+        sy = share * slope[1] + 0.1 * (chance[trial, 1] - 0.5)
+        pool = len(xyz) * (0.03 + 0.97 * chance[trial, 2] ** 2)  # the points are in order of distance
+        a, b, c = path[int(chance[trial, 3] * len(path))], xyz[int(chance[trial, 4] * pool)], xyz[int(chance[trial, 5] * pool)]
+        ax, ay = a[0] - sx * a[2], a[1] - sy * a[2]
+        bx, by, cx, cy = b[0] - sx * b[2] - ax, b[1] - sy * b[2] - ay, c[0] - sx * c[2] - ax, c[1] - sy * c[2] - ay
+        x = (cy * (bx * bx + by * by) - by * (cx * cx + cy * cy)) / (2 * (bx * cy - by * cx))
+        y = (bx * (cx * cx + cy * cy) - cx * (bx * bx + by * by)) / (2 * (bx * cy - by * cx))
+        radius = np.sqrt(x * x + y * y)
+        if not radius < _WIDEST:
+            continue
+        merit, tolerance = 0.0, _tolerance(radius)
+        for i in range(len(xyz)):
+            dx, dy = xyz[i, 0] - sx * xyz[i, 2] - ax - x, xyz[i, 1] - sy * xyz[i, 2] - ay - y
+            miss = (np.sqrt(dx * dx + dy * dy) - radius) / tolerance
+            merit += (miss < 3) * (max(1 - miss * miss / 2, -0.7))
+        if merit > most:
+            most, best[0], best[1], best[2], best[3], best[4] = merit, ax + x, ay + y, sx, sy, radius
+    return best
+
+
+@compiled
+def _normal_equations(xyz: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Of one step towards the tube that fits the points near it."""
+    left, right, row = np.zeros((5, 5)), np.zeros(5), np.ones(5)
+    for i in range(len(xyz)):
+        dx = xyz[i, 0] - values[0] - values[2] * xyz[i, 2]
+        dy = xyz[i, 1] - values[1] - values[3] * xyz[i, 2]
+        distance = np.sqrt(dx * dx + dy * dy) + 1e-9
+        miss = distance - values[4]
+        weight = max(0.0, 1 - (miss / (2 * _tolerance(abs(values[4])))) ** 2) ** 2
+        row[0], row[1] = dx / distance, dy / distance
+        row[2], row[3] = row[0] * xyz[i, 2], row[1] * xyz[i, 2]
+        for a in range(5 * (weight > 0)):
+            right[a] += weight * row[a] * miss
+            for b in range(5):
+                left[a, b] += weight * row[a] * row[b]
+    for a in range(5):
+        left[a, a] += 0.05
+    return left, right

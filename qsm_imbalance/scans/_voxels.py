@@ -1,0 +1,146 @@
+"""A plot's points in small cubes, on a grid that turns and moves with the plot."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._jit import compiled
+from .._types import Floats, Ints
+
+VOXEL = 0.05
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Axes that the points themselves define, so that results do not depend on where north is."""
+
+    center: Floats
+    turn: Floats
+
+    @classmethod
+    def of(cls, xyz: Floats) -> Self:
+        return cls.of_moments(xyz[0], moments(read_only(xyz), xyz[0].copy()))
+
+    @classmethod
+    def of_moments(cls, origin: Floats, sums: Floats) -> Self:
+        """The x axis points to where the high points lie, seen from the low ones."""
+        mean = sums[0, 1:] / sums[0, 0]
+        x, y = sums[3, 1:3] / sums[0, 0] - mean[2] * mean[:2]
+        cos, sin = np.cos(angle := np.arctan2(y, x)), np.sin(angle)
+        return cls(origin + mean, np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]))
+
+    def local(self, xyz: Floats) -> Floats:
+        return (xyz - self.center) @ self.turn
+
+    def on_map(self, local: Floats) -> Floats:
+        return local @ self.turn.T + self.center
+
+
+@compiled
+def moments(xyz: Floats, origin: Floats) -> Floats:
+    """The sums of all products of 1, x, y and z. Those of the parts of a plot add up."""
+    sums, point = np.zeros((4, 4)), np.ones(4)
+    for i in range(len(xyz)):
+        for a in range(3):
+            point[a + 1] = xyz[i, a] - origin[a]
+        for a in range(4):
+            for b in range(4):
+                sums[a, b] += point[a] * point[b]
+    return sums
+
+
+@dataclass(frozen=True)
+class Voxels:
+    xyz: Floats
+    """The mean of each voxel's points, in the frame. Their order does not depend on that of the points."""
+    count: Floats
+    of_point: NDArray[np.int32]
+    frame: Frame
+
+    @classmethod
+    def of(cls, xyz: Floats, frame: Frame | None = None, size: float = VOXEL) -> Self:
+        frame = frame or Frame(np.zeros(3), np.eye(3))
+        of_point = np.empty(len(xyz), dtype=np.int32)
+        keys, sums = _gather(read_only(xyz), frame.center, frame.turn, size, of_point)
+        order = np.argsort(keys)
+        rank = np.empty(len(order), dtype=np.int32)
+        rank[order] = np.arange(len(order))
+        sums = sums[order]
+        return cls(sums[:, :3] / sums[:, 3:], sums[:, 3].copy(), rank[of_point], frame)
+
+
+def read_only(xyz: Floats) -> Floats:
+    """Points in the one layout that loops are compiled for."""
+    view = np.ascontiguousarray(xyz).view()
+    view.flags.writeable = False
+    return view
+
+
+@compiled
+def _gather(
+    xyz: Floats, center: Floats, turn: Floats, size: float, of_point: NDArray[np.int32]
+) -> tuple[Ints, Floats]:
+    """Each voxel's key, and its sums of x, y, z and 1. Hashing takes less time and memory than sorting."""
+    room, count, i = 1 << 16, 0, 0
+    keys, sums = np.zeros(0, np.int64), np.zeros((0, 4))
+    while i < len(xyz):
+        room *= 2
+        keys = np.concatenate((keys, np.zeros(room - count, np.int64)))
+        sums = np.concatenate((sums, np.zeros((room - count, 4))))
+        table = np.full(2 * room, -1, np.int32)
+        for voxel in range(count):
+            table[_slot(table, keys, keys[voxel])] = voxel
+        i, count = _fill(xyz, center, turn, size, of_point, table, keys, sums, i, count)
+    return keys[:count], sums[:count]
+
+
+@compiled
+def _fill(
+    xyz: Floats,
+    center: Floats,
+    turn: Floats,
+    size: float,
+    of_point: NDArray[np.int32],
+    table: NDArray[np.int32],
+    keys: Ints,
+    sums: Floats,
+    i: int,
+    count: int,
+) -> tuple[int, int]:
+    """Adds points from `i` on, until they or the room for voxels run out."""
+    while i < len(xyz) and count < len(keys):
+        east, north, z = xyz[i, 0] - center[0], xyz[i, 1] - center[1], xyz[i, 2] - center[2]
+        x, y = east * turn[0, 0] + north * turn[1, 0], east * turn[0, 1] + north * turn[1, 1]
+        key = _spread(x / size) | _spread(y / size) << 1 | _spread(z / size) << 2
+        slot = _slot(table, keys, key)
+        if table[slot] < 0:
+            table[slot], keys[count] = count, key
+            count += 1
+        voxel = of_point[i] = table[slot]
+        sums[voxel, 0] += x
+        sums[voxel, 1] += y
+        sums[voxel, 2] += z
+        sums[voxel, 3] += 1
+        i += 1
+    return i, count
+
+
+@compiled
+def _slot(table: NDArray[np.int32], keys: Ints, key: int) -> int:
+    slot = ((key ^ key >> 29) * 0x2545F4914F6CDD1D >> 31) & (len(table) - 1)
+    while table[slot] >= 0 and keys[table[slot]] != key:
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
+@compiled
+def _spread(position: float) -> int:
+    """A voxel's number on one axis, in every third bit, so that neighbors in space are near in memory."""
+    bits = int(min(max(position + 1048576.4142, 0.0), 2097151.0))
+    bits = (bits | bits << 32) & 0x1F00000000FFFF
+    bits = (bits | bits << 16) & 0x1F0000FF0000FF
+    bits = (bits | bits << 8) & 0x100F00F00F00F00F
+    bits = (bits | bits << 4) & 0x10C30C30C30C30C3
+    return (bits | bits << 2) & 0x1249249249249249

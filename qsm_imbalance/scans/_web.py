@@ -1,0 +1,196 @@
+"""A plot's voxels as a graph, and the cheapest ways through it."""
+
+import heapq
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from .._jit import compiled
+from .._types import Floats, Ints
+from ._voxels import VOXEL, Voxels
+
+_NEIGHBORS = 8
+_LONGEST_GAP = 3.0
+P = np.array([0.1, 1.0, 1.0, 6.0, 1.0, 1.0, 0.3, 2.0, 0.5, 1.5, 2.0, 1.0, 1.0, 0.3, 1.0])
+
+
+@dataclass(frozen=True)
+class Web:
+    xyz: Floats
+    first: Ints
+    """Where each node's neighbors start in `others`."""
+    others: NDArray[np.int32]
+    shape: NDArray[np.float32]
+    """For each node, the scatter of its surroundings as a unit matrix: xx, yy, zz, xy, xz, yz."""
+    reach: Floats
+    """The distance to the nearest few nodes."""
+
+    @classmethod
+    def of(cls, xyz: Floats) -> Self:
+        distance, near = _nearest(xyz, _NEIGHBORS)
+        reach = distance[:, -1].copy()
+        near[distance > np.minimum(2 * reach[near], _LONGEST_GAP)] = -1
+        bridges = np.vstack([_bridges(xyz, reach, size) for size in (4 * VOXEL, 16 * VOXEL)])
+        first, others = _both_ways(near, bridges)
+        return cls(xyz, first, others, _shapes(xyz, near), distance[:, 1].copy())
+
+    def flood(self, cost: Floats, owner: Ints, height: Floats) -> tuple[Ints, Ints, Ints]:
+        """Each node's owner and parent, and the order in which they were reached, from those of finite cost."""
+        return _flood(self.xyz, self.first, self.others, self.shape, self.reach, cost.copy(), owner.copy(), height, P)
+
+
+def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
+    """Where there are too few others, a node is its own neighbor."""
+    tree = KDTree(xyz, leafsize=24, balanced_tree=False, compact_nodes=False)
+    distance, near = np.empty((len(xyz), count), np.float32), np.empty((len(xyz), count), np.int32)
+    for start in range(0, len(xyz), 200_000):
+        rows = slice(start, start + 200_000)
+        distance[rows], near[rows] = tree.query(xyz[rows], range(2, count + 2))
+    return distance, np.where(near < len(xyz), near, np.arange(len(xyz), dtype=np.int32)[:, None])
+
+
+def _bridges(xyz: Floats, reach: Floats, size: float) -> Ints:
+    """The closest nodes of neighboring cubes of this size, where a gap parts them."""
+    cubes = Voxels.of(xyz, size=size)
+    members = np.argsort(cubes.of_point, kind="stable")
+    starts = np.append(0, np.cumsum(cubes.count)).astype(np.int64)
+    return _closest_pairs(xyz, reach, cubes.xyz, members, starts, _nearest(cubes.xyz, 10)[1])
+
+
+@compiled
+def _closest_pairs(
+    xyz: Floats, reach: Floats, middle: Floats, members: Ints, starts: Ints, near: NDArray[np.int32]
+) -> Ints:
+    pairs, count = np.empty((near.size, 2), np.int64), 0
+    for a in range(len(near)):
+        for rank in range(near.shape[1]):
+            b = np.int64(near[a, rank])
+            if b <= a and _lists(near, b, a):
+                continue
+            u = _closest(xyz, members, starts[a], starts[a + 1], middle, b)
+            v = _closest(xyz, members, starts[b], starts[b + 1], xyz, u)
+            u = _closest(xyz, members, starts[a], starts[a + 1], xyz, v)
+            if min(reach[u], reach[v]) < np.sqrt(_squared(xyz, u, xyz, v)) < _LONGEST_GAP:
+                pairs[count, 0], pairs[count, 1] = u, v
+                count += 1
+    return pairs[:count]
+
+
+@compiled
+def _closest(xyz: Floats, members: Ints, start: int, stop: int, places: Floats, place: int) -> int:
+    best, least = 0, np.inf
+    for at in range(start, stop):
+        squared = _squared(xyz, members[at], places, place)
+        if squared < least:
+            best, least = members[at], squared
+    return best
+
+
+@compiled
+def _squared(a: Floats, i: int, b: Floats, j: int) -> float:
+    return float((a[i, 0] - b[j, 0]) ** 2 + (a[i, 1] - b[j, 1]) ** 2 + (a[i, 2] - b[j, 2]) ** 2)
+
+
+@compiled
+def _lists(near: NDArray[np.int32], node: int, other: int) -> bool:
+    found = False
+    for rank in range(near.shape[1]):
+        found |= near[node, rank] == other
+    return found
+
+
+@compiled
+def _both_ways(near: NDArray[np.int32], pairs: Ints) -> tuple[Ints, NDArray[np.int32]]:
+    """Every node's neighbors in one list. The first round counts them, and the second fills them in."""
+    first, others = np.zeros(len(near) + 1, np.int64), np.zeros(0, np.int32)
+    for is_filling in (False, True):
+        for edge in range(near.size + len(pairs)):
+            if edge < near.size:
+                u = edge // _NEIGHBORS
+                v = np.int64(near[u, edge % _NEIGHBORS])
+                if v < 0 or (v <= u and _lists(near, v, u)):
+                    continue
+            else:
+                u, v = pairs[edge - near.size, 0], pairs[edge - near.size, 1]
+            first[u] += -1 if is_filling else 1
+            first[v] += -1 if is_filling else 1
+            if is_filling:
+                others[first[u]], others[first[v]] = v, u
+        if not is_filling:
+            first = np.cumsum(first)
+            others = np.empty(first[-1], np.int32)
+    return first, others
+
+
+@compiled
+def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
+    shape = np.zeros((len(xyz), 8), np.float32)
+    for u in range(len(xyz)):
+        n, sx, sy, sz, xx, yy, zz, xy, xz, yz = 1.0, 0.0, 0.0, 0.0, 1e-6, 1e-6, 1e-6, 0.0, 0.0, 0.0
+        for i in range(_NEIGHBORS):
+            for j in range(_NEIGHBORS):
+                v = near[near[u, i], j]
+                if near[u, i] >= 0 and v >= 0:
+                    x, y, z = xyz[v, 0] - xyz[u, 0], xyz[v, 1] - xyz[u, 1], xyz[v, 2] - xyz[u, 2]
+                    n, sx, sy, sz = n + 1, sx + x, sy + y, sz + z
+                    xx, yy, zz, xy, xz, yz = xx + x * x, yy + y * y, zz + z * z, xy + x * y, xz + x * z, yz + y * z
+        xx, yy, zz = xx - sx * sx / n, yy - sy * sy / n, zz - sz * sz / n
+        xy, xz, yz = xy - sx * sy / n, xz - sx * sz / n, yz - sy * sz / n
+        size = np.sqrt(xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz))
+        volume = xx * yy * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz - zz * xy * xy
+        for at, value in enumerate((xx, yy, zz, xy, xz, yz)):
+            shape[u, at] = value / size
+        shape[u, 6] = 27 * volume / (xx + yy + zz) ** 3
+        shape[u, 7] = np.sqrt((xx + yy + zz) / n)
+    return shape
+
+
+@compiled
+def _flood(xyz, first, others, shape, reach, cost, owner, height, P):
+    count = len(xyz)
+    parent, order, done, reached = np.full(count, -1), np.empty(count, np.int64), np.zeros(count, np.bool_), 0
+    fixed = owner > 0
+    trail = np.empty((count, 2, 3), np.float32)
+    head = np.empty((2, 3))
+    heap = [(cost[u], u) for u in range(count) if cost[u] < np.inf]
+    heapq.heapify(heap)
+    while heap:
+        spent, u = heapq.heappop(heap)
+        if done[u]:
+            continue
+        done[u], order[reached] = True, u
+        reached += 1
+        p = parent[u]
+        for k in range(2):
+            memory = P[6 + k]
+            if p < 0:
+                trail[u, k, 0], trail[u, k, 1], trail[u, k, 2] = 0, 0, memory
+            else:
+                keep = 1 / (1 + np.sqrt(_squared(xyz, u, xyz, p)) / memory)
+                for a in range(3):
+                    trail[u, k, a] = keep * (trail[p, k, a] + xyz[u, a] - xyz[p, a])
+            norm = np.sqrt(trail[u, k, 0] ** 2 + trail[u, k, 1] ** 2 + trail[u, k, 2] ** 2) + 1e-9
+            for a in range(3):
+                head[k, a] = trail[u, k, a] / norm
+        handicap = P[10] if owner[u] == 0 and height[u] > 1 else 1.0
+        for at in range(first[u], first[u + 1]):
+            v = np.int64(others[at])
+            if done[v] or fixed[v]:
+                continue
+            x, y, z = xyz[v, 0] - xyz[u, 0], xyz[v, 1] - xyz[u, 1], xyz[v, 2] - xyz[u, 2]
+            length = np.sqrt(x * x + y * y + z * z) + 1e-9
+            x, y, z = x / length, y / length, z / length
+            s = shape
+            along = s[v, 0] * x * x + s[v, 1] * y * y + s[v, 2] * z * z + 2 * (s[v, 3] * x * y + s[v, 4] * x * z + s[v, 5] * y * z)
+            turn = 1 - (head[0, 0] * x + head[0, 1] * y + head[0, 2] * z)
+            back = 1 - (head[1, 0] * x + head[1, 1] * y + head[1, 2] * z)
+            gap = max(0.0, length - P[9] * min(max(reach[u], reach[v]), 0.1))
+            rate = P[0] + P[1] * s[v, 6] + P[2] * (1 - along) ** 2 + P[4] * turn * turn + P[5] * back * back + P[13] * (1 - z) + P[11] * s[v, 7]
+            total = spent + handicap * (length * rate + gap * (P[8] + P[3] * rate))
+            if total < cost[v]:
+                cost[v], parent[v], owner[v] = total, u, owner[u]
+                heapq.heappush(heap, (total, v))
+    return owner, parent, order[:reached]
