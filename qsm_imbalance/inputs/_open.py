@@ -66,8 +66,22 @@ def open_input(file: InputFile, options: ReadOptions, label: Labeling | None = N
         source = Source(file.path)
         if file.gathered and is_node_results(source):
             raise NotATreeError("this is a table of results by node. To score it again, name it on its own.")
-        name, models = _models(source, options, label)
+        try:
+            name, models = _models(source, options, label)
+        except InputError as error:
+            lacks = any(f"no {kind} '{options.tree_field}'" in error.text for kind in ("field", "column"))
+            if not (options.tree_field and lacks and (file.gathered or not file.alone)):
+                raise
+            # Plots and single trees may be read together.
+            name, models = _models(source, replace(options, tree_field=None), label)
+            doubt = f"Its file has no field '{options.tree_field}', and was read without it."
+            models = [replace(model, build=partial(_built_with, doubt, model)) for model in models]
         return _entries(models, file, name, options)
+
+
+def _built_with(doubt: str, model: Model) -> Tree:
+    tree = model.build()
+    return tree._with_info(tree.info.warned(doubt))
 
 
 def _models(source: Source, options: ReadOptions, label: Labeling | None) -> tuple[str, list[Model]]:

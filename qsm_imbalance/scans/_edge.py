@@ -1,6 +1,6 @@
 """The edge of a scan on the map, and the crowns that it cuts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -8,8 +8,13 @@ from scipy.spatial import ConvexHull
 
 from .._types import Floats
 from .._vectors import least_of_each
+from ..scan import Scan
 
 _RIM, _INLAND = 0.1, 0.6
+_CUT = (
+    "The edge of the scan cuts the crown, which gives a false lean. To keep only the stems in the plot's "
+    "core, add --within X,Y,RADIUS."
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,11 @@ class Edge:
             return cls(ends)
         return cls(ends[ConvexHull(ends - ends[0], qhull_options="QJ").vertices])
 
-    def cuts(self, xyz: Floats) -> bool:
+    def marked(self, tree: Scan) -> Scan:
+        is_cut = self._cuts(tree.xyz)
+        return replace(tree, info=tree.info.measured(scan_cut_crown=int(is_cut)).warned(*[_CUT] * is_cut))
+
+    def _cuts(self, xyz: Floats) -> bool:
         """A whole crown thins out towards the edge, and at most touches it. A cut one is full up to it."""
         xyz = xyz[:: len(xyz) // 20_000 + 1]
         sides = np.roll(self.corners, -1, axis=0) - self.corners

@@ -11,7 +11,6 @@ from .._types import Floats, Ints, Mask
 from .._vectors import sums
 from ..scan import TREE_ID, Scan
 from ._crowns import flat_share, grow_trees
-from ._edge import Edge
 from ._outline import Outline
 from ._plot_options import SplitOptions
 from ._terrain import find_terrain
@@ -27,7 +26,6 @@ class Tile(Scan):
     """Part of a plot, with what it needs of the whole to be labeled in the same way."""
 
     frame: Frame = field(kw_only=True)
-    edge: Edge = field(kw_only=True)
 
 
 def classify_ground(scan: Scan) -> Scan:
@@ -48,12 +46,16 @@ def split_trees(scan: Scan, **options: Any) -> Scan:
     chosen = SplitOptions.of(**options)
     if has_ids(scan):
         return scan
-    labeled = with_ids(scan, chosen.min_height)
     if isinstance(scan, Tile):  # whether the plot has trees, and which are wanted, is judged on the whole
-        return labeled
+        return with_ids(scan, chosen.min_height)
+    return only_within(found_trees(scan, chosen.min_height), chosen.within)
+
+
+def found_trees(scan: Scan, min_height: float) -> Scan:
+    labeled = with_ids(scan, min_height)
     if not labeled[TREE_ID].any():
-        raise no_trees(why_no_plot(labeled), chosen.min_height)
-    return only_within(labeled, chosen.within)
+        raise no_trees(why_no_plot(labeled), min_height)
+    return labeled
 
 
 def has_ids(scan: Scan) -> bool:

@@ -38,7 +38,7 @@ class Web:
         return cls(xyz, first, others, _shapes(xyz, near), distance[:, 1].copy())
 
     def flood(self, cost: Floats, owner: Ints, height: Floats) -> tuple[Ints, Ints, Ints]:
-        """Each node's owner and parent, and the order in which they were reached, from those of finite cost."""
+        """Each node's owner and parent, and the order of reaching them from those of finite cost."""
         return _flood(self.xyz, self.first, self.others, self.shape, self.reach, cost.copy(), owner.copy(), height, P)
 
 
@@ -149,7 +149,7 @@ def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
 
 
 @compiled
-def _flood(xyz, first, others, shape, reach, cost, owner, height, P):
+def _flood(xyz: Floats, first: Ints, others: NDArray[np.int32], shape: NDArray[np.float32], reach: Floats, cost: Floats, owner: Ints, height: Floats, P: Floats) -> tuple[Ints, Ints, Ints]:  # noqa: N803
     count = len(xyz)
     parent, order, done, reached = np.full(count, -1), np.empty(count, np.int64), np.zeros(count, np.bool_), 0
     fixed = owner > 0
