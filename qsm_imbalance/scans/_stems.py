@@ -43,7 +43,7 @@ def find_stems(web: Web, height: Floats, min_height: float) -> list[Stem]:
             continue
         tubes: list[Tube] = []
         random = np.random.default_rng(0)
-        for start in _STARTS[_STARTS + _STRETCH / 2 < height[path].max()]:
+        for start in _STARTS[height[path].max() > _STARTS + _STRETCH / 2]:
             own = web.xyz[path[(height[path] > start) & (height[path] < start + _STRETCH)]]
             if len(own) > 2 and (tube := tube_along(own, web.xyz[around(own.mean(axis=0), 0.7)], random)):
                 tubes.append(tube)
@@ -56,8 +56,12 @@ def find_stems(web: Web, height: Floats, min_height: float) -> list[Stem]:
         nodes = []
         for tube in tubes:
             near = around(tube.center, 1.3 * tube.radius + 0.4)
-            nodes.append(near[np.linalg.norm(tube.offsets(web.xyz[near]), axis=1) < 1.25 * tube.radius + 0.05])
-        stems.append(Stem(np.append(base.axis_at(level), level), base.radius, np.unique(np.concatenate(nodes))))
+            nodes.append(
+                near[np.linalg.norm(tube.offsets(web.xyz[near]), axis=1) < 1.25 * tube.radius + 0.05]
+            )
+        stems.append(
+            Stem(np.append(base.axis_at(level), level), base.radius, np.unique(np.concatenate(nodes)))
+        )
         taken[stems[-1].nodes] = True
     return _joined(stems, len(height))
 
@@ -120,7 +124,11 @@ def _joined(stems: list[Stem], count: int) -> list[Stem]:
         return []
     feet, radius = np.array([stem.foot[:2] for stem in stems]), np.array([stem.radius for stem in stems])
     pairs = KDTree(feet).query_pairs(2 * radius.max() + 0.1, output_type="ndarray")
-    same = [*pairs[np.linalg.norm(feet[pairs[:, 0]] - feet[pairs[:, 1]], axis=1) < radius[pairs].sum(axis=1) + 0.1]]
+    same = [
+        *pairs[
+            np.linalg.norm(feet[pairs[:, 0]] - feet[pairs[:, 1]], axis=1) < radius[pairs].sum(axis=1) + 0.1
+        ]
+    ]
     owner = np.full(count, -1)
     for number, stem in enumerate(stems):
         others, shared = np.unique(owner[stem.nodes], return_counts=True)

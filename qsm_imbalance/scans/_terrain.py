@@ -162,9 +162,7 @@ def _height_above(anchors: Floats, xyz: Floats, count: int) -> Floats:
     cell = _cells(xyz, _CELL)
     grid = np.zeros((cell.max() + 1, 2))
     grid[cell] = np.floor(xyz[:, :2] / _CELL)
-    corners, corner = np.unique(
-        (grid @ [1, 1j])[:, None] + [0, 1, 1j, 1 + 1j], return_inverse=True
-    )
+    corners, corner = np.unique((grid @ [1, 1j])[:, None] + [0, 1, 1j, 1 + 1j], return_inverse=True)
     places = _CELL * np.column_stack([corners.real, corners.imag, np.zeros(len(corners))])
     level = -_planes(anchors, places, count)[0][corner.reshape(-1, 4)][cell]
     u, v = (xyz[:, :2] / _CELL - grid[cell]).T

@@ -69,9 +69,18 @@ def _likeliest(path: Floats, xyz: Floats, slope: Floats, chance: Floats) -> Floa
         sx = share * slope[0] + 0.1 * (chance[trial, 0] - 0.5)
         sy = share * slope[1] + 0.1 * (chance[trial, 1] - 0.5)
         pool = len(xyz) * (0.03 + 0.97 * chance[trial, 2] ** 2)  # the points are in order of distance
-        a, b, c = path[int(chance[trial, 3] * len(path))], xyz[int(chance[trial, 4] * pool)], xyz[int(chance[trial, 5] * pool)]
+        a, b, c = (
+            path[int(chance[trial, 3] * len(path))],
+            xyz[int(chance[trial, 4] * pool)],
+            xyz[int(chance[trial, 5] * pool)],
+        )
         ax, ay = a[0] - sx * a[2], a[1] - sy * a[2]
-        bx, by, cx, cy = b[0] - sx * b[2] - ax, b[1] - sy * b[2] - ay, c[0] - sx * c[2] - ax, c[1] - sy * c[2] - ay
+        bx, by, cx, cy = (
+            b[0] - sx * b[2] - ax,
+            b[1] - sy * b[2] - ay,
+            c[0] - sx * c[2] - ax,
+            c[1] - sy * c[2] - ay,
+        )
         x = (cy * (bx * bx + by * by) - by * (cx * cx + cy * cy)) / (2 * (bx * cy - by * cx))
         y = (bx * (cx * cx + cy * cy) - cx * (bx * bx + by * by)) / (2 * (bx * cy - by * cx))
         radius = np.sqrt(x * x + y * y)

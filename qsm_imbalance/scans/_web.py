@@ -39,7 +39,9 @@ class Web:
 
     def flood(self, cost: Floats, owner: Ints, height: Floats) -> tuple[Ints, Ints, Ints]:
         """Each node's owner and parent, and the order of reaching them from those of finite cost."""
-        return _flood(self.xyz, self.first, self.others, self.shape, self.reach, cost.copy(), owner.copy(), height, P)
+        return _flood(
+            self.xyz, self.first, self.others, self.shape, self.reach, cost.copy(), owner.copy(), height, P
+        )
 
 
 def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
@@ -136,7 +138,14 @@ def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
                 if near[u, i] >= 0 and v >= 0:
                     x, y, z = xyz[v, 0] - xyz[u, 0], xyz[v, 1] - xyz[u, 1], xyz[v, 2] - xyz[u, 2]
                     n, sx, sy, sz = n + 1, sx + x, sy + y, sz + z
-                    xx, yy, zz, xy, xz, yz = xx + x * x, yy + y * y, zz + z * z, xy + x * y, xz + x * z, yz + y * z
+                    xx, yy, zz, xy, xz, yz = (
+                        xx + x * x,
+                        yy + y * y,
+                        zz + z * z,
+                        xy + x * y,
+                        xz + x * z,
+                        yz + y * z,
+                    )
         xx, yy, zz = xx - sx * sx / n, yy - sy * sy / n, zz - sz * sz / n
         xy, xz, yz = xy - sx * sy / n, xz - sx * sz / n, yz - sy * sz / n
         size = np.sqrt(xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz))
@@ -149,7 +158,17 @@ def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
 
 
 @compiled
-def _flood(xyz: Floats, first: Ints, others: NDArray[np.int32], shape: NDArray[np.float32], reach: Floats, cost: Floats, owner: Ints, height: Floats, P: Floats) -> tuple[Ints, Ints, Ints]:  # noqa: N803
+def _flood(
+    xyz: Floats,
+    first: Ints,
+    others: NDArray[np.int32],
+    shape: NDArray[np.float32],
+    reach: Floats,
+    cost: Floats,
+    owner: Ints,
+    height: Floats,
+    P: Floats,
+) -> tuple[Ints, Ints, Ints]:
     count = len(xyz)
     parent, order, done, reached = np.full(count, -1), np.empty(count, np.int64), np.zeros(count, np.bool_), 0
     fixed = owner > 0
@@ -184,11 +203,24 @@ def _flood(xyz: Floats, first: Ints, others: NDArray[np.int32], shape: NDArray[n
             length = np.sqrt(x * x + y * y + z * z) + 1e-9
             x, y, z = x / length, y / length, z / length
             s = shape
-            along = s[v, 0] * x * x + s[v, 1] * y * y + s[v, 2] * z * z + 2 * (s[v, 3] * x * y + s[v, 4] * x * z + s[v, 5] * y * z)
+            along = (
+                s[v, 0] * x * x
+                + s[v, 1] * y * y
+                + s[v, 2] * z * z
+                + 2 * (s[v, 3] * x * y + s[v, 4] * x * z + s[v, 5] * y * z)
+            )
             turn = 1 - (head[0, 0] * x + head[0, 1] * y + head[0, 2] * z)
             back = 1 - (head[1, 0] * x + head[1, 1] * y + head[1, 2] * z)
             gap = max(0.0, length - P[9] * min(max(reach[u], reach[v]), 0.1))
-            rate = P[0] + P[1] * s[v, 6] + P[2] * (1 - along) ** 2 + P[4] * turn * turn + P[5] * back * back + P[13] * (1 - z) + P[11] * s[v, 7]
+            rate = (
+                P[0]
+                + P[1] * s[v, 6]
+                + P[2] * (1 - along) ** 2
+                + P[4] * turn * turn
+                + P[5] * back * back
+                + P[13] * (1 - z)
+                + P[11] * s[v, 7]
+            )
             total = spent + handicap * (length * rate + gap * (P[8] + P[3] * rate))
             if total < cost[v]:
                 cost[v], parent[v], owner[v] = total, u, owner[u]

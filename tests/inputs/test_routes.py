@@ -178,8 +178,7 @@ def test_words_can_be_ids_but_measurements_cannot(tmp_path):
 
 
 def test_a_segmented_plot_is_not_modeled_as_one_tree(tmp_path):
-    with pytest.raises(InputError, match=r"names 3 trees\. Add `tree_field=.treeID"):
-        entries(plot(tmp_path / "a.las", [1, 2, 3]))
+    assert [entry.tree_id for entry in entries(plot(tmp_path / "a.las", [1, 2, 3]))] == ["a_1", "a_2", "a_3"]
     assert len(points_of(entries(tmp_path / "a.las", where={"treeID": "2"})[0]).xyz) == len(scan())
     (entry,) = entries(plot(tmp_path / "b.las", [1, 2]))
     assert "12 points of other trees" in points_of(entry).info.warnings[0]

@@ -20,5 +20,7 @@ def _split_trees(scan: Scan, options: SplitOptions) -> Scan:
 
 STEPS = (
     Step("classify_ground", "Mark the ground, and each point's height above it.", on_scan=_classify_ground),
-    Step("split_trees", "Give each point of a plot its tree's id.", options=SplitOptions, on_scan=_split_trees),
+    Step(
+        "split_trees", "Give each point of a plot its tree's id.", options=SplitOptions, on_scan=_split_trees
+    ),
 )
