@@ -102,7 +102,8 @@ def _windows(center: Floats, along: Floats, across: Floats, girth: Floats, headi
     bounds = np.empty((len(center), 4))
     for k in range(len(center)):
         x, y, z = center[k]
-        level = np.hypot(x, y) + 1e-12
+        x += 1e-12  # a shape right overhead needs some azimuth
+        level = np.hypot(x, y)
         reach = np.hypot(level, z)
         wide = deep = tall = far = girth[k]
         for axis in (along[k], across[k]):
