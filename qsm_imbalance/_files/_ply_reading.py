@@ -143,8 +143,13 @@ def _add_property(element: Element, words: list[str]) -> None:
     element.properties.append(new)
 
 
-def read_rows(source: Source, header: PlyHeader, wanted: Collection[str]) -> Iterator[tuple[str, Columns]]:
-    """Runs of rows of the wanted elements, by property. In a run, a list is a 2D array."""
+def read_rows(
+    source: Source, header: PlyHeader, wanted: Collection[str], *, past_the_count: bool = False
+) -> Iterator[tuple[str, Columns]]:
+    """Runs of rows of the wanted elements, by property. In a run, a list is a 2D array.
+
+    `past_the_count` also takes rows that the header does not announce, if they can only be vertices.
+    """
     elements = [element for element in header.elements.values() if element.count and element.properties]
     last = max((at for at, element in enumerate(elements) if element.name in wanted), default=-1)
     with source.open() as file:
@@ -158,11 +163,30 @@ def read_rows(source: Source, header: PlyHeader, wanted: Collection[str]) -> Ite
                 done += count
                 if element.name in wanted:
                     yield element.name, rows
-        if last == len(elements) - 1 and body.has_more():
+        if last < len(elements) - 1 or not body.has_more():
+            return
+        if not (past_the_count and _holds_only_vertices(source, header)):
             raise InputError(
                 "it holds more than its header announces, so a count or a type there is wrong. "
                 "Correct the header, or export the file again."
             )
+        while (run := body.take(header.elements["vertex"], CHUNK))[0]:
+            yield "vertex", run[1]
+
+
+def _holds_only_vertices(source: Source, header: PlyHeader) -> bool:
+    """In a binary file the bytes must make whole rows, and rows of another size must not explain them."""
+    vertex = header.elements["vertex"]
+    if any(map(header.count, header.elements.keys() - {"vertex"})) or len(vertex.scalars) < len(
+        vertex.properties
+    ):
+        return False
+    if not header.byte_order:
+        return True
+    with source.open() as file:
+        size = sum(map(len, iter(lambda: file.read(1 << 20), b""))) - header.size
+    row = sum(int(entry.type[1]) for entry in vertex.properties)
+    return size % row == 0 and (not vertex.count or size % vertex.count > 0)
 
 
 class _BinaryBody:

@@ -17,12 +17,14 @@ from .._options import option
 from .._types import STATISTICS, Columns, Floats, Ints, Mask
 from .._vectors import as_floats
 from ..scan import TREE_ID
+from ._crs import Crs
 
 AXES = ("x", "y", "z")
 PAINTED_FIELDS = (*STATISTICS, "distance")
 PAINTED_PREFIX = "imbalance_"
 """Goes before a painted field's name if the scan has a field of that name already."""
 CHANNELS = ("red", "green", "blue")
+INVALID_RETURNS = "invalid returns dropped"
 LABELS = {TREE_ID: np.int32, "wood": np.uint8, "classification": np.uint8, "height_above_ground": np.float32}
 """The fields that steps add to a scan, with their types."""
 
@@ -70,16 +72,16 @@ class Cloud(ABC):
     """The `where` that tells real points from the rest, in a file that holds both."""
     chosen: Mapping[str, str] = MappingProxyType({})
     """The fields to which the user gave roles."""
-    crs: str = ""
-    """The coordinate system, as WKT or an EPSG code."""
+    crs: Crs = Crs()
     header: Any = None
     """For a LAS file, laspy's header."""
     rows: Ints | None = None
     """For a part of a file, each point's row there."""
     is_ours: bool = False
     """We wrote it, so its colors are not the scanner's."""
-    in_feet: bool = False
+    repairs: Mapping[str, int] = MappingProxyType({})
     warnings: tuple[str, ...] = ()
+    """Like the repairs, complete once all points have been read."""
 
     @abstractmethod
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:

@@ -14,7 +14,10 @@ from .._files._source import Source
 from .._registry import Registry
 from .._vectors import as_floats
 from ._cloud import Cloud, CloudOptions, Points
+from ._crs import crs_of_comments
+from ._e57 import E57Cloud
 from ._objects import object_cloud, pcd_cloud
+from ._ptx import PtxCloud, is_ptx
 from ._text import TextCloud, is_text_cloud
 
 
@@ -48,6 +51,10 @@ def _read_las(source: Source, _: CloudOptions) -> Cloud:
     return LasCloud(source)
 
 
+def _is_e57(source: Source) -> bool:
+    return source.head.startswith(b"ASTM-E57")
+
+
 def _is_pcd(source: Source) -> bool:
     return all(re.search(rb"^%b " % word, source.head[:4000], re.MULTILINE) for word in (b"FIELDS", b"DATA"))
 
@@ -58,6 +65,8 @@ def _built_ins() -> list[CloudFormat]:
         CloudFormat("las", "LAS and LAZ scans", lambda source: source.head.startswith(b"LASF"), _read_las),
         CloudFormat("ply", "PLY point clouds", is_ply, lambda source, _: PlyCloud(source)),
         CloudFormat("pcd", "PCD point clouds, through Open3D", _is_pcd, lambda source, _: pcd_cloud(source)),
+        CloudFormat("e57", "E57 scans, through pye57", _is_e57, lambda source, _: E57Cloud(source)),
+        CloudFormat("ptx", "PTX scans", is_ptx, lambda source, _: PtxCloud(source)),
         CloudFormat("xyz", "points as text: XYZ, TXT, ASC, CSV, PTS", is_text_cloud, TextCloud),
     ]
 
@@ -85,10 +94,17 @@ class PlyCloud(Cloud):
         scalars = header.elements["vertex"].scalars
         self.names = [name for name in scalars if name not in self._axes]
         self.is_ours = SIGNATURE in header.comments
+        self.crs = crs_of_comments(header.comments)
         if "alpha" in self.names and any("raycloudtools" in comment for comment in header.comments):
             self.hits = {"alpha": "!0"}  # a ray that hit nothing ends in mid-air
 
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
-        for _, rows in read_rows(self._source, self._header, ["vertex"]):
+        claimed, found = self._header.count("vertex"), 0
+        for _, rows in read_rows(self._source, self._header, ["vertex"], past_the_count=True):
             xyz = np.column_stack([as_floats(rows[axis]) for axis in self._axes])
+            found += len(xyz)
             yield Points(xyz, {name: rows[name] for name in self.names})
+        if found > claimed:
+            self.warnings = (
+                f"Its PLY header claims {claimed:,} points but it holds {found:,}, which were read.",
+            )

@@ -1,6 +1,5 @@
 """LAS and LAZ files, through laspy."""
 
-import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,15 +8,16 @@ import laspy
 import numpy as np
 
 from .._errors import InputError
-from .._files._limits import CHUNK, cut_off
+from .._files._limits import CHUNK
 from .._files._source import Source
 from .._types import Columns
 from ._cloud import AXES, Cloud, Points, flattened
-from ._las_claims import check_claims, damaged
+from ._crs import crs_of_las
+from ._las_header import Bytes, damaged, read_header
+from ._las_points import StoredPoints
 
 SOFTWARE = "qsm-imbalance"
 _MOST_BYTES_AT_ONCE = 1 << 26
-_GEOKEY_CRS, _GEOKEY_UNIT, _GEOKEY_FEET = 3072, 3076, (9002, 9003)
 
 
 class LasCloud(Cloud):
@@ -28,9 +28,12 @@ class LasCloud(Cloud):
     def __init__(self, scan: Any) -> None:
         self._scan = scan
         if isinstance(scan, Source):
-            check_claims(scan)
-            with self._reader() as reader:
-                self.header = reader.header
+            with scan.open() as file, _explained():
+                if not file.seekable():
+                    raise InputError("this is a LAS file inside an archive. Unpack it first.")
+                data = Bytes(file, scan.path.stat().st_size)
+                self._stored = read_header(data)
+                self.header, self._points = self._stored.header, StoredPoints(data, self._stored)
         else:
             self.header = scan.header
         with _explained():
@@ -40,9 +43,14 @@ class LasCloud(Cloud):
             ]
             self._dimension_of = {name: whole for whole in dimensions for name in _values(empty, whole)}
             self.no_data = dict(_declared_no_data(self.header))
+            records = {
+                record.record_id: record.record_data_bytes()
+                for record in reversed([*self.header.vlrs, *(self.header.evlrs or ())])
+                if record.user_id == "LASF_Projection"
+            }
         self.names = list(self._dimension_of)
         self.is_ours = self.header.generating_software == SOFTWARE
-        self.crs, self.in_feet = _coordinate_system(self.header)
+        self.crs = crs_of_las(records, prefers_wkt=self.header.global_encoding.wkt)
 
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
         dimensions = dict.fromkeys(self._dimension_of[name] for name in names if name in self._dimension_of)
@@ -50,7 +58,7 @@ class LasCloud(Cloud):
             xyz, fields = np.empty((len(records), 3)), Columns()
             with np.errstate(all="ignore"):
                 for at, axis in enumerate(AXES):
-                    xyz[:, at] = records.array[axis.upper()] * records.scales[at] + records.offsets[at]
+                    np.add(records.array[axis.upper()] * records.scales[at], records.offsets[at], xyz[:, at])
                 for dimension in dimensions:
                     fields |= _values(records, dimension)
             yield Points(xyz, fields, records.array)
@@ -60,19 +68,11 @@ class LasCloud(Cloud):
         if not isinstance(self._scan, Source):
             yield from (self._scan.points[at : at + step] for at in range(0, len(self._scan.points), step))
             return
-        with self._reader() as reader:
-            done = 0
-            while done < self.header.point_count:
-                if not len(records := reader.read_points(step)):
-                    raise cut_off(done, self.header.point_count)
-                done += len(records)
-                yield records
-
-    @contextmanager
-    def _reader(self) -> Iterator[Any]:
-        # The parallel backend would take every core from the other workers, and trusts the chunk table.
-        with _explained(), laspy.open(self._scan.path, laz_backend=laspy.LazBackend.Lazrs) as reader:
-            yield reader
+        layout, scales, offsets = self.header.point_format, self.header.scales, self.header.offsets
+        with self._scan.open() as file, _explained():
+            for run in self._points.runs(file, step):
+                yield laspy.ScaleAwarePointRecord(np.frombuffer(run, layout.dtype()), layout, scales, offsets)
+        self.warnings = tuple(dict.fromkeys(self._stored.faults))
 
 
 @contextmanager
@@ -107,15 +107,3 @@ def _declared_no_data(header: Any) -> Iterator[tuple[str, float]]:
                     field.format_name(),
                     float(missing[0]) * (field.scale or [1])[0] + (field.offset or [0])[0],
                 )
-
-
-def _coordinate_system(header: Any) -> tuple[str, bool]:
-    """Its WKT or EPSG code, and whether it is in feet."""
-    records = [*header.vlrs, *(header.evlrs or ())]
-    keys = {key.id: key.value_offset for record in records for key in getattr(record, "geo_keys", ())}
-    texts = [
-        record.string for record in records if isinstance(record, laspy.vlrs.known.WktCoordinateSystemVlr)
-    ]
-    code = keys.get(_GEOKEY_CRS, 0)
-    crs = texts[0] if texts else f"EPSG:{code}" if 1024 <= code < 32767 else ""
-    return crs, keys.get(_GEOKEY_UNIT) in _GEOKEY_FEET or bool(re.search(r'(?i)UNIT\["[^"]*f(oo|ee)t', crs))

@@ -20,16 +20,14 @@ from ._selection import grouped
 
 _MOST_TREES = 100_000
 _ID_NAMES = (
-    "treeid",
-    "tree",
-    "treeno",
-    "treenumber",
-    "instance",
-    "instanceid",
-    "predinstance",
-    "instancepred",
+    *("treeid", "tree", "treeno", "treenumber", "instance", "instanceid", "predinstance", "instancepred"),
+    *("finalsegs", "idtree", "treenr", "treenum", "treeindex", "treelabel", "treeinstance", "instancelabel"),
+    *("instancepreds", "predinstanceid", "predtreeid", "itc", "itcid", "crownid"),
 )
-_NO_DATA = (2**16 - 1, 2**31 - 1, 2**32 - 1)
+_NO_DATA = (2**16 - 1, 2**31 - 1, 2**32 - 1, 2**63 - 1, 2**64 - 1)
+_NO_DATA_FLOATS = (np.finfo(np.float32).max, np.finfo(np.float64).max, np.finfo(np.float64).tiny)
+_FEWEST_POINTS = 50
+_EXACT_IN_FLOAT32 = 2**24
 
 
 def likely_tree_field(names: Sequence[str]) -> str | None:
@@ -44,6 +42,11 @@ def split_plot(scan: Scan, name: str | None) -> dict[str | None, Scan]:
     if not rows:
         raise InputError(f"no point has a tree's id in the field '{name}'. Name another --tree-field.")
     info = scan.info.repaired("points of id 0 left out as no tree", background * (name not in scan.added))
+    if scan[name].dtype == np.float32 and any(_EXACT_IN_FLOAT32 < float(label) < 1e15 for label in rows):
+        info = info.warned(
+            f"The ids in '{name}' are too large for its type, float32, so trees may have run together. "
+            "Number them from 1 before saving them so."
+        )
     origin = info.origin or Origin(None, {})
     return {
         label: replace(scan.subset(own), info=replace(info, origin=replace(origin, tree=label)))
@@ -74,8 +77,8 @@ def _rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
     """The rows of each tree in order of id, and how many points were left out for having the id 0."""
     ids, is_ours = scan[name], name in scan.added
     known = _has_id(ids, scan.info.origin.no_data.get(name) if scan.info.origin and not is_ours else None)
-    values = np.unique(ids[known])
-    if len(values) > _MOST_TREES or (values.dtype.kind == "f" and (values % 1).any()):
+    values, counts = np.unique(ids[known], return_counts=True)
+    if len(values) > _MOST_TREES or _are_measurements(name, values, counts):
         raise InputError(
             f"the field '{name}' holds measurements ({listing(values, 3)}), not ids. Name another field."
         )
@@ -85,11 +88,30 @@ def _rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
     return trees, 0
 
 
+def _are_measurements(name: str, values: NDArray[Any], counts: Ints) -> bool:
+    """Ids with fractions, such as lidR's GPS times, each name many points and come in no regular steps."""
+    if values.dtype.kind != "f" or not (values % 1).any():
+        return False
+    if counts[counts >= _FEWEST_POINTS].sum() < counts.sum() / 2:
+        return True
+    with np.errstate(all="ignore"):
+        steps = np.diff(values)
+        is_regular = len(values) > 10 and np.median(steps) < 1.5 * steps.min()
+    return bool(is_regular) and not likely_tree_field([name])
+
+
 def _has_id(ids: NDArray[Any], no_data: float | None) -> Mask:
     if ids.dtype.kind not in "fiub":
         return ~np.isin(np.strings.lower(ids.astype(str)), [*MISSING, "-1"])
     with np.errstate(invalid="ignore", over="ignore"):
-        known: Mask = (ids >= 0) & (ids < 1e18) & ~np.isin(ids, _NO_DATA)
+        if ids.dtype.kind == "f":
+            # lidR packs a tree's position into the bits of a double, which can come out as any number.
+            known: Mask = np.isfinite(ids) & ~((ids < 0) & (ids > -1e15) & (ids == np.floor(ids)))
+            known &= ~np.isin(np.abs(ids), [*map(float, _NO_DATA), *_NO_DATA_FLOATS])
+        else:
+            known = ids >= 0
+            for value in _NO_DATA if ids.dtype.kind != "b" else ():
+                known &= ids != value
         return known if no_data is None else known & (ids != no_data)
 
 
@@ -113,6 +135,7 @@ class Part(Cloud):
     def __init__(self, whole: Cloud, rows: Ints, spool: Path) -> None:
         self.format, self.names, self.crs, self.header = whole.format, whole.names, whole.crs, whole.header
         self.rows, self.is_ours, self._spool = rows, whole.is_ours, spool
+        self.units = whole.units
 
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
         with self._spool.open("rb") as file:

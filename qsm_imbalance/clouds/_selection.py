@@ -1,8 +1,10 @@
 """Which points of a cloud a tree is made from, and where they lie once in meters with z up."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, listing
+from .._files._roles import field_key
 from .._files._source import Source
 from .._info import Info, Origin
 from .._options import values_of
 from .._types import Floats, Ints, Mask
 from ..scan import TREE_ID, Scan
 from ._cloud import LABELS, Cloud, CloudOptions, Points
+from ._crs import unit_of
 from ._formats import open_cloud
 from ._objects import object_cloud
 
+_FLAGS = {
+    "withheld": ((1,), "withheld points left out"),
+    "classification": ((7, 18), "points classified as noise left out"),
+}
 _TRUTH = {"true": "1", "false": "0"}
 
 
@@ -27,10 +35,25 @@ class Selection:
 
     def __init__(self, cloud: Cloud, options: CloudOptions, path: Path | None = None) -> None:
         self.cloud, self.path = cloud, path
-        self.options = replace(options, units=cloud.units or options.units)  # type: ignore[arg-type]
+        self._given = options
+        stated = None if cloud.crs.units == (1, 1) else unit_of(cloud.crs.units[0])
+        self.options = replace(options, units=cloud.units or options.units or stated)  # type: ignore[arg-type]
         self.where = {cloud.field(str(name)): test for name, test in (options.where or {}).items()}
         self._labels = _label_fields(cloud.names)
         self.tree_field = self.our_name(cloud.field(options.tree_field)) if options.tree_field else None
+        self.left_out = Counter[str]()
+        """By reason, the points that the last pass found to be no real ones."""
+
+    def beside(self, xyz: Floats) -> "Selection":
+        """For a model of unknown units: with the CRS ignored if the model, made by others, ignored it."""
+        if self._given.units or self.cloud.crs.units == (1, 1):
+            return self
+        as_stored = Selection(self.cloud, replace(self._given, units="m"), self.path)
+        first = next((points.xyz for points in self.cloud.chunks()), np.zeros((1, 3)))
+        middle, sample = xyz.mean(axis=0), first[:: len(first) // 1000 + 1]
+        return min(
+            self, as_stored, key=lambda own: np.linalg.norm(np.median(own.placed(sample), axis=0) - middle)
+        )
 
     def our_name(self, name: str) -> str:
         """What a scan calls one of the cloud's fields: the same, unless it is a label."""
@@ -51,8 +74,9 @@ class Selection:
 
     def chunks(self, names: Iterable[str] = ()) -> Iterator[tuple[Points, Mask]]:
         """All points with these fields, labels also under our names, and which points are selected."""
-        tests = [*self.cloud.hits.items(), *self.where.items()]
-        needed = [*names, *(name for name, _ in tests), *filter(None, [self.tree_field])]
+        tests, flags = [*self.cloud.hits.items(), *self.where.items()], self._flags()
+        needed = [*names, *(name for name, _ in tests), *flags, *filter(None, [self.tree_field])]
+        self.left_out.clear()
         for points in self.cloud.chunks(dict.fromkeys(self._labels.get(name, name) for name in needed)):
             points.fields.update(
                 {label: points[own] for label, own in self._labels.items() if own in points.fields}
@@ -60,7 +84,19 @@ class Selection:
             kept = np.ones(len(points.xyz), dtype=bool)
             for name, test in tests:
                 kept &= passes(points[name], test, name)
+            for name, (values, reason) in flags.items():
+                flagged = reduce(np.logical_or, (points[name] == value for value in values)) & kept
+                self.left_out[reason] += int(np.count_nonzero(flagged))
+                kept ^= flagged
             yield points, kept
+
+    def _flags(self) -> dict[str, tuple[tuple[int, ...], str]]:
+        """The fields by which LAS marks points as deleted or as noise, unless the user asks for those."""
+        names = {field_key(name).removesuffix("flag"): name for name in self.cloud.names}
+        asked = {name for name, test in self.where.items() if not str(test).strip().startswith("!")}
+        asked |= {name for name in names.values() if self.our_name(name) == self.tree_field}
+        found = {names[key]: flag for key, flag in _FLAGS.items() if key in names and "withheld" in names}
+        return {name: flag for name, flag in found.items() if name not in asked}
 
     def scan(self, names: Iterable[str] = ()) -> Scan:
         """The selected points that have a position, with these fields, the labels and the tree field."""
@@ -79,18 +115,24 @@ class Selection:
                 for name, values in seen.items():
                     values.update(map(id_label, np.unique(points[name])[:20]))
             total += len(kept)
+        if not parts and self.left_out.total():
+            raise InputError(
+                f"all {self.left_out.total():,} of its selected points are withheld or noise. To use them all "
+                "the same, add --where withheld=0,1 and --where classification=0..255."
+            )
         if not parts and total and self.where and not unplaced:
             wanted = " and ".join(f"{name}={test}" for name, test in self.where.items())
             has = "; ".join(f"{name} has {listing(sorted(values))}" for name, values in seen.items())
             raise InputError(f"none of its {total:,} points has {wanted} ({has}).")
         if not parts:
             raise InputError("it holds no points with x, y and z. Check that the export finished.")
+        xyz = _joined([part.xyz for part in parts])
         return Scan(
-            self.placed(np.concatenate([part.xyz for part in parts])),
-            {name: _typed(name, np.concatenate([part[name] for part in parts])) for name in names},
-            rows=np.concatenate(rows),
+            self.placed(xyz),
+            {name: _typed(name, _joined([part[name] for part in parts])) for name in names},
+            rows=_joined(rows),
             added=tuple(self._labels) if self.is_segmented else (),
-            info=self._info(unplaced),
+            info=self._info(unplaced).warned(*self.cloud.crs.doubts(xyz)),
         )
 
     @property
@@ -99,18 +141,41 @@ class Selection:
         return self._labels.keys() >= {TREE_ID, "height_above_ground"}
 
     def _info(self, unplaced: int) -> Info:
-        cloud, options = self.cloud, values_of(self.options, CloudOptions) | {"format": None}
+        cloud, options = self.cloud, values_of(self._given, CloudOptions) | {"format": None}
         origin = Origin(os.path.realpath(self.path) if self.path else None, options, dict(cloud.no_data))
         info = Info(format=cloud.format, route="scan", origin=origin).warned(*cloud.warnings)
         info = info.repaired("points without a position dropped", unplaced)
         info = info.repaired(f"columns converted from {cloud.units}", cloud.units not in (None, "m"))
-        if cloud.in_feet and self.options.units is None:
-            info = info.warned("Its coordinate system is in feet. For results in meters, give --units ft.")
-        return info
+        for reason, count in (*cloud.repairs.items(), *self.left_out.items()):
+            info = info.repaired(reason, count)
+        return self._with_units(info)
+
+    def _with_units(self, info: Info) -> Info:
+        crs, given = self.cloud.crs, self._given.units
+        if crs.units == (1, 1) or (given and not crs.is_mixed):
+            return info
+        stated = f"Its coordinate system is in {crs.in_words}"
+        if given:
+            return info.warned(
+                f"{stated}, but all three were taken for {given}. To follow it, leave out --units."
+            )
+        if crs.is_mixed:
+            return info.repaired(f"converted from {crs.in_words}", 1)
+        same = f", as with --units {self.options.units}" if self.options.units else ""
+        return info.repaired(f"converted from {crs.in_words}", 1).warned(
+            f"{stated}, so x, y and z were converted to meters{same}. If that is wrong, give --units m."
+        )
 
     def placed(self, xyz: Floats) -> Floats:
+        across, upward = self.cloud.crs.units
         with np.errstate(all="ignore"):
+            if not self._given.units and (self.cloud.crs.is_mixed or not unit_of(across)):
+                xyz = xyz * (np.array([across, across, upward]) / self.options.meters)
             return self.options.placed(xyz)
+
+
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def _label_fields(names: Sequence[str]) -> dict[str, str]:
@@ -147,6 +212,8 @@ def passes(values: NDArray[Any], test: object, name: str) -> Mask:
                     f"the field '{name}' holds numbers, so '{text}' selects nothing. Give values (4,5), "
                     "a range (0.5.. or 1..3), or either after ! to leave them out."
                 ) from None
+            if values.dtype.kind in "iu" and part.isdecimal():
+                bounds = (int(part[:30]),) * 2  # a long id has more digits than a float
             with np.errstate(over="ignore", invalid="ignore"):
                 found |= (values >= bounds[0]) & (values <= bounds[1])
     return ~found if text.strip().startswith("!") else found
@@ -154,7 +221,8 @@ def passes(values: NDArray[Any], test: object, name: str) -> Mask:
 
 def id_label(value: Any) -> str:
     """A tree's id as text, the same whether the field holds 7 or 7.0."""
-    return str(int(value)) if isinstance(value, float | np.floating) and value.is_integer() else str(value)
+    is_whole = isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e20
+    return str(int(value)) if is_whole else str(value)
 
 
 def grouped(ids: NDArray[Any], selected: Mask) -> dict[str, Ints]:

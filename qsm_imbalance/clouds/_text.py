@@ -46,8 +46,8 @@ class TextCloud(Cloud):
         layout = _without_numbered_header(layout_of(source))
         counts = _COUNT_LINE.findall("\n".join(source._first_lines[: layout.first_line - 1]))
         if len(counts) > 1:
-            raise NotATreeError(
-                "this looks like a PTX scan, whose points are not registered. Export it as LAS, PLY or PTS."
+            raise InputError(
+                "this looks like a PTX scan without the whole pose of its station. Export it again."
             )
         self._source = _CountedSource(source) if counts else source
         self._layout, self._decimal = layout, options.decimal
@@ -81,6 +81,11 @@ class TextCloud(Cloud):
         by_number = {str(at + 1): name for name, at in self._columns.items() if wanted not in self.names}
         return by_number.get(wanted) or super().field(wanted)
 
+    def _is_text(self, at: int) -> bool:
+        """Ids of many digits would run together as numbers."""
+        cells = (cleaned(row[at]) for row in self._layout.sample if at < len(row))
+        return self._layout.holds_text(at) or any(cell.isdecimal() and len(cell) > 15 for cell in cells)
+
     def all_numbers(self) -> tuple[Floats, int]:
         """The columns that hold numbers, with −1 in their gaps, and where x stands among them."""
         numeric = [
@@ -97,7 +102,7 @@ class TextCloud(Cloud):
         columns, _ = read_columns(
             self._source,
             wanted | {name: self._columns[name] for name in names},
-            texts=frozenset(name for name in names if self._layout.holds_text(self._columns[name])),
+            texts=frozenset(name for name in names if self._is_text(self._columns[name])),
             decimal=self._decimal,
             layout=self._layout,
         )

@@ -100,6 +100,9 @@ def _header_of_las(painting: Painting) -> tuple[Any, dict[str, str]]:
     header.vlrs = [record for record in header.vlrs if record.user_id != "copc"]
     if header.evlrs:
         header.evlrs = type(old.vlrs)(record for record in header.evlrs if record.user_id != "copc")
+    for record in header.vlrs.get("GeoKeyDirectoryVlr"):  # laspy takes padding for keys, and PDAL then fails
+        record.geo_keys = [key for key in record.geo_keys if key.id]
+        record.geo_keys_header.number_of_keys = len(record.geo_keys)
     point_format = laspy.PointFormat(_WITH_COLOR.get(old.point_format.id, old.point_format.id))
     point_format.dimensions += [
         dimension
@@ -117,6 +120,8 @@ def _new_header(painting: Painting) -> tuple[Any, dict[str, str]]:
     selection = painting.selection
     header = laspy.LasHeader(version="1.4", point_format=7)
     header.global_encoding.wkt = True
+    if wkt := selection.cloud.crs.wkt:
+        header.vlrs.append(laspy.vlrs.known.WktCoordinateSystemVlr(wkt))
     low, high, fits = _survey(selection)
     header.offsets = np.round((low + high) / 2)
     finest = -5 - np.round(np.log10(selection.options.meters))

@@ -1,7 +1,6 @@
 """A painted or labeled scan as PLY, laid out for CloudCompare."""
 
 import re
-import textwrap
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ def write_ply(path: Path, painting: Painting) -> None:
     own = painting.new_names(name.removeprefix("scalar_") for name in kept.values() if name != "alpha")
     own = {name: _spelled(new, from_ply=False) for name, new in own.items()}
     with PlyWriter(path) as ply:
-        ply.comments += [painting.legend, *(f"crs {part}" for part in textwrap.wrap(cloud.crs, 400))]
+        ply.comments += [painting.legend, *cloud.crs.comments]
         for run in painting.runs:
             columns = {
                 **dict(zip(AXES, run.points.xyz.T, strict=True)),
