@@ -4,6 +4,7 @@ import math
 import re
 import struct
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any, Literal
@@ -14,17 +15,11 @@ from .._axes import METERS_IN, refuse_degrees
 from .._errors import InputError
 from .._types import Floats
 
+WKT_RECORD, KEYS_RECORD, _DOUBLES = 2112, 34735, 34736
 # GeoTIFF's keys, which LAS uses before version 1.4
-_MODEL, _GEOGRAPHIC, _PROJECTED, _UNIT, _UNIT_SIZE, _VERTICAL, _VERTICAL_UNIT = (
-    1024,
-    2048,
-    3072,
-    3076,
-    3077,
-    4096,
-    4099,
-)
-_DOUBLES, _CODES = 34736, range(1024, 32767)
+_MODEL, _GEOGRAPHIC, _PROJECTED, _UNIT, _UNIT_SIZE = 1024, 2048, 3072, 3076, 3077
+_VERTICAL, _VERTICAL_UNIT = 4096, 4099
+_CODES = range(1024, 32767)
 _WKT_UNIT = re.compile(
     r'(?<!ANGLE)(?<!SCALE)UNIT\s*\[\s*"(?!deg|grad|rad)[^"]*"\s*,\s*(\d+\.?\d*)', re.IGNORECASE
 )
@@ -65,8 +60,15 @@ class Crs:
 
     @property
     def wkt(self) -> str:
-        parsed = _parsed(self.text) if self.text.startswith("EPSG:") else None
-        return (parsed and (parsed.to_wkt("WKT1_GDAL") or parsed.to_wkt())) or self.text
+        """Where the units were stated apart from the system, it is completed with them."""
+        parsed, own = _parsed(self.text), crs_of_text(self.text).units
+        if all(map(_same, own, self.units)):
+            return _as_wkt(parsed) if parsed and self.text.startswith("EPSG:") else self.text
+        across, upward = (f'UNIT["{size:.6g} m",{size!r}]' for size in self.units)
+        flat = f'LOCAL_CS["unknown",{across}]'
+        if parsed and _same(own[0], self.units[0]):
+            flat = _as_wkt(parsed.sub_crs_list[0] if parsed.is_compound else parsed)
+        return f'COMPD_CS["unknown",{flat},VERT_CS["unknown",VERT_DATUM["unknown",2005],{upward}]]'
 
     @property
     def comments(self) -> list[str]:
@@ -82,11 +84,11 @@ class Crs:
         refuse_degrees(xyz)
         sample = xyz[:: len(xyz) // 1000 + 1]
         middle = np.median(sample, axis=0)
-        if self.kind == "degrees" and np.abs(middle[:2]).max() <= 360:
-            if np.median(np.abs(sample - middle)[:, :2]) < 0.005:
-                raise InputError(
-                    "its coordinates are in degrees. Project them to meters first, for example to UTM."
-                )
+        is_narrow = np.median(np.abs(sample - middle)[:, :2]) < 0.005  # 500 m, or else 5 mm
+        if self.kind == "degrees" and is_narrow and np.abs(middle[:2]).max() <= 360:
+            raise InputError(
+                "its coordinates are in degrees. Project them to meters first, for example to UTM."
+            )
         if self.kind == "geocentric" and _EARTH_RADIUS[0] < np.linalg.norm(middle) < _EARTH_RADIUS[1]:
             raise InputError(
                 "its coordinates are geocentric, so z is not up. Project them first, for example to UTM."
@@ -100,6 +102,15 @@ class Crs:
                 f"Its map projection makes distances in x and y {factor:.2f} times their true length here, "
                 "which distorts the tree and its scores. Project the points again, for example to UTM."
             )
+
+
+def _as_wkt(crs: Any) -> str:
+    """LAS asks for the first version of WKT, which cannot describe every system."""
+    import pyproj
+
+    with suppress(pyproj.exceptions.CRSError):
+        return str(crs.to_wkt("WKT1_GDAL"))
+    return str(crs.to_wkt())
 
 
 def _same(one: float, other: float) -> bool:
@@ -138,8 +149,8 @@ def crs_of_comments(comments: list[str]) -> Crs:
 
 def crs_of_las(records: Mapping[int, bytes], *, prefers_wkt: bool) -> Crs:
     """From the projection records by number. One description fills the gaps of the other."""
-    wkt = crs_of_text(records.get(2112, b"").decode(errors="replace"))
-    keys = _crs_of_keys(records.get(34735, b""), records.get(_DOUBLES, b""))
+    wkt = crs_of_text(records.get(WKT_RECORD, b"").decode(errors="replace"))
+    keys = _crs_of_keys(records.get(KEYS_RECORD, b""), records.get(_DOUBLES, b""))
     first, second = (wkt, keys) if prefers_wkt else (keys, wkt)
     if not first.across and first.kind in ("plane", "unknown") and (second.across or second.kind != "plane"):
         first, second = second, first

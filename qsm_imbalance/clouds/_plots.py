@@ -107,7 +107,10 @@ def _has_id(ids: NDArray[Any], no_data: float | None) -> Mask:
         if ids.dtype.kind == "f":
             # lidR packs a tree's position into the bits of a double, which can come out as any number.
             known: Mask = np.isfinite(ids) & ~((ids < 0) & (ids > -1e15) & (ids == np.floor(ids)))
-            known &= ~np.isin(np.abs(ids), [*map(float, _NO_DATA), *_NO_DATA_FLOATS])
+            size = np.abs(ids)
+            known &= ~np.isin(size, [*map(float, _NO_DATA), *_NO_DATA_FLOATS])
+            if len(np.unique(size[known & (size >= 1e18)])) == 1:  # such as 1e30, which stands for none
+                known &= size < 1e18
         else:
             known = ids >= 0
             for value in _NO_DATA if ids.dtype.kind != "b" else ():

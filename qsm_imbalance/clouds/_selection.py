@@ -35,7 +35,7 @@ class Selection:
 
     def __init__(self, cloud: Cloud, options: CloudOptions, path: Path | None = None) -> None:
         self.cloud, self.path = cloud, path
-        self._given = options
+        self._given, self._doubts = options, tuple[str, ...]()
         stated = None if cloud.crs.units == (1, 1) else unit_of(cloud.crs.units[0])
         self.options = replace(options, units=cloud.units or options.units or stated)  # type: ignore[arg-type]
         self.where = {cloud.field(str(name)): test for name, test in (options.where or {}).items()}
@@ -49,6 +49,9 @@ class Selection:
         if self._given.units or self.cloud.crs.units == (1, 1):
             return self
         as_stored = Selection(self.cloud, replace(self._given, units="m"), self.path)
+        as_stored._doubts = (
+            f"The scan is in {self.cloud.crs.in_words}, as is the model. For meters, give --units.",
+        )
         first = next((points.xyz for points in self.cloud.chunks()), np.zeros((1, 3)))
         middle, sample = xyz.mean(axis=0), first[:: len(first) // 1000 + 1]
         return min(
@@ -117,8 +120,8 @@ class Selection:
             total += len(kept)
         if not parts and self.left_out.total():
             raise InputError(
-                f"all {self.left_out.total():,} of its selected points are withheld or noise. To use them all "
-                "the same, add --where withheld=0,1 and --where classification=0..255."
+                f"all {self.left_out.total():,} of its selected points are withheld or noise. To use them "
+                "all the same, add --where withheld=0,1 and --where classification=0..255."
             )
         if not parts and total and self.where and not unplaced:
             wanted = " and ".join(f"{name}={test}" for name, test in self.where.items())
@@ -143,7 +146,7 @@ class Selection:
     def _info(self, unplaced: int) -> Info:
         cloud, options = self.cloud, values_of(self._given, CloudOptions) | {"format": None}
         origin = Origin(os.path.realpath(self.path) if self.path else None, options, dict(cloud.no_data))
-        info = Info(format=cloud.format, route="scan", origin=origin).warned(*cloud.warnings)
+        info = Info(format=cloud.format, route="scan", origin=origin).warned(*cloud.warnings, *self._doubts)
         info = info.repaired("points without a position dropped", unplaced)
         info = info.repaired(f"columns converted from {cloud.units}", cloud.units not in (None, "m"))
         for reason, count in (*cloud.repairs.items(), *self.left_out.items()):

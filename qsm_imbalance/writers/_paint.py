@@ -25,13 +25,13 @@ from ..tree import Tree
 from ._paint_formats import scan_writer
 from ._paint_labels import LEAF_COLOR, Labels, file_of, leaves, selection_of
 from ._painting import Painting, Run
-from ._scene import ColorOptions, to_rgb
+from ._scene import ColorOptions, ShiftOptions, to_rgb
 
 _REACH = 0.02  # as a share of the tree's size
 
 
 @dataclass(frozen=True, kw_only=True)
-class PaintOptions(ColorOptions):
+class PaintOptions(ShiftOptions, ColorOptions):
     max_distance: float | None = option(
         None,
         "Points farther from the wood, in meters, stay gray. By default 2% of the tree's size.",
@@ -70,13 +70,14 @@ def paint_scan(
     Args:
         trees: one tree, or the trees of a plot.
         scan: a file, a `Scan`, an (n, 3) array, a laspy LasData or an Open3D PointCloud.
-        path: ends in .las, .laz or .ply. The points stay in the scan's own coordinates.
+        path: ends in .las, .laz, .ply or .bin. The points stay in the scan's own coordinates.
         labels: scans of the same file, to which steps have added `wood` or `treeID`.
-        options: `statistic`, `ramp`, `range`, `max_distance`, `only_kept`, `units`, `up`, `where` and
-            `tree_field`.
+        options: `statistic`, `ramp`, `range`, `max_distance`, `only_kept`, `units`, `up`, `where`,
+            `tree_field`, and for a .bin `shift` and `shift_scale`.
     """
     chosen, target = _PaintScanOptions.of(**options), Path(path)
     write = scan_writer(target)
+    chosen.check_shift(target)
     trees = [trees] if isinstance(trees, Tree) else list(trees)
     if not trees:
         raise UsageError(f"{target}: there is no tree to paint the scan with.")
@@ -89,7 +90,7 @@ def paint_scan(
         else:
             known = Labels([labels] if isinstance(labels, Scan) else list(labels))
         runs = _painted(trees, selection, known, chosen, only_held=isinstance(scan, Scan))
-        write(partial, Painting(selection, runs, chosen))
+        write(partial, Painting(selection, runs, chosen, trees, chosen))
     return target
 
 
@@ -101,9 +102,9 @@ def _selection(trees: Sequence[Tree], scan: Any, options: _PaintScanOptions) -> 
             del given["tree_field"]  # the file does not have it
         return selection_of(scan, **given)
     origins = [origin for tree in trees if (origin := tree.info.origin) and origin.path == _real_path(scan)]
-    return Selection.of(
-        scan, CloudOptions(**origins[0].options) if len(origins) == len(trees) else None, **given
-    )
+    if len(origins) == len(trees):
+        return Selection.of(scan, CloudOptions(**origins[0].options), **given)
+    return Selection.of(scan, **given).beside(trees[0].xyz)
 
 
 def _real_path(scan: Any) -> str | None:
@@ -122,29 +123,31 @@ def _painted(
     has_ids = (TREE_ID in labels or selection.is_segmented) and (are_split or options.tree_field)
     field = selection.tree_field or (TREE_ID if has_ids else None)
     by_id = defaultdict(list)
-    for tree in trees:
-        by_id[_id_of(tree) if field else ""].append(tree)
-    woods = {label: Wood(own, options.max_distance) for label, own in by_id.items()}
+    for number, tree in enumerate(trees):
+        by_id[_id_of(tree) if field else ""].append(number)
+    woods = {label: Wood([trees[at] for at in own], options.max_distance) for label, own in by_id.items()}
     least, unused = np.inf, dict.fromkeys(woods)
     for points, selected, added, held in labels.chunks(selection):
         fields = {**points.fields, **added}
         values = np.full((len(PAINTED_FIELDS), len(selected)), np.nan)
-        kept = np.zeros(len(selected), dtype=bool)
+        kept, owner = np.zeros(len(selected), dtype=bool), np.full(len(selected), -1)
         for label, rows in _rows_by_id(fields, selected & held if only_held else selected, field):
             if label in woods:
-                values[:, rows], kept[rows] = woods[label].values_at(selection.placed(points.xyz[rows])), True
+                values[:, rows], nearest = woods[label].values_at(selection.placed(points.xyz[rows]))
+                kept[rows], owner[rows] = True, np.array(by_id[label])[nearest]
                 if not np.isnan(values[0, rows]).all():
                     unused.pop(label, None)
+        owner[np.isnan(values[0]) & (field is None)] = -1
         least = np.fmin.reduce(values[-1], initial=least)
         is_leaf = leaves(fields, (kept | (field is None)) & (held | ("wood" not in labels)))
         results, rgb = _colored(values, is_leaf, options)
-        run = Run(points, results | added, rgb)
+        run = Run(points, results | added, rgb, owner)
         if kept.any() or not options.only_kept:
             yield run.keep(kept) if options.only_kept else run
     if len(unused) == len(woods):
         raise _nothing_painted(least, field, list(woods))
     if unused:
-        names = listing([tree.info.tree_id for label in unused for tree in by_id[label]])
+        names = listing([trees[at].info.tree_id for label in unused for at in by_id[label]])
         warnings.warn(
             f"No point with its id lies on {names}. Check the tree field.", QsmWarning, stacklevel=2
         )
@@ -199,17 +202,18 @@ class Wood:
             np.concatenate([shape.growth for shape in shapes]),
         )
         self._reach = np.concatenate([_reach(tree, max_distance) for tree in trees])
+        self._ends = np.cumsum([len(tree) for tree in trees])
         self._tree = trees[0] if len(trees) == 1 else _linked(trees)
 
-    def values_at(self, xyz: Floats) -> Floats:
-        """The painted fields (5 × n). Beyond reach, all but the distance are NaN."""
+    def values_at(self, xyz: Floats) -> tuple[Floats, Ints]:
+        """The painted fields (5 × n), and the nearest tree. Beyond reach, all but the distance are NaN."""
         from ..core._nearest import nearest_edges  # loads Numba
 
         edge, back, distance = nearest_edges(self._tree, xyz)
         near = np.flatnonzero(distance <= self._reach[edge])
         values = np.full((len(PAINTED_FIELDS), len(xyz)), np.nan)
         values[:-1, near], values[-1] = self._shapes.at(edge[near], back[near]), distance
-        return values
+        return values, np.searchsorted(self._ends, edge, "right")
 
 
 def _reach(tree: Tree, max_distance: float | None) -> Floats:

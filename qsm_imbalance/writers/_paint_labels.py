@@ -15,6 +15,7 @@ from ..clouds._selection import Selection, name_of
 from ..scan import TREE_ID, Scan
 from ._paint_formats import scan_writer
 from ._painting import Painting, Run, numeric
+from ._scene import ShiftOptions
 
 LEAF_COLOR = (196, 226, 170)  # paler than any color of the usual ramps
 _WOOD_COLOR, _GROUND_COLOR, _OTHER_COLOR = (112, 72, 40), (150, 135, 115), (160, 160, 160)
@@ -22,7 +23,14 @@ _GROUND = 2
 _GOLDEN = 0.618034  # steps of this part of a turn keep neighbors' hues far apart
 
 
-def write_scan(scan: Scan, path: StrPath, *, only_kept: bool = False) -> Path:
+def write_scan(
+    scan: Scan,
+    path: StrPath,
+    *,
+    only_kept: bool = False,
+    shift: tuple[float, float, float] | None = None,
+    shift_scale: float = 1.0,
+) -> Path:
     """Write a scan with its fields, colored by tree, with dark wood and pale leaves.
 
     A scan that was read from a file is written as that file has it: every point in order, with the same
@@ -31,17 +39,21 @@ def write_scan(scan: Scan, path: StrPath, *, only_kept: bool = False) -> Path:
 
     Args:
         scan: from `read_scan` or a step, or made in memory.
-        path: ends in .las, .laz or .ply.
+        path: ends in .las, .laz, .ply or .bin.
         only_kept: write only the points that the scan holds.
+        shift: a BIN's global shift, which goes with `shift_scale`.
     """
     target = Path(path)
-    write = scan_writer(target)
+    write, shifting = scan_writer(target), ShiftOptions(shift=shift, shift_scale=shift_scale)
+    shifting.check_shift(target)
     if not isinstance(scan, Scan):
         raise UsageError(f"write_scan takes a Scan, not a {type(scan).__name__}. Use read_scan first.")
     file = file_of(scan)
     with blaming(name_of(file)), whole_file(target, [file] if file else []) as partial:
         selection = selection_of(scan)
-        write(partial, Painting(selection, _labeled(selection, Labels.of(scan), only_kept=only_kept)))
+        write(
+            partial, Painting(selection, _labeled(selection, Labels.of(scan), only_kept=only_kept), shifting)
+        )
     return target
 
 

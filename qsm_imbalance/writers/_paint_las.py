@@ -10,6 +10,7 @@ import numpy as np
 
 from .._errors import InputError
 from ..clouds._cloud import CHANNELS, Cloud
+from ..clouds._crs import KEYS_RECORD, WKT_RECORD
 from ..clouds._las import SOFTWARE, extra_fields
 from ..clouds._selection import Selection
 from ._painting import Painting, Run
@@ -35,6 +36,7 @@ def write_las(path: Path, painting: Painting) -> None:
     header, kept = _new_header(painting) if cloud.header is None else _header_of_las(painting)
     own = _add_new_fields(header, painting)
     _restore_descriptions(header, cloud, set(own.values()))
+    _state_crs(header, cloud)
     header.generating_software = SOFTWARE
     backend = laspy.LazBackend.Lazrs if path.suffix.lower() == ".laz" else None
     with laspy.open(path, "w", header=header, laz_backend=backend, encoding_errors="ignore") as writer:
@@ -54,6 +56,19 @@ def write_las(path: Path, painting: Painting) -> None:
         with path.open("r+b") as file:  # laspy would put today's date
             file.seek(_DATE_POSITION)
             file.write(bytes(4))
+
+
+def _state_crs(header: Any, cloud: Cloud) -> None:
+    """PDAL looks only for the kind of record that the header names, and the newer formats must have WKT."""
+    records = [*header.vlrs, *(header.evlrs or ())]
+    present = {record.record_id for record in records if record.user_id == "LASF_Projection"}
+    for record in header.vlrs.get("GeoKeyDirectoryVlr"):  # laspy takes padding for keys
+        record.geo_keys = [key for key in record.geo_keys if key.id]
+        record.geo_keys_header.number_of_keys = len(record.geo_keys)
+    if header.point_format.id > 5 or len(present & {WKT_RECORD, KEYS_RECORD}) == 1:
+        header.global_encoding.wkt = header.point_format.id > 5 or WKT_RECORD in present
+    if header.global_encoding.wkt and WKT_RECORD not in present and (wkt := cloud.crs.wkt):
+        header.vlrs.append(laspy.vlrs.known.WktCoordinateSystemVlr(wkt))
 
 
 def _add_new_fields(header: Any, painting: Painting) -> dict[str, str]:
@@ -100,9 +115,6 @@ def _header_of_las(painting: Painting) -> tuple[Any, dict[str, str]]:
     header.vlrs = [record for record in header.vlrs if record.user_id != "copc"]
     if header.evlrs:
         header.evlrs = type(old.vlrs)(record for record in header.evlrs if record.user_id != "copc")
-    for record in header.vlrs.get("GeoKeyDirectoryVlr"):  # laspy takes padding for keys, and PDAL then fails
-        record.geo_keys = [key for key in record.geo_keys if key.id]
-        record.geo_keys_header.number_of_keys = len(record.geo_keys)
     point_format = laspy.PointFormat(_WITH_COLOR.get(old.point_format.id, old.point_format.id))
     point_format.dimensions += [
         dimension
@@ -119,9 +131,6 @@ def _header_of_las(painting: Painting) -> tuple[Any, dict[str, str]]:
 def _new_header(painting: Painting) -> tuple[Any, dict[str, str]]:
     selection = painting.selection
     header = laspy.LasHeader(version="1.4", point_format=7)
-    header.global_encoding.wkt = True
-    if wkt := selection.cloud.crs.wkt:
-        header.vlrs.append(laspy.vlrs.known.WktCoordinateSystemVlr(wkt))
     low, high, fits = _survey(selection)
     header.offsets = np.round((low + high) / 2)
     finest = -5 - np.round(np.log10(selection.options.meters))

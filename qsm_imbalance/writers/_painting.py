@@ -1,7 +1,7 @@
 """A scan on its way to a file, with new fields and colors. Every format's writer takes this."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, QsmWarning
 from .._files._roles import field_key
-from .._types import Columns, Mask
+from .._types import Columns, Ints, Mask
 from ..clouds._cloud import CHANNELS, PAINTED_FIELDS, PAINTED_PREFIX, Points
 from ..clouds._selection import Selection
-from ._scene import ColorOptions
+from ..tree import Tree
+from ._scene import ColorOptions, ShiftOptions
 
 
 @dataclass(frozen=True)
@@ -23,20 +24,31 @@ class Run:
     values: Columns
     """The new fields. The first is the one to show."""
     rgb: NDArray[np.uint8]
+    tree: Ints | None = None
+    """Each point's place among the trees that it is painted with, or -1."""
 
     def keep(self, kept: Mask) -> "Run":
+        values = {name: own[kept] for name, own in self.values.items()}
         return Run(
-            self.points.keep(kept), {name: own[kept] for name, own in self.values.items()}, self.rgb[kept]
+            self.points.keep(kept), values, self.rgb[kept], None if self.tree is None else self.tree[kept]
         )
 
 
 class Painting:
-    """Runs of points, to be gone through once. `colors` is the scale of the first field, if it has one."""
+    """Runs of points, to be gone through once. With `trees` and `colors` they are painted, else labeled."""
 
-    def __init__(self, selection: Selection, runs: Iterator[Run], colors: ColorOptions | None = None) -> None:
+    def __init__(
+        self,
+        selection: Selection,
+        runs: Iterator[Run],
+        shift: ShiftOptions,
+        trees: Sequence[Tree] = (),
+        colors: ColorOptions | None = None,
+    ) -> None:
         if (first := next(runs, None)) is None:
             raise InputError("it holds no points. Check that the export finished.")
         self.selection, self.cloud, self.colors = selection, selection.cloud, colors
+        self.shift, self.trees = shift, trees
         self.first, self.runs = first, chain([first], runs)
         self.legend = colors.legend if colors else "color shows the tree, with dark wood and pale leaves"
         self.replaced = self._replaced()

@@ -18,6 +18,37 @@ THICK = s.STRUCT | {"radius": 2 * s.STRUCT["radius"]}
 VOLUME = s.CYLINDERS.volume.sum()
 
 
+def version_4(variables, order):
+    parts = []
+    for name, values in variables.items():
+        code = 1000 * (order == ">") + 10 * ["f8", "f4", "i4"].index(values.dtype.str[1:])
+        parts += [struct.pack(f"{order}5i", code, *values.shape, 0, len(name) + 1), f"{name}\0".encode()]
+        parts.append(values.astype(values.dtype.newbyteorder(order)).tobytes("F"))
+    return b"".join(parts)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_version_4_is_read(tmp_path, order):
+    names = {"Rad": "radius", "Len": "length", "Sta": "start", "Axe": "axis", "CPar": "parent"}
+    flat = {name: np.array(s.STRUCT[own], "i4" if name == "CPar" else "f8") for name, own in names.items()}
+    data = version_4(flat, order)
+    assert np.array_equal(scipy.io.loadmat(io.BytesIO(data))["Sta"], flat["Sta"])
+    assert_scores(read(saved(tmp_path, data, "a.mat")))
+    with pytest.raises(qi.InputError, match="ends early"):
+        read(saved(tmp_path, data[:-1], "a.mat"))
+
+
+@pytest.mark.parametrize("version", [b"5.0", b"7.0", b"9.12"])
+def test_hdf5_is_read_whatever_version_its_header_names(tmp_path, version):
+    data = s.mat_73(lambda file: s.hdf5_struct(file.create_group("QSM/cylinder")))
+    assert_scores(read(saved(tmp_path, (b"MATLAB %b MAT-file" % version).ljust(128) + data[128:], "a.mat")))
+
+
+def test_octaves_binary_format_is_named(tmp_path):
+    with pytest.raises(qi.InputError, match=r"Octave's binary format.*'-v7'"):
+        read(saved(tmp_path, b"Octave-1-L\0\3\0\0\0qsm" + bytes(200), "a.mat"))
+
+
 def struct_array(*cylinders):
     return np.array([(cylinder,) for cylinder in cylinders], dtype=[("cylinder", object)])
 

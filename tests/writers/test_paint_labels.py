@@ -41,7 +41,7 @@ def test_every_point_is_written_in_order_with_its_own_fields_and_the_labels(
     tmp_path, out, source, monkeypatch
 ):
     monkeypatch.setattr(_las, "CHUNK", 4)
-    xyz, own = 100 * POINTS + MAP, {"own": NUMBERS, "treeID": NUMBERS + 0.5, "classification": NUMBERS + 8}
+    xyz, own = 100 * POINTS + MAP, {"own": NUMBERS, "treeID": NUMBERS + 0.5, "classification": NUMBERS + 20}
     path = {
         "las": las(tmp_path / "a.laz", xyz, **own),
         "ply": ply(tmp_path / "a.ply", xyz, [], **own),
@@ -51,7 +51,7 @@ def test_every_point_is_written_in_order_with_its_own_fields_and_the_labels(
     found, held = columns(write_scan(scan.subset(np.arange(9)[::-1]), out)), ~np.isin(NUMBERS, [3, 4])
     assert_close(found["xyz"], xyz, 1e-3)
     assert_close(found["own"], NUMBERS)
-    blanks = {"treeID": 0, "wood": 0, "classification": NUMBERS + 8, "height_above_ground": np.nan}
+    blanks = {"treeID": 0, "wood": 0, "classification": NUMBERS + 20, "height_above_ground": np.nan}
     for name, values in LABELS.items():
         assert_close(found[name], np.where(held, values, blanks[name]))
     assert_close(columns(write_scan(scan, out, only_kept=True))["own"], NUMBERS[held])
