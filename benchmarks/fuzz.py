@@ -55,8 +55,8 @@ WHOLE_NUMBERS = [
     2**31,
     -1,
 ]
-WORDS = b"0 -1 1e308 1e-320 nan inf 199999999 99999999999999999999 list uchar double vertex edge face \xb2 \xc2\xb2"
-WORDS = [*WORDS.split(), b"", b"\n", b"\r", b"\0", b'"', b"9" * 5000]
+WORDS = [b"", b"\n", b"\r", b"\0", b'"', b"\xb2", b"\xc2\xb2", b"9" * 20, b"9" * 5000]
+WORDS += b"0 -1 1e308 1e-320 nan inf 199999999 list uchar double vertex edge face".split()
 
 
 def mat_samples(path):
@@ -162,10 +162,9 @@ def fuzz(path, minutes, seed):
                     shutil.copy(path, path.with_stem(f"fault_{runs}")), traceback.format_exc(-3), flush=True
                 )
         slowest = max(slowest, time.process_time() - start)
-    print(
-        f"{path.suffix[1:]}: {runs:,} files, {read:,} read, {len(faults)} faults, {time.process_time():.0f} CPU s, "
-        f"slowest {slowest:.2f} s, peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB"
-    )
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+    print(f"{path.suffix[1:]}: {runs:,} files, {read:,} read, {len(faults)} faults", end=", ")
+    print(f"{time.process_time():.0f} CPU s, slowest {slowest:.2f} s, peak {megabytes} MB")
     sys.exit(bool(faults))
 
 

@@ -3,6 +3,7 @@
 import io
 import struct
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 from typing import IO
 
@@ -169,17 +170,15 @@ class StoredPoints:
 
 
 class _Compressed:
-    """Hands the decompressor the last byte of the points on its own, to see when they are used up."""
-
     def __init__(self, file: IO[bytes], stored: Stored, end: int | None) -> None:
-        self._file, self._size, self._end = file, stored.point_size, None
+        self._size, self._stream = stored.point_size, _Stream(file)
         file.seek(stored.start)
-        self._decompressor = lazrs.LasZipDecompressor(self, stored.compression)  # reads the table of chunks
-        self._end = end
+        self._decompressor = lazrs.LasZipDecompressor(self._stream, stored.compression)
+        self._stream.end = end  # only now that the table of chunks, which lies beyond, has been read
 
     @property
     def is_spent(self) -> bool:
-        return self._file.tell() == self._end
+        return self._stream.file.tell() == self._stream.end
 
     def take(self, count: int) -> bytearray:
         run = bytearray(count * self._size)
@@ -193,11 +192,22 @@ class _Compressed:
         except lazrs.LazrsError:
             return
 
+
+@dataclass
+class _Stream:
+    """Hands the decompressor the last byte of the points on its own, to show when they are used up.
+
+    It must not refer to the decompressor: Python cannot free a cycle that leads through Rust.
+    """
+
+    file: IO[bytes]
+    end: int | None = None
+
     def read(self, most: int) -> bytes:
-        if self._end is not None:
-            left = max(self._end - self._file.tell(), 0)
+        if self.end is not None:
+            left = max(self.end - self.file.tell(), 0)
             most = min(most, left - (left > 1))
-        return self._file.read(most)
+        return self.file.read(most)
 
     def seek(self, position: int, whence: int = io.SEEK_SET) -> int:
-        return self._file.seek(position, whence)
+        return self.file.seek(position, whence)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .._errors import UsageError
+from ._bin_scans import write_bin_scan
 from ._paint_ply import write_ply
 from ._painting import Painting
 
@@ -18,6 +19,7 @@ SCAN_WRITERS: dict[str, Callable[[Path, Painting], None]] = {
     ".las": _write_las,
     ".laz": _write_las,
     ".ply": write_ply,
+    ".bin": write_bin_scan,
 }
 
 

@@ -1,5 +1,6 @@
 """A faulty header or record costs no intact points, and points marked as deleted are no points."""
 
+import gc
 import struct
 
 import laspy
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance.clouds import _las
+from qsm_imbalance.clouds import _las, _las_points
 from tests.clouds.files import MAP, las, ply, scan
 
 POINTS = (scan()[::10] + MAP)[np.random.default_rng(0).permutation(len(scan()[::10]))]
@@ -57,6 +58,12 @@ def test_counts_at_the_end_of_a_compressed_chunk(tmp_path, point_format, count):
     noisy = np.random.default_rng(0).random((count, 3)).round(4)
     path = las(tmp_path / "a.laz", noisy, point_format=point_format)
     assert_read(patched(path, *((247, "Q") if point_format > 5 else (107, "I")), 49_990), "claims", noisy)
+
+
+def test_the_decompressor_is_freed(tmp_path):
+    qi.read_scan(las(tmp_path / "a.laz", POINTS))
+    gc.collect()
+    assert not any(type(each) is _las_points._Stream for each in gc.get_objects())
 
 
 def test_a_file_that_ends_after_some_of_its_points_is_cut_off(tmp_path):
