@@ -1,0 +1,72 @@
+"""Train the networks that tell wood from foliage, on simulated scans alone, and store their weights.
+
+python benchmarks/wood_training.py [SCENES]
+"""
+
+import sys
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import expit
+from wood_scenes import scene
+
+from qsm_imbalance.scans._levels import levels_of
+from qsm_imbalance.scans._network import ROUNDS, WEIGHTS, activations, evidence, judged, rows_of
+
+SCENES = 400
+ROWS_PER_SCENE = 2500
+WIDTHS = (64, 32, 1)
+EPOCHS = 8
+BATCH = 512
+
+
+def trained(rows, labels, random):
+    """A network, by Adam on the cross entropy."""
+    mean, spread = rows.mean(axis=0, dtype=float), rows[::10].std(axis=0, dtype=float) + 1e-3
+    rows -= mean.astype(np.float32)
+    rows /= spread.astype(np.float32)
+    network = [
+        random.normal(0, (1 / inputs) ** 0.5, (inputs + 1, outputs)).astype(np.float32)
+        for inputs, outputs in pairwise((rows.shape[1], *WIDTHS))
+    ]
+    drift, power = ([np.zeros_like(layer) for layer in network] for _ in range(2))
+    order = np.concatenate([random.permutation(len(rows)) for _ in range(EPOCHS)])
+    batches = np.array_split(order, len(order) // BATCH)
+    for step, batch in enumerate(batches, 1):
+        rate = 0.004 * min(step / 300, 1 - step / len(batches))
+        values = activations(network, rows[batch])
+        error = (expit(values[-1]) - labels[batch, None]) / BATCH
+        for k in reversed(range(len(network))):
+            slope = np.vstack([values[k].T @ error, error.sum(axis=0)])
+            if k:
+                error = error @ network[k][:-1].T * (values[k] > 0)
+            drift[k] += 0.1 * (slope + 1e-5 * network[k] - drift[k])
+            power[k] += 0.01 * (slope**2 + 1e-14 - power[k])
+            network[k] -= rate * (drift[k] / np.sqrt(power[k]) + 0.05 * network[k])
+    network[0][:-1] /= spread[:, None]
+    network[0][-1] -= mean @ network[0][:-1]
+    return network
+
+
+def main(examples):
+    random, stored = np.random.default_rng(0), {}
+    chances = [None] * len(examples)
+    for turn in range(ROUNDS):
+        rows, labels, shown = [], [], []
+        for (levels, wood), chance in zip(examples, chances, strict=True):
+            known, picked = evidence(levels, chance), random.integers(len(wood), size=ROWS_PER_SCENE)
+            rows.append(rows_of(known, picked))
+            labels.append(wood[picked])
+            shown.append([(table.astype(np.float16), row) for table, row in known])
+        rows = np.concatenate(rows)
+        network = trained(rows, np.concatenate(labels).astype(np.float32), random)
+        chances = [judged(network, [(t.astype(np.float32), row) for t, row in known]) for known in shown]
+        right = [((chance > 0.5) == wood).mean() for chance, (_, wood) in zip(chances, examples, strict=True)]
+        print(f"Network {turn + 1} is right for {np.mean(right):.1%} of the points.", flush=True)
+        stored |= {f"{turn}_{k}": layer for k, layer in enumerate(network)}
+    np.savez(WEIGHTS, **stored)
+
+
+if __name__ == "__main__":
+    scenes = map(scene, range(int(sys.argv[1]) if sys.argv[1:] else SCENES))
+    main([(levels_of(xyz), wood) for xyz, wood in scenes])

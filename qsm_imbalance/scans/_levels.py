@@ -1,0 +1,76 @@
+"""A cloud at several scales, each twice as coarse as the last."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from .._jit import compiled
+from .._types import Floats, Ints
+
+Singles: TypeAlias = NDArray[np.float32]
+Near: TypeAlias = NDArray[np.int32]
+
+NEAR = 20
+_COARSER_LEVELS = 4
+_BLOCK = 4096
+
+
+@dataclass(frozen=True)
+class Level:
+    """Cells of a cloud, in units of its spacing. In the first level, each point is a cell."""
+
+    xyz: Singles
+    near: Near
+    """Each cell's nearest, in order, starting with itself."""
+    cell: Ints
+    """The cell that holds each point."""
+    size: float
+
+    def means(self, values: Singles, weight: Singles) -> tuple[Singles, Singles]:
+        """The weighted mean of the points' values in each cell, and the cell's weight."""
+        return _weighted_means(self.cell, values, weight, len(self.xyz))
+
+
+def levels_of(xyz: Floats) -> list[Level]:
+    """The levels of at least `NEAR` distinct points."""
+    points = (xyz - np.median(xyz, axis=0)).astype(np.float32)
+    near = _nearest(points)
+    points /= np.median(np.linalg.norm(points[near[:, 8]] - points, axis=1))
+    levels = [Level(points, near, np.arange(len(xyz)), 0.5)]
+    for size in 1.3 * 2.0 ** np.arange(_COARSER_LEVELS):
+        cell = cells(levels[-1].xyz.astype(np.float64), size)[levels[-1].cell]
+        means = _weighted_means(cell, points, np.ones(len(xyz), np.float32), int(cell.max()) + 1)[0]
+        levels.append(Level(means, _nearest(means), cell, size))
+    return levels
+
+
+def cells(xyz: Floats, size: float) -> Ints:
+    """The cube that each point lies in, counted from 0."""
+    key = np.zeros(len(xyz), dtype=np.int64)
+    for values in xyz.T:
+        key = key << 21 | np.clip(values / size + 2**20 + 0.4142, 0, 2**21 - 1).astype(np.int64)
+    return np.unique(key, return_inverse=True)[1]
+
+
+def _nearest(xyz: Singles) -> Near:
+    search, near = KDTree(xyz, balanced_tree=False), np.empty((len(xyz), NEAR), np.int32)
+    for start in range(0, len(xyz), _BLOCK):
+        block = search.indices[start : start + _BLOCK]
+        found = np.asarray(search.query(xyz[block], NEAR, eps=0.5)[1])
+        near[block] = np.where(found < len(xyz), found, found[:, :1])  # a coarse level may have too few cells
+    return near
+
+
+@compiled
+def _weighted_means(cell: Ints, values: Singles, weight: Singles, count: int) -> tuple[Singles, Singles]:
+    means, mass = np.zeros((count, values.shape[1]), np.float32), np.zeros(count, np.float32)
+    for i in range(len(cell)):
+        k = cell[i]
+        mass[k] += weight[i]
+        share = weight[i] / mass[k]
+        for column in range(values.shape[1]):
+            means[k, column] += share * (values[i, column] - means[k, column])
+    return means, mass

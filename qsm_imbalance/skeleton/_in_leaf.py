@@ -1,0 +1,20 @@
+"""Fit a tree that may be in leaf, and say how much of its wood was seen."""
+
+import numpy as np
+
+from ..scan import Scan
+from ..scans._foliage import without_foliage
+from ..scans._wood_options import WoodOptions
+from ..tree import Tree
+from ._options import FitOptions
+from ._skeletonize import fit_tree
+
+
+def fit_wood(scan: Scan, fitting: FitOptions, wood: WoodOptions) -> Tree:
+    tree = fit_tree(without_foliage(scan, wood), fitting)
+    return tree._with_info(tree.info.measured(scan_seen_diameter=seen_diameter(tree)))
+
+
+def seen_diameter(tree: Tree) -> float:
+    """The diameter by which nine in ten of the branches are still followed."""
+    return 2 * float(np.percentile(tree.radius[tree._topology.child_count == 0], 90))
