@@ -1,4 +1,4 @@
-"""The likeliest way from the foot of a tree to each of its points. Many ways share the wood; leaves end them."""
+"""The likeliest way from the foot to each point. Many ways share the wood, and leaves end them."""
 
 from dataclasses import dataclass
 
