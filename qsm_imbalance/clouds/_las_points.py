@@ -115,7 +115,7 @@ class StoredPoints:
                 raise damaged("its compression does not fit its points")
             return
         (table,) = data.at(start, "q")
-        (table,) = data.at(data.size - 8, "q") if table == -1 else (table,)
+        (table,) = data.at(data.size - 8, "q") if table <= start else (table,)  # as lazrs does
         if table > start and data.at(table + 4, "I")[0] > data.size // self._size + 1:
             raise damaged("its table of chunks does not fit it")
         if layers:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, counted, listing
+from .._errors import InputError, listing
 from .._files._layout import MISSING
 from .._files._roles import field_key
 from .._info import Origin
@@ -38,7 +38,7 @@ def split_plot(scan: Scan, name: str | None) -> dict[str | None, Scan]:
     """Each tree's points by its id in the field `name`, or all of them under None."""
     if name is None:
         return {None: scan}
-    rows, background = _rows_by_tree(scan, name)
+    rows, background = rows_by_tree(scan, name)
     if not rows:
         raise InputError(f"no point has a tree's id in the field '{name}'. Name another --tree-field.")
     info = scan.info.repaired("points of id 0 left out as no tree", background * (name not in scan.added))
@@ -54,26 +54,7 @@ def split_plot(scan: Scan, name: str | None) -> dict[str | None, Scan]:
     }
 
 
-def doubts_of_one_tree(scan: Scan, name: str) -> Iterator[str]:
-    """Refuses a plot whose ids were not asked for, and warns of a few points of other trees."""
-    try:
-        counts = [len(rows) for rows in _rows_by_tree(scan, name)[0].values()]
-    except InputError:
-        return  # the field only sounds like ids
-    if len(counts) < 2:
-        return
-    if max(counts) < 0.9 * sum(counts):
-        raise InputError(
-            f"this is a plot: its field '{name}' names {len(counts):,} trees. Add --tree-field {name} to "
-            f"model each, --where {name}=ID to model one, or --points scan if all are parts of one tree."
-        )
-    yield (
-        f"{counted(sum(counts) - max(counts), 'point')} of other trees, by the field '{name}', were taken "
-        f"for part of this one. To part them, add --tree-field {name}."
-    )
-
-
-def _rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
+def rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
     """The rows of each tree in order of id, and how many points were left out for having the id 0."""
     ids, is_ours = scan[name], name in scan.added
     known = _has_id(ids, scan.info.origin.no_data.get(name) if scan.info.origin and not is_ours else None)
@@ -86,6 +67,9 @@ def _rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
     if "0" in trees and (is_ours or _is_background(scan.xyz, trees)):
         return trees, len(trees.pop("0"))
     return trees, 0
+
+
+_rows_by_tree = rows_by_tree
 
 
 def _are_measurements(name: str, values: NDArray[Any], counts: Ints) -> bool:

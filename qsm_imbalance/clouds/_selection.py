@@ -141,7 +141,8 @@ class Selection:
     @property
     def is_segmented(self) -> bool:
         """It has the labels that `segment` gives a plot, so its ids count from 1."""
-        return self._labels.keys() >= {TREE_ID, "height_above_ground"}
+        needed = {TREE_ID, "height_above_ground", *(() if self.cloud.is_ours else ["wood"])}
+        return self._labels.keys() >= needed
 
     def _info(self, unplaced: int) -> Info:
         cloud, options = self.cloud, values_of(self._given, CloudOptions) | {"format": None}

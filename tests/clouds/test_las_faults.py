@@ -66,6 +66,16 @@ def test_the_decompressor_is_freed(tmp_path):
     assert not any(type(each) is _las_points._Stream for each in gc.get_objects())
 
 
+@pytest.mark.parametrize("stated", [-1, 0])
+def test_a_table_of_chunks_that_is_found_from_the_end_is_checked_too(tmp_path, stated):
+    path = las(tmp_path / "a.laz", POINTS)
+    (start,) = struct.unpack_from("<I", data := path.read_bytes(), 96)
+    path.write_bytes(data + data[start : start + 8])
+    assert_read(patched(path, start, "q", stated), "")
+    with pytest.raises(qi.InputError, match="table of chunks"):
+        qi.read_scan(patched(path, struct.unpack_from("<q", data, start)[0] + 4, "I", 2**32 - 1))
+
+
 def test_a_file_that_ends_after_some_of_its_points_is_cut_off(tmp_path):
     path = las(tmp_path / "a.las", POINTS, point_format=0)
     path.write_bytes(path.read_bytes()[: 227 + 20 * 100])

@@ -62,5 +62,5 @@ def test_measurements_are_no_ids(tmp_path, decimals):
 
 @pytest.mark.parametrize("name", ["final_segs", "Tree ID", "PredInstance", "itc", "id_tree"])
 def test_a_plot_is_known_by_the_name_of_its_ids(tmp_path, name):
-    with pytest.raises(qi.InputError, match=f"its field '{name}' names 3 trees"):
-        entries(las(tmp_path / "a.las", PLOT, **{name: np.repeat([1.5, 2.5, 3.5], COUNTS)}))
+    path = las(tmp_path / "a.las", PLOT, **{name: np.repeat([1.5, 2.5, 3.5], COUNTS)})
+    assert [len(points_of(tree)) for tree in entries(path)] == COUNTS
