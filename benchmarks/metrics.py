@@ -61,7 +61,7 @@ def scans(report):
 def speed(report):
     report.heading("CPU time of reading, scoring and metrics, over that of reading and scoring")
     paths = [MODELS / f"{name}.mat" for name in ("ITSMe__qsm_trunk", "rTwig__QSM", "TreeQSM__qsm")]
-    paths += [DATA / "models" / "simpleforest" / "rTwig__QSM.csv"]
+    paths += [DATA / "models" / "simpleforest_csv" / "rTwig__QSM.csv"]
     for path in [PROJECT / "sample_scans" / "models" / "synthetic_upright.mat", *paths]:
         scored = cpu_seconds(lambda path=path: qi.score(qi.read(path)))
         measured = cpu_seconds(lambda path=path: (qi.score(tree := qi.read(path)), qi.metrics(tree)))
