@@ -4,9 +4,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._columns import AVERAGED_COLUMNS, SCORE_COLUMNS
+from .._columns import AVERAGED_COLUMNS, METRIC_COLUMNS, SCORE_COLUMNS
 from .._errors import InputError, UsageError, listing
-from ._scores import Names, Scores, column_names, labels, scored_rows, with_scale
+from ._scores import (
+    Names,
+    Scores,
+    bound_names,
+    column_names,
+    declared_columns,
+    labels,
+    scored_rows,
+    with_scale,
+)
+from ._trust_options import GRADES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +71,9 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
     names = labels(table).astype(str).to_numpy()
     trees = table.groupby(keys, sort=False, observed=True)
     tree = trees.ngroup().to_numpy()
-    own = [str(name) for name in table if name not in (*keys, *SCORE_COLUMNS, *AVERAGED_COLUMNS, "replicate")]
+    measures = _averaged(table)
+    ours = [name for name in declared_columns(table) if name in (*AVERAGED_COLUMNS, *METRIC_COLUMNS)]
+    own = [str(name) for name in table if name not in (*keys, *SCORE_COLUMNS, *ours, *measures, "replicate")]
     kept = [name for name in (*own, *_RULES) if name in table and name not in keys]
     kept = [name for name in kept if trees[name].nunique(dropna=False).max() == 1]
     chosen = np.flatnonzero(flags["representative"])
@@ -75,7 +87,8 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
         n_outliers=[len(found) for found in outliers],
         outliers=["; ".join(found) for found in outliers],
         representative=names[chosen],
-        **_means_and_deviations(_measures(table, AVERAGED_COLUMNS).groupby(tree)),
+        **_means_and_deviations(measures.groupby(tree)),
+        **_doubt_counts(_doubts(table).groupby(tree)),
     )
 
 
@@ -84,7 +97,7 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
 
     Replicates are averaged first, so that each tree counts once. `tree` names the columns that tell which
     tree a model is of: by default the column `tree`, if there is one. Trees without a value in `by` form
-    a group of their own.
+    a group of their own. Scans add `n_good`, `n_fair` and `n_poor`, and intervals add `_mean_low` and `_mean_high`.
     """
     table = scored_rows(scores).reset_index(drop=True)
     keys = column_names(table, by)
@@ -93,10 +106,14 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
     if tree is not None or "tree" in table:
         named = table.groupby(column_names(table, tree or "tree"), observed=True).ngroup().to_numpy()
         own = np.where(named >= 0, named, len(table) + own)
-    groups = _measures(table, AVERAGED_COLUMNS).groupby([group, own]).mean().groupby(level=0)
+    groups = _averaged(table).groupby([group, own]).mean().groupby(level=0)
+    doubts = _doubts(table).groupby([group, own]).max().groupby(level=0)
     summary = table.iloc[np.unique(group, return_index=True)[1]][keys].reset_index(drop=True)
     return with_scale(summary, table, group).assign(
-        n_trees=groups.size(), n_models=np.bincount(group), **_means_and_deviations(groups)
+        n_trees=groups.size(),
+        n_models=np.bincount(group),
+        **_means_and_deviations(groups),
+        **_doubt_counts(doubts),
     )
 
 
@@ -123,6 +140,43 @@ def _measures(table: "pd.DataFrame", names: tuple[str, ...]) -> "pd.DataFrame":
     return table[present].astype(float)
 
 
+def _averaged(table: "pd.DataFrame") -> "pd.DataFrame":
+    """The measures to average, and the bounds of their intervals."""
+    declared = declared_columns(table)
+    values = _measures(table, tuple(n for n in AVERAGED_COLUMNS if n in declared or n not in table))
+    for name in list(values):
+        for bound, side in zip(bound_names(name), (-np.inf, np.inf), strict=True):
+            if bound in declared and table[bound].notna().any():
+                # A value without an interval leaves its group's mean without one.
+                values[bound] = table[bound].astype(float).fillna(side).where(values[name].notna())
+    return values
+
+
 def _means_and_deviations(groups: "DataFrameGroupBy[Any, Any]") -> "dict[str, pd.Series[float]]":
-    tables = {"mean": groups.mean(), "sd": groups.std()}
-    return {f"{name}_{kind}": table[name] for name in tables["mean"] for kind, table in tables.items()}
+    """Bounds are plainly averaged: the scans of one campaign err alike, so more trees do not narrow them."""
+    means, deviations = groups.mean(), groups.std()
+    bounds = {bound for name in means for bound in bound_names(str(name))}
+    columns = {}
+    for name in (str(name) for name in means if name not in bounds):
+        columns |= {f"{name}_mean": means[name], f"{name}_sd": deviations[name]}
+        for own, of_mean in zip(bound_names(name), bound_names(f"{name}_mean"), strict=True):
+            if own in means:
+                columns[of_mean] = means[own].where(np.isfinite(means[own]))
+    return columns
+
+
+def _doubts(table: "pd.DataFrame") -> "pd.DataFrame":
+    """What is known against each scan, as numbers that grow with the doubt."""
+    doubts = table.reindex(columns=["scan_grade", "scan_cut_crown"])
+    doubts["scan_grade"] = doubts["scan_grade"].map({grade: rank for rank, grade in enumerate(GRADES)})
+    return doubts.astype(float)
+
+
+def _doubt_counts(groups: "DataFrameGroupBy[Any, Any]") -> "dict[str, pd.Series[int]]":
+    marks = {f"n_{grade}": ("scan_grade", rank) for rank, grade in enumerate(GRADES)}
+    marks["n_cut_crowns"] = ("scan_cut_crown", 1)
+    return {
+        name: groups[column].agg(lambda values, mark=mark: (values == mark).sum()).astype(int)
+        for name, (column, mark) in marks.items()
+        if groups[column].count().any()
+    }

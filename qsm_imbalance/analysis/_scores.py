@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._columns import COLUMNS, METRIC_COLUMNS, Column
 from .._errors import InputError, QsmWarning, UsageError, counted, listing, suggestion
 from .._types import Floats
 
@@ -33,6 +34,28 @@ def scored_rows(scores: Scores, least: int = 1) -> "pd.DataFrame":
     if message := pooling_warning(table[described].drop_duplicates().to_dict("records")):  # type: ignore[arg-type]
         warnings.warn(message, QsmWarning, stacklevel=1)  # from one place, so that Python shows it once
     return table
+
+
+def declared_columns(names: Iterable[Any]) -> dict[str, Column]:
+    """Those of a table's columns that are ours. Without the other metrics, a `dbh` is the user's own."""
+    present = list(names)
+    foreign = () if set(METRIC_COLUMNS) <= set(present) else METRIC_COLUMNS
+    return {name: COLUMNS[name] for name in present if name in COLUMNS and name not in foreign}
+
+
+def are_in_meters(routes: Iterable[object]) -> bool:
+    """Tools for laser scans work in meters. Of other inputs, a table of scores does not tell the unit."""
+    return all(route in ("cylinders", "scan") for route in routes)
+
+
+def shown_unit(column: Column, *, in_meters: bool) -> str:
+    unit = column.unit or ""
+    return unit if in_meters or unit in ("rad", "°") else ""
+
+
+def bound_names(name: str) -> list[str]:
+    """The columns of a value's interval."""
+    return [f"{name}_low", f"{name}_high"]
 
 
 def column_names(table: "pd.DataFrame", names: Names) -> list[str]:

@@ -54,6 +54,7 @@ def test_any_scan_can_be_shown(xyz):
 
 
 def test_a_large_tree_stays_small_and_says_so():
-    html = large_tree(50_000)._repr_html_()
+    xyz, parent, radius = large_tree(50_000, "bushy")
+    html = qi.Tree(xyz, parent, radius=radius)._repr_html_()
     assert "the thickest 8,000 drawn" in html
     assert len(html) < 600_000

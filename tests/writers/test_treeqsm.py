@@ -45,7 +45,7 @@ def test_a_real_model_comes_out_as_treeqsm_wrote_it(links, tmp_path):
     theirs, ours = (loadmat(path, simplify_cells=True)["QSM"] for path in (source, tmp_path / "tree.mat"))
     assert list(ours) == list(theirs)
     assert list(ours["cylinder"]) == list(theirs["cylinder"])
-    assert list(ours["treedata"]) == list(theirs["treedata"])[: len(ours["treedata"])]
+    assert list(ours["treedata"]) == [name for name in theirs["treedata"] if name in ours["treedata"]]
     for name in theirs["branch"].keys() - {"parent"}:
         np.testing.assert_allclose(*(np.sort(each["branch"][name]) for each in (ours, theirs)), 1e-4, 1e-3)
     for field, _ in TREE_DATA.values():

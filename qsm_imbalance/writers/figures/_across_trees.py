@@ -2,26 +2,23 @@
 
 import itertools
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import Bbox
 
 from ..._errors import UsageError
-from ..._types import INDICES, Floats
+from ..._types import INDICES, ROOT_VALUES, Floats
 from ...analysis._comparisons import Method, cluster, correlations, linkage
 from ...analysis._scores import Names, Scores, column_names, labels, numbers, scored_rows
-from .._scene import ColorOptions
 from . import _style as style
+from ._marks import dots_for, draw_intervals, name_points, quantity_in, ring_doubts
 
 _MARKERS = "os^Dv"
-_LEAN_KEYS = {5: 1, 10: 2, 20: 5, 45: 5, 90: 10}  # degrees of the key's long arrow, and of its short one
+_KINDS = dict.fromkeys(INDICES, "Internal imbalance ") | dict.fromkeys(ROOT_VALUES, "External imbalance ")
 _MOST_GROUPS = 20
 _MOST_LEAF_LABELS = 120
 
@@ -29,7 +26,9 @@ _MOST_LEAF_LABELS = 120
 def internal_external(
     scores: Scores, internal: str = "A_w", external: str = "root_A", *, by: str | None = None, named: int = 5
 ) -> Figure:
-    """Each tree's internal against its external imbalance.
+    """Each tree's internal against its external imbalance, or against any other column, such as `dbh`.
+
+    Intervals are drawn as bars, and doubtful scans are outlined.
 
     Args:
         by: a column, such as the species, whose groups get a color and a marker each.
@@ -46,24 +45,24 @@ def internal_external(
     axes = figure.subplots()
     looks = zip(itertools.cycle(style.PALETTE), itertools.cycle(_MARKERS))
     handles = [
-        axes.scatter(x[groups == name], y[groups == name], color=color, marker=marker, **_dots(len(x)))
+        axes.scatter(x[groups == name], y[groups == name], color=color, marker=marker, **dots_for(len(x)))
         for name, (color, marker) in zip(names, looks, strict=False)
     ]
+    points = np.column_stack([x, y])
+    draw_intervals(axes, table, points, (external, internal))
+    ring_doubts(figure, axes, table, points)
     axes.update_datalim([(0, 0), (0.01, 0.01)])
     axes.autoscale_view()
     style.style_axes(
-        axes,
-        f"External imbalance {style.quantity(external)}",
-        f"Internal imbalance {style.quantity(internal)}",
+        axes, *(_KINDS.get(name, "") + quantity_in(table, name) for name in (external, internal))
     )
     if by is not None:
         entries = [style.as_label(name, 24) for name in names]
         text: dict[str, Any] = {"fontsize": style.SMALL, "title_fontsize": style.NORMAL, "frameon": False}
         figure.legend(handles, entries, loc="outside right upper", title=style.as_label(by, 24), **text)
-    points = np.column_stack([x, y])
     oddness = np.hypot(*((points - np.median(points, axis=0)) / np.maximum(points.std(axis=0), 1e-12)).T)
     unusual = np.argsort(-oddness, kind="stable")[: max(named, 0)]
-    _name_points(figure, axes, points, labels(table).tolist(), unusual.tolist())
+    name_points(figure, axes, points, labels(table).tolist(), unusual.tolist())
     return figure
 
 
@@ -156,7 +155,7 @@ def pairs(scores: Scores, columns: Names = INDICES, *, indices: Names | None = N
             continue
         last = row == len(names) - 1
         style.style_axes(
-            axes, style.quantity(names[column]) * last, style.quantity(names[row]) * (column == 0)
+            axes, quantity_in(table, names[column]) * last, quantity_in(table, names[row]) * (column == 0)
         )
         axes.set_xlim(limits[column])
         axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 3, 4, 5, 10]))
@@ -168,65 +167,11 @@ def pairs(scores: Scores, columns: Names = INDICES, *, indices: Names | None = N
             axes.margins(y=0.35)
             axes.spines["left"].set_visible(False)
         else:
-            dots = _dots(len(values), 0.35) | {"rasterized": len(values) > 200}
+            dots = dots_for(len(values), 0.35) | {"rasterized": len(values) > 200}
             axes.scatter(values[:, column], values[:, row], color=style.PALETTE[0], **dots)
             axes.set_ylim(limits[row])
             axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 3, 4, 5, 10]))
     return figure
-
-
-def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", named: int = 30) -> Figure:
-    """Each stem's place, colored by a column, with an arrow towards its lean.
-
-    An arrow grows with the square root of the angle, so that slight leans show beside fallen trees.
-    Trees are named if there are no more than `named`.
-    """
-    table = scored_rows(scores)
-    base = numbers(table, column_names(table, ("base_x", "base_y")))
-    values, lean = (numbers(table, column_names(table, name))[:, 0] for name in (column, "root_alpha"))
-    # A tree that does not lean has no azimuth.
-    azimuth = np.radians(table[column_names(table, "lean_azimuth_deg")[0]].to_numpy(float, na_value=np.nan))
-    key = next((degrees for degrees in _LEAN_KEYS if np.degrees(lean.max()) <= degrees), 90)
-    extent = float(np.ptp(base, axis=0).max())
-    key_length = extent * min(0.18, 1.3 / math.sqrt(len(base))) or 1.0
-    arrows = np.nan_to_num(np.column_stack([np.sin(azimuth), np.cos(azimuth)]))
-    arrows *= (np.sqrt(np.degrees(lean) / key) * key_length)[:, None]
-
-    figure = style.new_figure(5.6, 4.8)
-    axes = figure.subplots()
-    shaft = 0.004 if len(base) <= 200 else 0.002
-    field = axes.quiver(
-        *base.T, *arrows.T, scale_units="x", scale=1, width=shaft, color=style.INK, minlength=0
-    )
-    axes.set_title(" ")  # keeps room for the key
-    for place, degrees in ((0.22, _LEAN_KEYS[key]), (0.58, key)):
-        length, font = key_length * math.sqrt(degrees / key), {"size": style.SMALL}
-        axes.quiverkey(field, place, 1.03, length, f"lean of {degrees}°", labelpos="E", fontproperties=font)
-    dots: dict[str, Any] = _dots(len(base), 1.2) | {"alpha": 1, "edgecolors": style.INK, "linewidths": 0.3}
-    stems = axes.scatter(
-        base[:, 0], base[:, 1], c=values, cmap=ColorOptions(ramp=ramp).ramp, zorder=3, **dots
-    )
-    axes.update_datalim(np.concatenate([base + arrows, base - key_length / 2, base + key_length / 2]))
-    axes.margins(0.07)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.ticklabel_format(style="plain", useOffset=False)
-    axes.locator_params("x", nbins=6, steps=[1, 2, 5, 10])
-    axes.locator_params("y", nbins=9, steps=[1, 2, 5, 10])
-    style.style_axes(axes, "x (east)", "y (north)")
-    style.add_color_bar(figure, stems, style.quantity(column), ax=axes, shrink=0.7, aspect=26)
-    _name_points(
-        figure, axes, base, labels(table).tolist(), range(len(base) if len(base) <= named else 0), arrows
-    )
-    return figure
-
-
-def _dots(count: int, size: float = 1) -> dict[str, Any]:
-    return {
-        "s": size * np.clip(160 / math.sqrt(count), 4, 24),
-        "alpha": 0.85 if count < 300 else 0.55,
-        "linewidths": 0,
-        "rasterized": count > style.MOST_VECTORS,
-    }
 
 
 def _padded(values: Floats) -> tuple[float, float]:
@@ -238,44 +183,3 @@ def _is_missing(value: Any) -> bool:
     import pandas as pd
 
     return bool(pd.isna(value)) or value == ""
-
-
-def _name_points(
-    figure: Figure,
-    axes: Axes,
-    points: Floats,
-    names: Sequence[object],
-    chosen: Sequence[int],
-    arrows: Floats | None = None,
-) -> None:
-    """Put each chosen name at a side of its point where it covers nothing; drop it if there is none."""
-    if not chosen:
-        return
-    figure.draw_without_rendering()
-    marks = (
-        points
-        if arrows is None
-        else np.concatenate([points + arrows * part for part in np.linspace(0, 1, 9)])
-    )
-    marks, taken = axes.transData.transform(marks), list[Bbox]()
-    room = axes.bbox.padded(0.06 * figure.dpi)
-    for row in chosen:
-        for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)):
-            text = axes.annotate(
-                style.as_label(names[row], 28),
-                tuple(points[row]),
-                (5 * dx, 5 * dy),
-                textcoords="offset points",
-                ha=("center", "left", "right")[dx],
-                va=("center", "bottom", "top")[dy],
-                size=style.SMALL - 0.5,
-                color=style.GRAY,
-                in_layout=False,
-            )
-            box = text.get_window_extent().padded(0.06 * figure.dpi)
-            if room.count_contains(box.corners()) == 4 and not (
-                box.count_contains(marks) or box.padded(-0.05 * figure.dpi).count_overlaps(taken)
-            ):
-                taken.append(box)
-                break
-            text.remove()

@@ -58,7 +58,7 @@ def _write_obj(tree: Tree, path: Path) -> Iterable[str]:
 
 def _stepped(tree: Tree) -> tuple[Floats, Ints, Floats]:
     """Nodes with radii whose cones have the edges' volumes: where the radius steps, a node is doubled."""
-    radius = volume_radius(tree)
+    radius = volume_radius(tree.volume, tree.length, tree.radius)
     radius[tree.root] = radius[tree.parent == tree.root].max()
     steps = np.flatnonzero((tree.parent >= 0) & (radius != radius[tree.parent]))
     twin = np.full(len(tree), -1)

@@ -88,7 +88,7 @@ def _cylinders(wood: Wood, parent: Ints, extension: Ints) -> tuple[Ints, Columns
     forks = np.maximum(order, links.path_sum(begins * 1.0) - 1)
     rows = np.lexsort((position, base, forks, base != base[wood.stem[0]]))
     number = np.append(np.argsort(rows) + 1, 0)
-    radius = volume_radius(wood.tree)[wood.first_edge]
+    radius = volume_radius(wood.volume, wood.length, wood.tree.radius[wood.first_edge])
     unknown = np.full(len(own), np.nan)
     fields: Columns = {
         "radius": radius,

@@ -43,12 +43,10 @@ def settings(tree: Tree) -> str:
     return " ".join(f"{name}={value}" for name, value in words.items() if value)
 
 
-def volume_radius(tree: Tree) -> Floats:
-    """The radius of the cylinder that has each edge's length and volume."""
-    radius = np.sqrt(
-        np.divide(tree.volume, np.pi * tree.length, out=np.zeros(len(tree)), where=tree.length > 0)
-    )
-    return np.where(np.isclose(radius, tree.radius, rtol=1e-13, atol=0), tree.radius, radius)
+def volume_radius(volume: Floats, length: Floats, stated: Floats) -> Floats:
+    """The radius of the cylinder with this volume and length: the stated one, if only rounding parts them."""
+    radius = np.sqrt(np.divide(volume, np.pi * length, out=np.zeros(len(length)), where=length > 0))
+    return np.where(np.isclose(radius, stated, rtol=1e-13, atol=0), stated, radius)
 
 
 def lost_weights(tree: Tree) -> Iterator[str]:

@@ -11,22 +11,34 @@ from typing import Any
 
 import numpy as np
 
-from ..._columns import SCORE_COLUMNS
+from ..._columns import METRIC_COLUMNS, SCORE_COLUMNS
 from ..._errors import UsageError, counted, listing
 from ..._files._outputs import refuse_inputs, whole_file
 from ..._types import INDICES, ROOT_VALUES, Row, StrPath
 from ..._version import __version__
-from ...analysis._scores import Scores
+from ...analysis._scores import Scores, are_in_meters, declared_columns, shown_unit
 from ...core._statistics import UPPER_LIMITS
 from ...tree import Tree
-from .._scene import RIGHT_ANGLE, ColorOptions, ramp_colors
+from .._scene import RIGHT_ANGLE, ColorOptions, length_unit, ramp_colors
 from .._table import plain
 
 DETAIL_BYTES = 36_000_000  # for all the trees' geometry, profiles and branches together
 MOST_DETAILED = 2500  # beyond this, a tree's part of those bytes is too small for a fair likeness
 
 _RESERVED_BYTES = 100_000  # enough for the whole of an ordinary tree
-_SCRIPTS = ("elements", "table", "charts", "model", "webgl", "flat", "viewer", "main")
+_SCRIPTS = (
+    "elements",
+    "columns",
+    "table",
+    "charts",
+    "scatter",
+    "map",
+    "model",
+    "webgl",
+    "flat",
+    "viewer",
+    "main",
+)
 
 
 def write_report(
@@ -64,17 +76,25 @@ def write_report(
     ):
         file.write(Template(head).substitute(title=html.escape(title), style=_asset("assets/style.css")))
         room, detailed, simplified = DETAIL_BYTES, 0, 0
+        units = set[str]()
         for tree in trees:
+            units.add(length_unit(tree.info))
             refuse_inputs(target, [tree.info.source])
             if numbers := waiting.get(tree.info.tree_id):
                 text, is_whole = packed_details(tree, _allowance(room, expected - detailed))
                 file.write(f'<script type="text/plain" id="tree-{numbers.popleft()}">{text}</script>\n')
                 room, detailed, simplified = room - len(text), detailed + 1, simplified + (not is_whole)
         columns = list(dict.fromkeys(name for row in scored for name in row))
+        in_meters = units == {"m"} or are_in_meters(row.get("route") for row in scored)
         data = {
             "version": __version__,
             "columns": columns,
             "fields": [name for name in columns if name not in SCORE_COLUMNS],
+            "metrics": [name for name in declared_columns(columns) if name in METRIC_COLUMNS],
+            "declared": {
+                name: {"unit": shown_unit(column, in_meters=in_meters), "meaning": column.meaning}
+                for name, column in declared_columns(columns).items()
+            },
             "rows": [[row.get(name) for name in columns] for row in scored],
             "failures": [{name: row.get(name) for name in ("tree_id", "source", "error")} for row in failed],
             "warnings": [warnings] if isinstance(warnings, str) else list(warnings),

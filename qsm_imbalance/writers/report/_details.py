@@ -23,6 +23,8 @@ _BYTES_PER_EDGE = 30  # a first guess, after compression and base64
 _GRID = 2**15  # coordinates are rounded to this many steps over the tree's extent
 _PROFILE_POINTS = 50
 _BRANCHES = 8
+_LEAF_GRID = 500
+_BYTES_PER_LEAF = 6
 
 
 def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
@@ -62,6 +64,7 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
         "totalEdges": len(ranking),
         "profiles": _profiles(tree),
         "branches": _branches(tree, means, branch),
+        "leaves": _leaves(tree, frame, most_bytes // 4 // _BYTES_PER_LEAF),
     }
 
     count = min(len(ranking), _MOST_EDGES, max(most_bytes // _BYTES_PER_EDGE, _FEWEST_EDGES))
@@ -78,6 +81,14 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
         if len(text) <= most_bytes or count <= _FEWEST_EDGES:
             return text, count == len(ranking)
         count = max(int(0.96 * count * most_bytes / len(text)), _FEWEST_EDGES)
+
+
+def _leaves(tree: Tree, frame: Floats, most: int) -> dict[str, Any]:
+    """The sample of a scan's foliage, in whole steps from the root."""
+    xyz = (np.reshape(tree.info.leaf_sample, (-1, 3)) - tree.xyz[tree.root]) @ frame.T
+    step = float(np.abs(xyz).max(initial=0)) / _LEAF_GRID or 1.0
+    kept = xyz[:: len(xyz) // max(most, 1) + 1]
+    return {"step": step, "points": np.rint(kept / step).astype(np.int64).tolist()}
 
 
 def _walk(starts: Ints, ends: Ints) -> dict[str, Any]:

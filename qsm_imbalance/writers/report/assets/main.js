@@ -1,39 +1,3 @@
-const STATISTICS = {
-  A: { unit: "rad", what: "the angle between growth and load, counting every degree alike (0 to π)" },
-  alpha: { unit: "rad", what: "the sideways angle, for which a load straight back counts as balanced (0 to π/2)" },
-  M: { unit: "", what: "a score that weighs small angles more, and is highest for a load straight back (0 to 2)" },
-  mu: { unit: "", what: "the sine of the angle, which weighs small angles more and counts only sideways swing (0 to 1)" },
-};
-
-const MEANINGS = new Map([
-  ...Object.entries(STATISTICS).flatMap(([name, { what }]) => [
-    [`${name}_w`, `The mean by weight of ${what}. The stem and thick limbs decide it.`],
-    [`${name}_l`, `The same as ${name}_w but by length, so that a twig counts as much as an equally long piece of stem.`],
-    [`root_${name}`, `How far the whole tree's centroid is off the growth axis, measured as ${name}.`],
-  ]),
-  ["lean_azimuth_deg", "The direction of the lean, in degrees clockwise from +y (north)."],
-]);
-
-const data = JSON.parse(find("#data").textContent);
-const trees = data.rows.map((values, number) => ({
-  number,
-  row: Object.fromEntries(data.columns.map((name, place) => [name, values[place]])),
-}));
-
-function tableColumns() {
-  const isNumber = (name) => trees.every(({ row }) => row[name] === null || typeof row[name] === "number");
-  const field = (value) => String(Number.isInteger(value) ? value : Number(value.toPrecision(5)));
-  const columns = [
-    { name: "tree_id" },
-    ...data.fields.filter((name) => !isNumber(name)).map((name) => ({ name })),
-    ...[...MEANINGS].map(([name, meaning]) => ({ name, meaning, format: (value) => value.toFixed(name.endsWith("deg") ? 0 : 3) })),
-    ...["height", "length", "volume", "mass", "harmonize_scale"].map((name) => ({ name, format: significant })),
-    ...data.fields.filter(isNumber).map((name) => ({ name, format: field })),
-    { name: "format" },
-  ];
-  return columns.filter(({ name }) => trees.some(({ row }) => (row[name] ?? "") !== ""));
-}
-
 /** Everything that does not depend on the chosen tree. */
 function showRun() {
   const treesByWarning = new Map(data.warnings.map((message) => [message, []]));
@@ -49,33 +13,45 @@ function showRun() {
   setDefinitions(find("#failures dl"), data.failures.map(({ tree_id, source, error }) => [tree_id || source || "input", error]));
 
   find("#summary").textContent = `${counted(trees.length, "tree")} scored`;
+  const grades = GRADES.map((grade) => [trees.filter(({ row }) => row.scan_grade === grade).length, grade]).filter(([count]) => count);
+  if (grades.length) find("#summary").append(` · scans: ${grades.map(([count, grade]) => `${whole(count)} ${grade}`).join(", ")}`);
   for (const [noun, count] of [["failure", data.failures.length], ["warning", treesByWarning.size]]) {
     find(`#${noun}s`).hidden = !count;
     if (count) find("#summary").append(" · ", element("a", { href: `#${noun}s` }, counted(count, noun)));
   }
   setNotice(find("#omissions"), data.omissions.join(" "));
-  setDefinitions(find("#meanings dl"), [...MEANINGS]);
+  const explained = [...MEANINGS.keys(), ...SIZES, ...data.metrics, ...scanColumns].filter((name) => MEANINGS.has(name) || isFilled(name));
+  setDefinitions(find("#meanings dl"), explained.map((name) => [labelOf(name), meaningOf(name)]));
+  find("#about-intervals").hidden = !data.fields.some(isBound);
   find("#record").hidden = !data.record;
   find("#record pre").textContent = JSON.stringify(data.record, null, 2);
   find("#version").textContent = data.version;
-  find("#ramp").style.background = `linear-gradient(to right, ${data.ramp.map((color) => `rgb(${color})`)})`;
+  for (const ramp of document.querySelectorAll(".ramp")) {
+    ramp.style.background = `linear-gradient(to right, ${data.ramp.map((color) => `rgb(${color})`)})`;
+  }
   find("#results").hidden = find("#choices").hidden = !trees.length;
 }
 
-/** The table, the scatter plot and the chosen tree, kept in step with each other and with the controls. */
+/** The table, the charts and the chosen tree, kept in step with each other and with the controls. */
 class Results {
   constructor() {
     this.viewer = new Viewer(data.ramp, { onFallback: () => this.showNotes() });
     const searched = ["tree_id", "source", "format", ...data.fields];
     this.table = new ScoreTable(trees, tableColumns(), searched, {
       onChoose: (tree) => this.choose(tree),
-      onFilter: () => this.showScatter(),
+      onFilter: () => this.showCharts(),
     });
-    for (const control of ["#statistic", "#weighting", "#scale", "#balanced"]) {
+    this.charts = [StemMap, Scatter].map((Chart) => new Chart((tree) => this.choose(tree)));
+    this.markers = [];
+    for (const control of ["#scatter-x", "#scatter-y", "#scatter-color", "#map-color"]) {
+      find(control).addEventListener("change", () => this.showCharts());
+    }
+    for (const control of ["#statistic", "#weighting", "#scale", "#balanced", "#leaves"]) {
       find(control).addEventListener("change", () => this.showAll());
     }
     this.choose(trees.find(({ number }) => document.getElementById(`tree-${number}`)) ?? trees[0]);
-    new ResizeObserver(() => this.showScatter()).observe(find("#scatter"));
+    const resized = new ResizeObserver(() => this.showCharts());
+    for (const chart of ["#scatter", "#map"]) resized.observe(find(chart));
     addEventListener("resize", () => this.showTree());
   }
 
@@ -91,7 +67,7 @@ class Results {
     if (tree === this.tree) return;
     this.tree = tree;
     this.table.reveal(tree);
-    this.markInScatter?.(tree);
+    for (const mark of this.markers) mark(tree);
     let [model, trouble] = [null, "This report holds no geometry for this tree."];
     try {
       model = await loadModel(tree.number);
@@ -105,14 +81,13 @@ class Results {
   }
 
   showAll() {
-    this.showScatter();
+    this.showCharts();
     this.showTree();
   }
 
-  showScatter() {
-    const { external, internal } = this.measures;
-    this.markInScatter = drawScatter(trees, this.table.shown, external, internal, (tree) => this.choose(tree));
-    this.markInScatter(this.tree);
+  showCharts() {
+    this.markers = this.charts.map((chart) => chart.draw(this.table.shown, this.measures));
+    for (const mark of this.markers) mark(this.tree);
   }
 
   showTree() {
@@ -120,9 +95,12 @@ class Results {
     const { row } = this.tree;
     const { model } = this.viewer;
     find("#tree-name").textContent = row.tree_id;
-    find("#tree-numbers").textContent = [internal, external].map(({ name }) => `${name} ${row[name].toFixed(3)}`).join(" · ");
-    const known = Object.entries(row).filter(([, value]) => (value ?? "") !== "");
-    setDefinitions(find("#facts"), known.map(([name, value]) => [name, String(value)]));
+    find("#tree-numbers").textContent = [internal.name, external.name, ...data.metrics.slice(0, 1)]
+      .filter((name) => row[name] !== null)
+      .map((name) => `${name} ${formatOf(name)(row[name])}${intervalText(row, name, formatOf(name))}${MEANINGS.has(name) ? "" : ` ${declared.get(name).unit}`}`)
+      .join(" · ");
+    const known = Object.entries(row).filter(([, value]) => isGiven(value));
+    setDefinitions(find("#facts"), known.map(([name, value]) => [labelOf(name), String(value)]));
 
     const limit = data.upperLimit[statistic.name];
     const topOf = ({ value }) => value * data.rightAngle[statistic.name];
@@ -133,7 +111,9 @@ class Results {
     const top = topOf(find("#scale"));
     const marks = ["0", withUnit(statistic.name, statistic.unit), `${top < limit ? "≥ " : ""}${top.toFixed(2)}`];
     setChildren(find("#ticks"), marks.map((text) => element("span", {}, text)));
-    this.viewer.change({ statistic: statistic.name, top, branch: null, balanced: find("#balanced").checked });
+    find("#leaves").parentNode.hidden = !model?.leaves.length;
+    const [balanced, leaves] = [find("#balanced").checked, find("#leaves").checked];
+    this.viewer.change({ statistic: statistic.name, top, branch: null, balanced, leaves });
 
     this.showNotes();
     find("#tree-profiles").hidden = find("#tree-branches").hidden = !model;
@@ -145,6 +125,8 @@ class Results {
   showNotes() {
     const { model, isFlat } = this.viewer;
     const notes = [
+      ...doubtsOf(this.tree.row),
+      model?.leaves.length && "The pale dots are a sample of the points that were taken for leaves. Only the wood is scored.",
       model?.count < model?.totalEdges &&
         `Simplified: this view shows ${whole(model.count)} of ${counted(model.totalEdges, "edge")}, with ` +
           `${Math.floor(100 * model.weightShown)}% of the weight. All numbers come from the whole tree.`,

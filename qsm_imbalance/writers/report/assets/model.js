@@ -9,16 +9,17 @@ async function loadModel(number) {
   const bytes = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
   const model = await new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).json();
   model.count = model.radius.length;
+  model.leaves = model.leaves.points.map((point) => point.map((steps) => steps * model.leaves.step));
   model.versions = model.versions.map((walk, place) => ({
-    ...walked(walk, model),
+    ...walked(walk, model, place ? [] : model.leaves),
     centroid: model.centroids[place],
     isBalanced: place === 1,
   }));
   return model;
 }
 
-/** Each edge's start and end, and the upright cylinder (`pivot`, `width`, `height`) that holds them all. */
-function walked({ jumps, moves }, { count, step, radius, kind }) {
+/** Each edge's start and end, and the upright cylinder (`pivot`, `width`, `height`) that holds them and the leaves. */
+function walked({ jumps, moves }, { count, step, radius, kind }, leaves) {
   const [starts, ends] = [new Float32Array(3 * count), new Float32Array(3 * count)];
   const [low, high] = [[0, 0, 0], [0, 0, 0]];
   for (let axis = 0; axis < 3; axis++) {
@@ -28,6 +29,7 @@ function walked({ jumps, moves }, { count, step, radius, kind }) {
       low[axis] = Math.min(low[axis], step * at - radius[edge]);
       high[axis] = Math.max(high[axis], step * at + radius[edge]);
     }
+    for (const leaf of leaves) [low[axis], high[axis]] = [Math.min(low[axis], leaf[axis]), Math.max(high[axis], leaf[axis])];
   }
   const pivot = low.map((value, axis) => (value + high[axis]) / 2);
   let reach = Math.hypot(pivot[0], pivot[1]);
@@ -35,6 +37,7 @@ function walked({ jumps, moves }, { count, step, radius, kind }) {
     const girth = kind[edge] === WOOD ? radius[edge] : 0.3 * step * Math.hypot(...moves.map((along) => along[edge]));
     reach = Math.max(reach, Math.hypot(ends[3 * edge] - pivot[0], ends[3 * edge + 1] - pivot[1]) + girth);
   }
+  for (const [x, y] of leaves) reach = Math.max(reach, Math.hypot(x - pivot[0], y - pivot[1]));
   return { starts, ends, pivot, width: 2 * reach, height: high[2] - low[2] };
 }
 

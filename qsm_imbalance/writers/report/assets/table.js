@@ -1,13 +1,13 @@
 const PAGE_ROWS = 200;
 
-/** The sortable, searchable table. A tree is a score row with its `number`; a column has `name` and `format`. */
+/** The sortable, searchable table. A tree is a score row with its `number`; a column has `name`, `label` and `format`. */
 class ScoreTable {
   constructor(trees, columns, searched, { onChoose, onFilter }) {
     Object.assign(this, { trees, columns, onChoose, onFilter, page: 0, sort: null, chosen: null, shown: trees });
     this.texts = trees.map(({ row }) => searched.map((name) => row[name] ?? "").join("\n").toLowerCase());
     this.body = find("#scores tbody");
     this.headers = columns.map((column) => {
-      const button = element("button", { title: column.meaning ?? "" }, column.name);
+      const button = element("button", { title: column.meaning }, column.label);
       button.addEventListener("click", () => this.sortBy(column));
       return element("th", { scope: "col", class: column.format ? "" : "text" }, button);
     });
@@ -39,7 +39,8 @@ class ScoreTable {
     this.shown = this.trees.filter(({ number }) => words.every((word) => this.texts[number].includes(word)));
     if (this.sort) {
       const { column, direction } = this.sort;
-      const compare = column.format ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
+      const byGrade = column.name === "scan_grade" && ((a, b) => GRADES.indexOf(a) - GRADES.indexOf(b));
+      const compare = byGrade || (column.format ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare);
       this.shown.sort((first, second) => {
         const [a, b] = [first.row[column.name], second.row[column.name]];
         return a == null || b == null ? (a == null) - (b == null) : direction * compare(a, b);
@@ -68,7 +69,9 @@ class ScoreTable {
   rowOf({ row }) {
     const cells = this.columns.map(({ name, format }) => {
       const value = row[name] ?? "";
-      return format ? element("td", {}, value === "" ? "" : format(value)) : element("td", { class: "text", title: value }, value);
+      if (name === "scan_grade" && value) return element("td", { class: "text", title: row.scan_reason ?? "" }, element("span", { "data-grade": value }, value));
+      if (!format) return element("td", { class: "text", title: value }, value);
+      return element("td", {}, value === "" ? "" : format(value), element("span", { class: "muted" }, intervalText(row, name, format)));
     });
     if (row.warnings) cells[0].prepend(element("span", { class: "flag", role: "img", "aria-label": "warning", title: row.warnings }, "⚠ "));
     return element("tr", {}, ...cells);

@@ -1,10 +1,11 @@
 const [INK, GRAY, RED] = ["#1d252b", "#9aa5ad", "#d1342b"];
+const FOLIAGE = "#a3b88c"; // paler than any color of the ramp
 
 /** The 3D view: a camera without perspective, so that the scale bar holds everywhere, and the marks over the wood. */
 class Viewer {
   constructor(ramp, { onFallback }) {
     Object.assign(this, { stage: find("#stage"), marks: find("#marks"), model: null, pointed: null });
-    this.look = { statistic: "A", top: 1, branch: null, balanced: false };
+    this.look = { statistic: "A", top: 1, branch: null, balanced: false, leaves: true };
     const wood = find("#wood");
     this.painter = WebglPainter.on(wood, ramp) ?? new FlatPainter(wood, ramp);
     wood.addEventListener("webglcontextlost", () => {
@@ -45,6 +46,7 @@ class Viewer {
       for (const canvas of this.stage.querySelectorAll("canvas")) {
         if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
       }
+      this.drawLeaves();
       this.painter.paint(this.views(), this.look);
       this.drawMarks();
     });
@@ -133,6 +135,17 @@ class Viewer {
       const point = (points, edge) => project(points[3 * edge], points[3 * edge + 1], points[3 * edge + 2]);
       return { version, turn, scale, center, project, segment: (edge) => [point(starts, edge), point(ends, edge)] };
     });
+  }
+
+  /** Behind the wood, so that they never hide its colors. */
+  drawLeaves() {
+    const context = clearedContext(find("#foliage"));
+    const [{ project }] = this.views();
+    context.fillStyle = FOLIAGE;
+    for (const leaf of this.look.leaves ? this.model.leaves : []) {
+      const [x, y] = project(...leaf);
+      context.fillRect(x - 1, y - 1, 2, 2);
+    }
   }
 
   drawMarks() {
