@@ -97,7 +97,8 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
 
     Replicates are averaged first, so that each tree counts once. `tree` names the columns that tell which
     tree a model is of: by default the column `tree`, if there is one. Trees without a value in `by` form
-    a group of their own. Scans add `n_good`, `n_fair` and `n_poor`, and intervals add `_mean_low` and `_mean_high`.
+    a group of their own. Scans add `n_good`, `n_fair` and `n_poor`, and intervals add `_mean_low` and
+    `_mean_high`.
     """
     table = scored_rows(scores).reset_index(drop=True)
     keys = column_names(table, by)
