@@ -39,7 +39,7 @@ def tree_html(xyz: Floats, parent: Ints, radius: Floats, link: Mask, volume: Flo
     }
     facts = {
         "edges": f"{len(xyz) - 1:,}" + f", the thickest {len(drawn):,} drawn" * (len(drawn) < len(wood)),
-        "extent": frame.extent,
+        "extent in x, y, z": frame.extent,
         "length": float(np.linalg.norm(xyz[wood] - xyz[parent[wood]], axis=1).sum()),
         "volume": float(volume.sum()) if info.has_volume else "unknown: the radii are only relative",
         "harmonized at": info.harmonize_scale,
@@ -54,7 +54,7 @@ def scan_html(xyz: Floats, fields: Mapping[str, NDArray[Any]], info: Info) -> st
         return f"<p>A scan of {len(xyz):,} points, with nothing to draw.</p>"
     frame, points = _Frame(xyz), xyz[rows]
     meaning, colors = _point_colors(points, {name: values[rows] for name, values in fields.items()})
-    layers = sorted(set(colors.tolist()), key=lambda color: (color != _GRAY, color == _WOOD, color))
+    layers = [color for color in (_GRAY, *_HEIGHTS, *_TREES, _LEAF, _WOOD) if color in colors]
     pictures = {
         name: [
             frame.strokes(dots, dots, axes, color, 1.4)
@@ -63,7 +63,12 @@ def scan_html(xyz: Floats, fields: Mapping[str, NDArray[Any]], info: Info) -> st
         ]
         for name, axes in _VIEWS.items()
     }
-    facts = {"points": f"{len(xyz):,}", "extent": frame.extent, "fields": ", ".join(fields), "color": meaning}
+    facts = {
+        "points": f"{len(xyz):,}",
+        "extent in x, y, z": frame.extent,
+        "fields": ", ".join(fields),
+        "color": meaning,
+    }
     return _card("Scan", frame, pictures, facts, info)
 
 
@@ -114,7 +119,8 @@ class _Frame:
 def _card(
     title: str, frame: _Frame, pictures: Mapping[str, list[str]], facts: Mapping[str, Any], info: Info
 ) -> str:
-    known = {"source": info.source, "format": info.format, **facts, **info.measures}
+    known = {"source": info.source, "format": info.format, **facts}
+    known |= {name: info.measures.get(name) for name in ("scan_grade", "scan_reason", "scan_foliage")}
     known |= {"repairs": info.repairs_text, "warnings": info.warnings_text}
     rows = "".join(
         f'<tr><th style="text-align:right">{escape(name)}</th><td style="text-align:left">'

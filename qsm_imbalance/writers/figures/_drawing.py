@@ -13,7 +13,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ..._types import Floats, Row, Statistic
+from ..._types import Floats, Statistic
 from ...analysis._scales import scale_profile
 from ...analysis._scores import bound_names
 from ...core._indices import score, statistic_row
@@ -148,16 +148,10 @@ def _side_by_side(
 def _caption(name: str, tree: Tree, colors: ColorOptions) -> str:
     row, statistic = score(tree), colors.statistic
     columns = (f"{statistic}_w", f"root_{statistic}")
-    bounds = {} if name == "Balanced" else row  # they are the original's
-    numbers = ",  ".join(
-        f"{style.symbol(each)} = {row[each]:.2f}{_interval(bounds, each)}" for each in columns
-    )
-    return f"{name}\n{numbers}".strip()
-
-
-def _interval(row: Row, name: str) -> str:
-    low, high = map(row.get, bound_names(name))
-    return "" if low is None else f" ({low:.2f}–{high:.2f})"
+    numbers = ",  ".join(f"{style.symbol(column)} = {row[column]:.2f}" for column in columns)
+    bounds = [row.get(bound) for column in columns for bound in bound_names(column)]
+    intervals = "" if None in bounds else "90% intervals {:.2f}–{:.2f} and {:.2f}–{:.2f}".format(*bounds)
+    return f"{name}\n{numbers}\n{intervals * (name != 'Balanced')}".strip()
 
 
 def _draw(axes: Axes, drawing: _Silhouette, colors: ColorOptions) -> None:

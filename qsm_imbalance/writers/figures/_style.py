@@ -45,9 +45,8 @@ def new_figure(width: float, height: float) -> Figure:
 
 def add_tree_title(figure: Figure, info: Info) -> None:
     treatment = f"\nharmonized at {info.harmonize_scale:g}" if info.harmonize_scale else ""
-    if grade := info.measures.get("scan_grade"):
-        treatment += f"\n{grade} scan" + ", crown cut by its edge" * bool(info.measures.get("scan_cut_crown"))
-    name = as_label(info.tree_id, round(11.5 * figure.get_figwidth()))
+    doubt = f" ({grade} scan)" if (grade := info.measures.get("scan_grade")) else ""
+    name = as_label(info.tree_id, round(11.5 * figure.get_figwidth()) - len(doubt)) + doubt
     figure.suptitle(name + treatment, fontsize=NORMAL + 1, fontweight="bold", color=INK)
 
 

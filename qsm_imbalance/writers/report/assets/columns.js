@@ -52,6 +52,8 @@ function intervalText(row, name, format) {
   return interval ? ` (${interval.map(format).join("–")})` : "";
 }
 
+const valueText = (row, name, format) => (row[name] === null ? `no ${name}` : `${name} ${format(row[name])}${intervalText(row, name, format)}`);
+
 const fields = data.fields.filter((name) => !isBound(name) && !isOfScans(name) && !data.metrics.includes(name));
 const scanColumns = data.fields.filter(isOfScans);
 const textFields = fields.filter((name) => !isNumber(name) && isFilled(name));
@@ -72,7 +74,7 @@ function tableColumns() {
 /** What is known against a tree's scan, as sentences. */
 function doubtsOf({ scan_grade, scan_reason, scan_cut_crown }) {
   return [
-    scan_reason && `A ${scan_grade} scan: ${scan_reason.replace(/\.$/, "")}.`,
-    scan_cut_crown && !scan_reason && "The edge of the scan cuts this crown, which gives a false lean.",
+    scan_reason && `The scan is ${scan_grade} (${scan_reason}).`,
+    scan_cut_crown && "The edge of the scan cuts this crown, which gives a false lean.",
   ].filter(Boolean);
 }

@@ -36,13 +36,13 @@ function showRun() {
 class Results {
   constructor() {
     this.viewer = new Viewer(data.ramp, { onFallback: () => this.showNotes() });
+    this.charts = [StemMap, Scatter].map((Chart) => new Chart((tree) => this.choose(tree)));
+    this.markers = [];
     const searched = ["tree_id", "source", "format", ...data.fields];
     this.table = new ScoreTable(trees, tableColumns(), searched, {
       onChoose: (tree) => this.choose(tree),
       onFilter: () => this.showCharts(),
     });
-    this.charts = [StemMap, Scatter].map((Chart) => new Chart((tree) => this.choose(tree)));
-    this.markers = [];
     for (const control of ["#scatter-x", "#scatter-y", "#scatter-color", "#map-color"]) {
       find(control).addEventListener("change", () => this.showCharts());
     }
@@ -95,10 +95,9 @@ class Results {
     const { row } = this.tree;
     const { model } = this.viewer;
     find("#tree-name").textContent = row.tree_id;
-    find("#tree-numbers").textContent = [internal.name, external.name, ...data.metrics.slice(0, 1)]
-      .filter((name) => row[name] !== null)
-      .map((name) => `${name} ${formatOf(name)(row[name])}${intervalText(row, name, formatOf(name))}${MEANINGS.has(name) ? "" : ` ${declared.get(name).unit}`}`)
-      .join(" · ");
+    const headline = [internal, external].map(({ name }) => valueText(row, name, formatOf(name)));
+    if (declared.has("dbh") && row.dbh !== null) headline.push(`dbh ${significant(row.dbh)} ${declared.get("dbh").unit}`);
+    find("#tree-numbers").textContent = headline.join(" · ");
     const known = Object.entries(row).filter(([, value]) => isGiven(value));
     setDefinitions(find("#facts"), known.map(([name, value]) => [labelOf(name), String(value)]));
 

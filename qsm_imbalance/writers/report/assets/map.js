@@ -1,4 +1,4 @@
-const LEAN_KEYS = [5, 10, 20, 45, 90]; // in degrees
+const LEAN_KEYS = [[1, 5], [2, 10], [5, 20], [5, 45], [10, 90]]; // degrees of the key's short and long arrow
 const MOST_NAMED = 40;
 
 /** The stems from above, colored by a column, with arrows toward their lean. */
@@ -25,30 +25,31 @@ class StemMap {
     const level = (value) => Math.floor(((data.ramp.length - 1) * (value - low)) / (high - low || 1));
     setChildren(find("#map-ticks"), [format(low), labelOf(name), format(high)].map((text) => element("span", {}, text)));
 
-    const longest = clamp(300 / Math.sqrt(this.trees.length), 12, 44); // in pixels
-    const { svg, x, y } = this.drawGround(longest + 6);
+    const longest = clamp(300 / Math.sqrt(this.trees.length), 12, 40); // in pixels
+    const { svg, x, y } = this.drawGround(longest);
     const place = (row) => [x(row.base_x), y(row.base_y)];
     const lean = (row) => (row.root_alpha * 180) / Math.PI;
-    const key = LEAN_KEYS.find((degrees) => this.trees.every(({ row }) => lean(row) <= degrees)) ?? 90;
+    const key = LEAN_KEYS.find(([, most]) => this.trees.every(({ row }) => lean(row) <= most)) ?? LEAN_KEYS.at(-1);
     // By the square root, so that slight leans show beside fallen trees.
-    const reach = (degrees) => longest * Math.sqrt(degrees / key);
+    const reach = (degrees) => longest * Math.sqrt(degrees / key[1]);
     for (const { row, number } of this.trees) {
       const [cx, cy] = place(row);
       const azimuth = row.lean_azimuth_deg;
       if (isGiven(azimuth)) svg.append(filled(arrow(cx, cy, reach(lean(row)), azimuth), { "data-lean": number }, []));
       if (row.scan_cut_crown) svg.append(cutMark(cx, cy, this.trees.length > 300 ? 5 : 8));
     }
-    if (this.trees.length <= MOST_NAMED) this.drawNames(svg, place);
     setChildren(find("#map-key"), [
-      ...[key / 5, key].map((degrees) => keyEntry([arrow(-reach(degrees) / 2, 0, reach(degrees), 90)], `lean of ${degrees}°`, reach(degrees) + 2)),
+      ...key.map((degrees) => keyEntry([arrow(-reach(degrees) / 2, 0, reach(degrees), 90)], `lean of ${degrees}°`, reach(degrees) + 2)),
       this.trees.some(({ row }) => row.scan_cut_crown) ? keyEntry([cutMark(0, 0, 6)], "crown cut by the scan's edge") : "",
     ]);
-    return drawTrees(svg, this.trees, shown, {
+    const mark = drawTrees(svg, this.trees, shown, {
       place,
       color: (row) => (row[name] === null ? NO_VALUE : `rgb(${data.ramp[level(row[name])]})`),
-      describe: (row) => `${name} ${row[name] === null ? "is empty" : format(row[name])}, lean ${lean(row).toFixed(1)}°`,
+      describe: (row) => `${valueText(row, name, format)}, lean ${lean(row).toFixed(1)}°`,
       onChoose: this.onChoose,
     });
+    if (this.trees.length <= MOST_NAMED) this.drawNames(svg);
+    return mark;
   }
 
   /** Axes of one scale, which leave `margin` pixels around the stems. */
@@ -70,19 +71,23 @@ class StemMap {
     return drawAxes(box, ...fitted(vertical));
   }
 
-  /** Each stem's name, without the part that all share, on the side away from its arrow. */
-  drawNames(svg, place) {
+  /** Each stem's name, without the start that all share, on a side where it covers nothing. */
+  drawNames(svg) {
     const parts = this.trees.map(({ row }) => row.tree_id.split(/(?<=[_ /:#-])/));
     const shared = parts[0].findIndex((part, at) => parts.some((own) => own[at] !== part || at === own.length - 1));
-    const taken = [];
-    this.trees.forEach(({ row }, at) => {
-      const name = parts[at].slice(shared).join("").replace(/^(.{13}).{2,}$/u, "$1…");
-      const [cx, cy] = place(row);
-      const y = cy + (Math.cos((row.lean_azimuth_deg * Math.PI) / 180) > 0 ? 21 : -13);
-      if (taken.some(([left, top, size]) => Math.abs(top - y) < 12 && Math.abs(left - cx) < 3.3 * (size + name.length))) return;
-      taken.push([cx, y, name.length]);
-      svg.append(shape("text", { class: "name", x: cx, y, "text-anchor": "middle" }, name));
-    });
+    const taken = [...svg.querySelectorAll("circle, .lean, .cut")].map((mark) => mark.getBoundingClientRect());
+    const covers = (a, b) => a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top < a.bottom - 2;
+    for (const dot of svg.querySelectorAll("circle")) {
+      const name = parts[this.trees.indexOf(trees[dot.dataset.tree])].slice(shared).join("");
+      const text = svg.appendChild(shape("text", { class: "name" }, name.replace(/^(.{15}).{2,}$/u, "$1…")));
+      const isPlaced = [[11, 4, "start"], [-11, 4, "end"], [0, -11, "middle"], [0, 20, "middle"]].some(([dx, dy, anchor]) => {
+        filled(text, { x: dot.cx.baseVal.value + dx, y: dot.cy.baseVal.value + dy, "text-anchor": anchor }, []);
+        const box = text.getBoundingClientRect();
+        return box.right < svg.getBoundingClientRect().right && !taken.some((other) => covers(box, other));
+      });
+      if (isPlaced) taken.push(text.getBoundingClientRect());
+      else text.remove();
+    }
   }
 }
 

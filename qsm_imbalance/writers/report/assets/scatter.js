@@ -39,7 +39,7 @@ class Scatter {
     return drawTrees(svg, drawn, shown, {
       place,
       color: (row) => (by ? (palette[groups.indexOf(row[by])] ?? NO_VALUE) : PALETTE[0]),
-      describe: (row) => names.map((name, at) => `${name} ${formats[at](row[name])}${intervalText(row, name, formats[at])}`).join(", "),
+      describe: (row) => names.map((name, at) => valueText(row, name, formats[at])).join(", "),
       onChoose: this.onChoose,
     });
   }
