@@ -175,6 +175,6 @@ def test_treeqsm_s_own_values(links):
 
 def test_a_pruned_model_counts_only_the_branches_that_are_left():
     tree = qi.read(real_data("models/treeqsm_mat_struct/rTwig__QSM.mat"))
-    whole, pruned = qi.metrics(tree), qi.metrics(qi.prune(tree, 0.01))
+    whole, pruned = qi.metrics(tree), qi.metrics(qi.subtree(tree, 3))
     assert (whole["n_branches"], whole["n_modeled_branches"]) == (85, 81)
     assert pruned["n_branches"] == pruned["n_modeled_branches"] < 81
