@@ -85,6 +85,7 @@ class BinFile:
         self._shift = None if shift.shift is None else np.array(shift.shift)
         self._scales = {name: scale.packed() for name, scale in scales.items()}
         self._ids, self._children, self._has_warned = itertools.count(1), [0], False
+        self._bars, self._highest = list[int](), -math.inf
         file.write(_START)
 
     def local(self, xyz: Floats, origin: Floats | float = 0.0) -> NDArray[np.float32]:
@@ -142,14 +143,25 @@ class BinFile:
                 self._identity(kind, "", {}, _ENABLED)
                 self._array(table)
                 self._file.write(bytes(4) + _FOOTER)
-        start, count = self._file.tell(), 0
+        start, count, highest = self._file.tell(), 0, math.nan
         self._pack("<4x")
-        for field in vertices.fields:
-            self._field(*field)
+        for title, values in vertices.fields:
+            self._field(title, values)
+            highest = highest if count or as_colors else float(np.fmax.reduce(values))
             count += 1
-        self._fill_in(start, count)
-        self._pack("<?i5x", True, 0 if count else -1)  # the bar, and its field; no grids or waveforms
+        self._fill_in(start, "<I", count)
+        self._bar(highest)
+        self._pack("<i5x", 0 if count else -1)  # the active field; no grids or waveforms
         self._file.write(bytes(4) + _FOOTER)
+
+    def _bar(self, highest: float) -> None:
+        """The first cloud with a bar draws it, in gray beyond its own values. So lower ones give way."""
+        if highest > self._highest:
+            self._highest = highest
+            while self._bars:
+                self._fill_in(self._bars.pop(), "<?", False)
+        self._bars.append(self._file.tell())
+        self._pack("<?", True)
 
     def _field(self, name: str, values: NDArray[Any]) -> None:
         # Single precision would round large ids and times, so these are kept as differences.
@@ -189,13 +201,13 @@ class BinFile:
         self._pack("<4x")
         self._children.append(0)
         yield
-        self._fill_in(start, self._children.pop())
+        self._fill_in(start, "<I", self._children.pop())
         self._file.write(_FOOTER)
 
-    def _fill_in(self, place: int, count: int) -> None:
+    def _fill_in(self, place: int, layout: str, value: int) -> None:
         end = self._file.tell()
         self._file.seek(place)
-        self._pack("<I", count)
+        self._pack(layout, value)
         self._file.seek(end)
 
     def _array(self, rows: NDArray[Any]) -> None:

@@ -62,3 +62,9 @@ def ply_columns(path):
     if "face" in elements:
         columns["faces"] = elements["face"]["data"]["vertex_indices"]["f1"]
     return columns
+
+
+def pole(at=(0, 0, 0), count=4000):
+    """The scan of a leaning stem, 3 m long."""
+    angle, z = np.random.default_rng(1).uniform((0, 0), (2 * np.pi, 3), (count, 2)).T
+    return np.column_stack([0.08 * np.cos(angle) + 0.03 * z**2, 0.08 * np.sin(angle), z]) + at

@@ -123,3 +123,14 @@ def test_a_glb_can_stand_upright_in_viewers_with_y_up(tmp_path):
     x, y, z = qi.to_trimesh(hook()).vertices.T
     turned = trimesh.load(tmp_path / "a.glb", process=False).to_geometry().vertices
     np.testing.assert_allclose(turned, np.column_stack([x, z, -y]), rtol=0, atol=1e-5)
+
+
+def test_of_a_plot_the_tree_with_the_highest_value_draws_the_bar(tmp_path):
+    straight = qi.Tree(UTM + np.array([[0, 0, 0], [0, 0, 1], [0, 0, 2]]), [-1, 0, 1], radius=[0, 0.1, 0.1])
+    qi.write_mesh([straight, hook()], tmp_path / "a.bin")
+    _, folder = cloudcompare(tmp_path / "a.bin", "-M_EXPORT_FMT BIN -SAVE_MESHES")
+    last_field_and_bar = struct.pack("<Id?i", 256, 0, True, 0)
+    assert [last_field_and_bar in path.read_bytes() for path in sorted(folder.glob("in_*.bin"))] == [
+        False,
+        True,
+    ]

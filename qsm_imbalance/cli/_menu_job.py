@@ -1,0 +1,114 @@
+"""The child process of CloudCompare's menu entry: `paint` for each cloud, or `mesh` for picked files."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._errors import QsmError, UsageError, listing
+from ..cloudcompare._wording import for_menu
+from ..clouds._plots import likely_tree_field
+from ..clouds._selection import Selection
+from ..writers._mesh import MeshOptions
+from ..writers._paint import PaintOptions
+from ._batch import Choosing
+from ._pictures import mesh, paint
+from ._terminal import other_front
+
+
+@dataclass
+class _Part:
+    """One cloud of a job, or its models. It passes their messages and progress on to the entry."""
+
+    name: str
+    at: int = 0
+    of: int = 1
+    saved_as: Path | None = None
+
+    def say(self, kind: str, message: str) -> None:
+        if self.saved_as:
+            message = message.replace(str(self.saved_as), self.name)
+        if kind != "Wrote":
+            text = for_menu(message, is_of_cloud=self.saved_as is not None)
+            _send("Error" if kind == "Error" else "Warning", text)
+
+    def progress(self, done: int, total: int) -> None:
+        # A dialog closes at 100, and the writing is still to come.
+        percent = 99 * (self.at + (done + 0.5) / (total + 1)) / self.of
+        state = f"{done} of {total} trees done" if total > 1 else "modeling" if not done else "writing"
+        _send("Progress", f"{self.name}: {state}", percent=percent)
+
+    def deliver(self, output: Path, command: Callable[[Path], object]) -> None:
+        token = other_front.set(self)
+        try:
+            self.progress(0, 1)
+            command(output)
+        except QsmError as error:
+            self.say("Error", error.text)
+        finally:
+            other_front.reset(token)
+        if output.exists():
+            cloud = self.at if self.saved_as else None
+            _send("Result", f"Tree imbalance of {self.name}", file=str(output), cloud=cloud)
+
+
+def serve(folder: Path) -> None:
+    job = json.loads((folder / "job.json").read_text())
+    for at, cloud in enumerate(job["clouds"]):
+        _paint_cloud(folder, cloud, at, len(job["clouds"]))
+    if job["models"] is not None:
+        _mesh_models(folder, MeshOptions(**job["models"]))
+    _send("Done", "")
+
+
+def _paint_cloud(folder: Path, cloud: dict[str, Any], at: int, of: int) -> None:
+    # Trees are named after their file.
+    stem = re.sub(r"(\.\w{3,4})?( - Cloud)?$", "", cloud["name"], count=1)
+    stem = re.sub(r'[\x00-\x1f\\/:*?"<>|]', "_", stem)[:60].strip(". ") or "cloud"
+    path = folder / str(at) / f"{stem}.ply"
+    path.parent.mkdir()
+    (folder / cloud["file"]).rename(path)
+
+    def command(output: Path) -> None:
+        field = likely_tree_field(Selection.of(path).cloud.names)
+        paint(path, output, Choosing(tree_field=field), PaintOptions(**cloud["placement"]))
+
+    _Part(cloud["name"], at, of, path).deliver(path.with_suffix(".bin"), command)
+
+
+def _mesh_models(folder: Path, options: MeshOptions) -> None:
+    _send("Progress", "Choose the model files in the other window", percent=0)
+    try:
+        paths = _picked_files()
+    except UsageError as error:
+        _send("Error", error.text)
+        return
+    if paths:
+        part = _Part(listing([Path(path).name for path in paths], 3))
+        part.deliver(folder / "models.bin", lambda output: mesh(paths, str(output), Choosing(), options))
+
+
+def _picked_files() -> list[str]:
+    """CloudCompare's Python has no file dialog."""
+    instead = "In a terminal, run `qsm-imbalance mesh MODEL -o tree.bin`, and open that file here."
+    try:
+        from tkinter import TclError, Tk, filedialog
+    except ImportError:
+        raise UsageError(f"qsm-imbalance's Python has no Tkinter for a file dialog. {instead}") from None
+    try:
+        window = Tk()
+    except TclError as error:
+        raise UsageError(f"The file dialog does not open ({error}). {instead}") from None
+    window.withdraw()
+    window.attributes("-topmost", True)
+    picked = filedialog.askopenfilenames(parent=window, title="Models of trees", initialdir=Path.home())
+    window.destroy()
+    return list(picked)
+
+
+def _send(kind: str, text: str, **more: object) -> None:
+    click.echo(json.dumps({"kind": kind, "text": text, **more}))

@@ -1,0 +1,1 @@
+"""Private: the menu entry for CloudCompare's Python plugin, and what installs it."""
