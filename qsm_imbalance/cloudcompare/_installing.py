@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 
@@ -33,9 +34,7 @@ def register(folder: Path) -> bool:
 
 
 def _add_to_registry(folder: Path) -> None:
-    assert sys.platform == "win32"
-    import winreg
-
+    winreg = import_module("winreg")
     with winreg.CreateKey(winreg.HKEY_CURRENT_USER, rf"Software\CCCorp\{_SETTINGS}") as key:
         try:
             stored = winreg.QueryValueEx(key, _KEY)[0] or []

@@ -47,16 +47,16 @@ def write_bin_scan(path: Path, painting: Painting) -> None:
 
 def _write_painted(file: BinFile, clouds: "_Clouds", painting: Painting, colors: ColorOptions) -> None:
     options = MeshOptions(**values_of(colors, ColorOptions))
+    to_scan = np.linalg.inv(painting.selection.placed(np.eye(3)))
     for at, tree in enumerate(painting.trees):
-        with tree_group(file, list(mesh_parts(tree, options)), painting.selection.options.unplaced):
+        with tree_group(file, list(mesh_parts(tree, options)), lambda xyz: xyz @ to_scan):
             clouds.write(2 * at, "scan")
             clouds.write(2 * at + 1, "leaves", as_colors=True, is_ticked=False)  # they would hide the wood
 
 
 def _cloud_numbers(run: Run, painting: Painting) -> Ints:
     """Labeled: the tree's id, or 0 for a lone tree. Painted: two for each tree, the second for its leaves."""
-    labels = {painting.selection.our_name(name): own for name, own in run.points.fields.items()}
-    labels |= run.values
+    labels = {**run.points.fields, **run.values}
 
     def equals(name: str, value: int) -> NDArray[np.bool_]:
         return np.broadcast_to(labels.get(name, np.nan) == value, len(run.rgb))
