@@ -9,49 +9,49 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, TypeVar
 
-import numpy as np
-
-from .._types import INDICES, ROOT_VALUES, Row
+from .._types import INDICES, ROOT_VALUES, Floats, Row
 
 VALUES = (*INDICES, *ROOT_VALUES, "volume")
+_Size = TypeVar("_Size", float, Floats)
 
 
 def flaws(row: Mapping[str, Any]) -> dict[str, float]:
-    """From a scan's columns, how large each flaw is. A perfect scan has only the first."""
-    foliage = row.get("scan_foliage") or 0.0
+    """From a scan's columns, how large each flaw is. A perfect scan has none."""
     return {
-        "fit": 1.0,
         "one_side": (1 - row["scan_coverage"]) ** 2,
-        "sparse": row["scan_unresolved"],
-        "foliage": foliage,
-        "clutter": row["scan_clutter"],
-        "invented": row.get("scan_invented") or 0.0,
-        "left_out": row.get("scan_left_out") or 0.0,
-        "cut_crown": row.get("scan_cut_crown") or 0.0,
+        "sparse": min(max(row["scan_spacing"] / row["scan_twig_diameter"] - 1, 0), 2) ** 2,
+        "unresolved": row["scan_unresolved"] ** 2,
+        "contact": (row.get("scan_contact") or 0.0) ** 0.5,  # the first few limbs that touch count most
+        **{
+            flaw: row.get(f"scan_{flaw}") or 0.0
+            for flaw in ("foliage", "clutter", "invented", "left_out", "cut_crown")
+        },
     }
 
 
 @dataclass(frozen=True)
 class ErrorModel:
-    """Errors are in log(value + `offset`): absolute for small values, relative for large."""
-
+    relative: float
+    """The error in a perfect scan, as a share of the value."""
+    absolute: float
+    """And the part that does not grow with the value."""
     offset: float
+    """Flaws bend even a straight tree, so their error is a share of the value plus this."""
+    scatter: float
+    """The weight of how far refits lie from the value."""
     weights: Mapping[str, float]
 
-    def parts(self, sizes: Mapping[str, float]) -> dict[str, float]:
-        return {flaw: weight * sizes[flaw] for flaw, weight in self.weights.items()}
+    def parts(self, value: _Size, sizes: Mapping[str, _Size]) -> dict[str, _Size]:
+        """The error that each flaw brings."""
+        return {flaw: weight * sizes[flaw] * (value + self.offset) for flaw, weight in self.weights.items()}
 
-    def interval(self, value: float, sizes: Mapping[str, float]) -> tuple[float, float]:
-        factor = float(np.exp(np.linalg.norm(list(self.parts(sizes).values()))))
-        return max((value + self.offset) / factor - self.offset, 0.0), (
-            value + self.offset
-        ) * factor - self.offset
-
-    def scatter(self, value: float, refits: list[float]) -> float:
-        """How far other fits lie from the value, in the model's own terms."""
-        return float(np.sqrt(np.mean(np.log((np.array(refits) + self.offset) / (value + self.offset)) ** 2)))
+    def half_width(self, value: _Size, sizes: Mapping[str, _Size], scatter: _Size) -> _Size:
+        """Of a 90% interval."""
+        variance = (self.relative * value) ** 2 + self.absolute**2 + (self.scatter * scatter) ** 2
+        width: _Size = sum((part**2 for part in self.parts(value, sizes).values()), variance) ** 0.5
+        return width
 
 
 @cache

@@ -1,5 +1,7 @@
 """A scan's grade, with the reason for it."""
 
+import math
+
 from .._types import Row
 from ..core._indices import score
 from ..scan import Scan
@@ -11,13 +13,14 @@ from ._trust_options import Grade
 _GOOD, _FAIR = 0.065, 0.2  # the most that A_w is likely to be off
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _REASONS = {
-    "fit": "so straight that small errors weigh much: compare differences in A_w, not ratios",
+    "straight": "so straight that small errors weigh much: compare differences in A_w, not ratios",
     "one_side": "seen {scan_coverage:.0%} of the way round: add a station to the {side}",
     "sparse": "points {spacing_cm:.2g} cm apart on twigs {twig_cm:.2g} cm thick: scan closer or finer",
     "foliage": "{scan_foliage:.0%} of the points are foliage: scan without leaves, or from more stations",
-    "clutter": "{scan_clutter:.0%} of the points lie off the wood: check for leaves, wind and registration",
+    "clutter": "{scan_clutter:.0%} of the points lie off the wood: scan finer, without leaves or wind",
     "invented": "{scan_invented:.0%} of the wood bridges gaps: add stations that see into the crown",
     "left_out": "{scan_left_out:.0%} of the points were left out: check the segmentation",
+    "contact": "{scan_contact:.0%} of the crown touches others: check its limbs in the output of segment",
     "cut_crown": "the crown is cut by the edge of the scan: scan a wider area",
 }
 
@@ -41,8 +44,7 @@ def graded(tree: Tree, scan: Scan) -> Tree:
 
 
 def grade_of(row: Row) -> Grade:
-    low, high = error_models()["grade"].interval(row["A_w"], flaws(row))
-    half_width = (high - low) / 2
+    half_width = error_models()["grade"].half_width(row["A_w"], flaws(row), 0.0)
     if half_width <= _GOOD * row["A_w"] and not row.get("scan_cut_crown"):
         return "good"
     return "fair" if half_width <= _FAIR * row["A_w"] else "poor"
@@ -51,12 +53,13 @@ def grade_of(row: Row) -> Grade:
 def _reason(row: Row, unseen_bearing: float) -> str:
     """The flaws that bring the most error, the worst first."""
     model = error_models()["grade"]
-    parts = model.parts(flaws(row))
-    del parts["fit"]
+    parts = model.parts(row["A_w"], flaws(row))
+    parts["sparse"] = math.hypot(parts["sparse"], parts.pop("unresolved"))
+    parts["straight"] = model.absolute
     worst = sorted(parts, key=parts.__getitem__, reverse=True)
     named = [flaw for flaw in worst[:3] if parts[flaw] >= parts[worst[0]] / 2]
-    if row["A_w"] < model.offset:
-        named = ["fit", *(flaw for flaw in named if parts[flaw] > _GOOD / 2)]
+    if row.get("scan_cut_crown") and "cut_crown" not in named:  # it moves the lean more than A_w
+        named.append("cut_crown")
     words = row | {
         "side": _COMPASS[round(unseen_bearing / 45) % 8],
         "spacing_cm": 100 * row["scan_spacing"],

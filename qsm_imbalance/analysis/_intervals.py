@@ -13,8 +13,7 @@ from ..scan import Scan
 from ..tree import Tree
 from ._error_model import VALUES, error_models, flaws
 
-_REFITS = 4
-_SCATTER_IF_NO_REFIT = 0.5
+_HALVINGS = 2
 _GREATEST = {"A": math.pi, "alpha": math.pi / 2, "M": 2.0, "mu": 1.0}
 
 
@@ -30,7 +29,7 @@ def refits(tree: Tree, scan: Scan, fit: Callable[[Scan], Tree]) -> Iterator[Tree
     They differ from the tree by the fit's noise, and by the wood that a sparser scan loses.
     """
     random, base = np.random.default_rng(0), tree.xyz[tree.root]
-    for _ in range(_REFITS // 2):
+    for _ in range(_HALVINGS):
         chosen = random.random(len(scan)) < 0.5
         for half in map(scan.subset, (chosen, ~chosen)):
             angle = random.uniform(0, 2 * np.pi)
@@ -46,9 +45,16 @@ def refits(tree: Tree, scan: Scan, fit: Callable[[Scan], Tree]) -> Iterator[Tree
 def intervals(row: Row, refitted: list[Row]) -> dict[str, float]:
     sizes, bounds = flaws(row), {}
     for name in VALUES:
-        model, others = error_models()[name], [other[name] for other in refitted]
-        scatter = model.scatter(row[name], others) if others else _SCATTER_IF_NO_REFIT
-        low, high = model.interval(row[name], sizes | {"scatter": scatter})
+        width = error_models()[name].half_width(row[name], sizes, scatter(name, row, refitted))
         greatest = _GREATEST.get(name.removeprefix("root_").partition("_")[0], math.inf)
-        bounds |= {f"{name}_low": low, f"{name}_high": min(high, greatest)}
+        bounds |= {
+            f"{name}_low": max(row[name] - width, 0.0),
+            f"{name}_high": min(row[name] + width, greatest),
+        }
     return bounds
+
+
+def scatter(name: str, row: Row, refitted: list[Row]) -> float:
+    """How far the refits lie from the value. Where none succeeded, as far as 0 does."""
+    others = np.array([other[name] for other in refitted] or [0.0])
+    return float(np.sqrt(np.mean((others - row[name]) ** 2)))

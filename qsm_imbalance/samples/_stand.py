@@ -1,6 +1,6 @@
 """Simulated plots: trees with touching crowns on uneven ground, among shrubs and logs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import get_args
@@ -89,6 +89,7 @@ def grow_stand(
     shrubs: float = 0.7,
     logs: float = 0.25,
     variety: int = 24,
+    grow: Callable[[int, Species, float], Tree] = grow_species,
 ) -> Stand:
     """A plot of `count` trees, each within a fifth of `height`.
 
@@ -103,7 +104,7 @@ def grow_stand(
     @cache
     def model(number: int) -> tuple[Tree, Species, Shapes]:
         kind, own = species[number % len(species)], 1000 * seed + 4 * number + number // 3
-        tree = grow_species(own, kind, height * random.uniform(0.8, 1.2))
+        tree = grow(own, kind, height * random.uniform(0.8, 1.2))
         return tree, kind, _dressed(tree, own, _LEAVES[kind][random.integers(2)], foliage)
 
     rows = np.column_stack(np.divmod(np.arange(count), np.ceil(np.sqrt(count))))

@@ -1,0 +1,75 @@
+"""Writes the weights of the error model. Run: python benchmarks/trust_calibration.py [CACHE_FOLDER]
+
+Run it again whenever fitting, leaf removal or the splitting of plots changes, and then check with trust.py.
+"""
+
+import json
+import sys
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+from measure import PROJECT
+from scipy.optimize import minimize
+from trust_scans import cases
+
+from qsm_imbalance.analysis import _intervals
+from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws
+
+STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
+COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
+TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
+
+# A weight stays near its guess unless the scans speak against it, so that a rare flaw still counts.
+GUESSES = {
+    "one_side": 0.15,
+    "sparse": 0.01,
+    "unresolved": 0.05,
+    "foliage": 0.08,
+    "clutter": 0.3,
+    "invented": 0.2,
+    "left_out": 0.15,
+    "contact": 0.2,
+    "cut_crown": 0.1,
+}
+FLOORS = {"relative": 0.015, "absolute": 0.001, "offset": 0.05, "scatter": 0.4}
+
+
+def calibrated(scans, name, *, refits):
+    """The likeliest model, widened or narrowed to cover the wanted share of the errors."""
+    value = np.array([case["row"][name] for case in scans])
+    error = np.abs(value - [case["truth"][name] for case in scans])
+    sizes = {flaw: np.array([flaws(case["row"])[flaw] for case in scans]) for flaw in GUESSES}
+    scatter = np.array([_intervals.scatter(name, case["row"], case["refits"]) for case in scans])
+    unused = ["absolute", "offset"] * (name == "volume") + ["scatter"] * (not refits)
+    guess = np.array([0 if key in unused else size for key, size in (FLOORS | GUESSES).items()])
+
+    def model(logs, scale=1.0):
+        found = dict(zip(FLOORS | GUESSES, guess * np.exp(logs), strict=True))
+        found = {key: float(size * (1 if key == "offset" else scale)) for key, size in found.items()}
+        return ErrorModel(**{key: found.pop(key) for key in FLOORS}, weights=found)
+
+    def surprise(logs):
+        width = model(logs).half_width(value, sizes, scatter)
+        return (
+            np.log(width) + (TAILS + 1) / 2 * np.log1p((error / width) ** 2 / TAILS)
+        ).sum() + logs @ logs / 2
+
+    logs = minimize(surprise, np.zeros(len(guess))).x
+    return model(logs, np.quantile(error / model(logs).half_width(value, sizes, scatter), COVERED))
+
+
+def main(folder=None):
+    with patch.object(_intervals, "_HALVINGS", 1):  # the same scatter on average, in half the time
+        scans = cases(folder and Path(folder), trees=range(120), plots=range(10), held_out=False)
+    models = {name: calibrated(scans, name, refits=True) for name in VALUES}
+    models["grade"] = calibrated(scans, "A_w", refits=False)
+    exact = json.dumps({name: vars(model) for name, model in models.items()})
+    rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.3g}"))
+    lines = [f' "{name}": {json.dumps(model)}' for name, model in rounded.items()]
+    STORED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    print(f"Calibrated on {len(scans)} scans.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
