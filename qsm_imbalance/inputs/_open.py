@@ -31,7 +31,7 @@ from ._finding import InputFile
 from ._fitting import with_radii_from_scan
 from ._formats import WORKBOOK, format_for
 from ._options import ReadOptions
-from ._other_files import is_node_results
+from ._other_files import refuse_double
 from ._points import cloud_models, scan_models
 
 
@@ -64,8 +64,8 @@ def open_input(file: InputFile, options: ReadOptions, label: Labeling | None = N
         if any(mark in file.shown for mark in "*?[") and not os.path.lexists(file.path):
             raise InputError("no file matches. Check the pattern and the folder.")
         source = Source(file.path)
-        if file.gathered and is_node_results(source):
-            raise NotATreeError("this is a table of results by node. To score it again, name it on its own.")
+        if file.gathered:
+            refuse_double(source)
         try:
             name, models = _models(source, options, label)
         except InputError as error:

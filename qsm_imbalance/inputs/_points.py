@@ -9,8 +9,7 @@ import numpy as np
 
 from .._errors import InputError, NotATreeError, UsageError, counted
 from ..clouds._cloud import Cloud
-from ..clouds._plots import _rows_by_tree as rows_by_tree
-from ..clouds._plots import likely_tree_field, split_plot
+from ..clouds._plots import likely_tree_field, rows_by_tree, split_plot
 from ..clouds._selection import Selection
 from ..clouds._text import TextCloud, refuse_lookalike
 from ..readers._reader import Model

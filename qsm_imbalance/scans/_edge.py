@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 
 from .._types import Floats
 from .._vectors import least_of_each
-from ..scan import Scan
+from ..scan import TREE_ID, Scan
 
 _RIM, _INLAND = 0.1, 0.6
 _CUT = (
@@ -32,8 +32,12 @@ class Edge:
         return cls(ends[ConvexHull(ends - ends[0], qhull_options="QJ").vertices])
 
     def marked(self, tree: Scan) -> Scan:
+        """Only trees that we numbered get the column, by which a join knows that their ids are no tags."""
         is_cut = self._cuts(tree.xyz)
-        return replace(tree, info=tree.info.measured(scan_cut_crown=int(is_cut)).warned(*[_CUT] * is_cut))
+        info = tree.info.warned(*[_CUT] * is_cut)
+        return replace(
+            tree, info=info.measured(scan_cut_crown=int(is_cut)) if TREE_ID in tree.added else info
+        )
 
     def _cuts(self, xyz: Floats) -> bool:
         """A whole crown thins out towards the edge, and at most touches it. A cut one is full up to it."""
