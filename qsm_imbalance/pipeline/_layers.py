@@ -14,6 +14,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
+from .._errors import OutputError
 from .._files._outputs import RUN_STATE_FOLDER, whole_file
 from .._info import Info, Origin
 from ..inputs._finding import InputFile
@@ -52,7 +53,7 @@ class Layers:
             fields, info = _loaded(path)
             return replace(scan, fields={**scan.fields, **fields}, added=tuple(fields), info=info)
         scan = label(scan)
-        with whole_file(path) as partial:
+        with suppress(OutputError), whole_file(path) as partial:
             _save(partial, {name: scan[name] for name in scan.added}, scan.info, key)
         return scan
 
@@ -62,8 +63,11 @@ class Layers:
         path = self.folder / RUN_STATE_FOLDER / "fits" / f"{entry.tree_id}.npz"
         if not _holds(path, self.fit_key):
             tree = entry.load()
-            with whole_file(path) as partial:
-                keep_tree(tree, partial, self.fit_key)
+            try:
+                with whole_file(path) as partial:
+                    keep_tree(tree, partial, self.fit_key)
+            except OutputError:  # a full disk must not cost the fit
+                return tree
         return kept_tree(path)
 
 

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from .._columns import SCORE_COLUMNS
-from .._errors import NotATreeError, QsmError, UsageError, warnings_to
+from .._errors import NotATreeError, OutputError, QsmError, UsageError, warnings_to
+from .._files._outputs import whole_file
 from .._types import Row
 from .._version import __version__
 from ..clouds._cloud import CloudOptions
@@ -88,6 +89,8 @@ class Outcome:
     files: dict[str, Stamp] = field(default_factory=dict)
     staged_in: Path | None = None
     answer: Any = None
+    unwritten: tuple[str, ...] = ()
+    """Why some of its files are missing. Its scores stand all the same."""
 
     def staged(self, name: str) -> Path:
         assert self.staged_in is not None
@@ -195,22 +198,31 @@ def _with_points(entries: list[Entry], job: Job) -> list[Entry]:
 
 def _processed(job: Job, entry: Entry, layers: Layers | None, seconds: Seconds) -> Outcome:
     row: Row = {"tree_id": entry.tree_id, "source": entry.source}
-    staging = Staging(job.staging)
+    staging, unwritten = Staging(job.staging), list[str]()
     try:
         with seconds.spent_in("read" if entry.model.scan is None else "skeletonize"):
             item = Item(layers.fitted(entry) if layers else entry.load(), row, staging, entry.points)
         for position, call in enumerate(call for call in job.calls if call.per_tree):
-            with seconds.spent_in(call.step.name), warnings_to(item.warn):
+            with seconds.spent_in(call.step.name), warnings_to(item.warn), _despite_outputs(unwritten):
                 if call.step.each is not None:
                     call.step.each(item, call.options)
                 if call.step.keeps_trees:
-                    keep_tree(item.tree, staging.state_path(kept_name(position, entry.tree_id)))
+                    with whole_file(staging.state_path(kept_name(position, entry.tree_id))) as kept:
+                        keep_tree(item.tree, kept)
         info = item.tree.info
         notes = {"repairs": info.repairs_text, "warnings": info.warnings_text, "error": ""}
         row = {name: plain(value) for name, value in (item.row | notes).items()}
-        return Outcome(row, item._tables, staging.stamps(), staging.folder, item._answer)
+        return Outcome(row, item._tables, staging.stamps(), staging.folder, item._answer, tuple(unwritten))
     except Exception as error:
         return failure(entry.tree_id, entry.source, blamed(entry.place, error))
+
+
+@contextmanager
+def _despite_outputs(unwritten: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except OutputError as error:
+        unwritten.append(error.text)
 
 
 def blamed(place: str, error: Exception) -> str:
