@@ -34,10 +34,10 @@ def unit_axis(axis: ArrayLike) -> Floats:
 
 def refuse_degrees(xyz: Floats) -> None:
     """Stops at a tree or plot whose x and y, in its file's own coordinates, are longitude and latitude."""
-    sample = xyz[:: len(xyz) // 20_000 + 1]
-    sample = sample[sample[:, :2].any(axis=1)]  # scanners write zeros for a lost point
-    if len(sample) and 0.01 < np.abs(sample[:, :2]).max() <= 360:
-        width, height = np.ptp(sample[:, :2], axis=0).max(), np.ptp(sample[:, 2])
+    sample = xyz[:: len(xyz) // 4_000 + 1]
+    x, y, z = sample[(sample[:, 0] != 0) | (sample[:, 1] != 0)].T  # scanners write zeros for a lost point
+    if len(x) and 0.01 < max(np.abs(x).max(), np.abs(y).max()) <= 360:
+        width, height = max(np.ptp(x), np.ptp(y)), np.ptp(z)
         if height / 1e8 < width < height / 2_000:
             raise InputError(
                 f"its points span {width:.2g} in x and y but {height:.3g} in z, so they seem to be in "

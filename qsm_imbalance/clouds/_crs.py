@@ -82,6 +82,8 @@ class Crs:
     def doubts(self, xyz: Floats) -> Iterator[str]:
         """Given the file's own coordinates. Refuses those that no factor turns into meters with z up."""
         refuse_degrees(xyz)
+        if self.kind == "plane" and not self.text:
+            return
         sample = xyz[:: len(xyz) // 1000 + 1]
         middle = np.median(sample, axis=0)
         is_narrow = np.median(np.abs(sample - middle)[:, :2]) < 0.005  # 500 m, or else 5 mm

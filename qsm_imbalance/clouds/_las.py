@@ -10,14 +10,15 @@ import numpy as np
 from .._errors import InputError
 from .._files._limits import CHUNK
 from .._files._source import Source
-from .._types import Columns
-from ._cloud import AXES, Cloud, Points, flattened
+from .._types import Columns, Floats
+from ._cloud import Cloud, Points, flattened
 from ._crs import crs_of_las
 from ._las_header import Bytes, damaged, read_header
 from ._las_points import StoredPoints
 
 SOFTWARE = "qsm-imbalance"
 _MOST_BYTES_AT_ONCE = 1 << 26
+_IN_THE_CACHE = 8192  # points, so that the three passes over them reach memory only once
 
 
 class LasCloud(Cloud):
@@ -55,10 +56,9 @@ class LasCloud(Cloud):
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
         dimensions = dict.fromkeys(self._dimension_of[name] for name in names if name in self._dimension_of)
         for records in self._records():
-            xyz, fields = np.empty((len(records), 3)), Columns()
+            fields = Columns()
             with np.errstate(all="ignore"):
-                for at, axis in enumerate(AXES):
-                    np.add(records.array[axis.upper()] * records.scales[at], records.offsets[at], xyz[:, at])
+                xyz = _positions(records)
                 for dimension in dimensions:
                     fields |= _values(records, dimension)
             yield Points(xyz, fields, records.array)
@@ -86,6 +86,15 @@ def _explained() -> Iterator[None]:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise damaged(str(error)[:100] or type(error).__name__) from None
+
+
+def _positions(records: Any) -> Floats:
+    xyz = np.empty((len(records), 3))
+    for start in range(0, len(xyz), _IN_THE_CACHE):
+        rows = slice(start, start + _IN_THE_CACHE)
+        for at, axis in enumerate("XYZ"):
+            np.add(records.array[axis][rows] * records.scales[at], records.offsets[at], out=xyz[rows, at])
+    return xyz
 
 
 def _values(records: Any, dimension: str) -> Columns:

@@ -16,8 +16,8 @@ from ._las_header import Bytes, Stored, damaged
 
 _VARIABLE = (0, 2**32 - 1)
 _UNCHUNKED = 1
-# The items of LAZ 1.4 by type: their size in a point, and the layers that they are stored in.
-_LAYERED_ITEMS = {10: (30, 9), 11: (6, 1), 12: (8, 2), 13: (29, 1)}
+# The items of LAZ by type: their size in a point, and the layers that version 1.4 stores them in.
+_ITEMS = {6: (20, 0), 7: (8, 0), 8: (6, 0), 9: (29, 0), 10: (30, 9), 11: (6, 1), 12: (8, 2), 13: (29, 1)}
 _LAYERED_BYTES = 14
 _SAMPLE = 1_000
 
@@ -36,14 +36,14 @@ class StoredPoints:
         require_within_limit(self._count if self._table is None else 0)
         self._report(self._count)
 
-    def runs(self, file: IO[bytes], step: int) -> Iterator[bytearray]:
+    def runs(self, file: IO[bytes], step: int) -> Iterator[bytes | bytearray]:
         if self._stored.compression is not None:
             yield from self._decompressed(file, step)
             return
         file.seek(self._stored.start)
         for done in range(0, self._count, step):
-            run = bytearray(min(step, self._count - done) * self._size)
-            if file.readinto(run) < len(run):  # type: ignore[attr-defined]
+            size = min(step, self._count - done) * self._size
+            if len(run := file.read(size)) < size:
                 raise cut_off(done, self._count)
             yield run
 
@@ -106,7 +106,7 @@ class StoredPoints:
     def _check_compressed(self, data: Bytes, record: bytes) -> None:
         compressor, chunk_size, item_count = struct.unpack_from("<H10xI16xH", record)
         items = list(struct.iter_unpack("<HH2x", record[34 : 34 + 6 * item_count]))
-        usual = [_LAYERED_ITEMS.get(kind, (size, size * (kind == _LAYERED_BYTES))) for kind, size in items]
+        usual = [_ITEMS.get(kind, (size, size * (kind == _LAYERED_BYTES))) for kind, size in items]
         if sum(size for _, size in items) != self._size or [s for _, s in items] != [s for s, _ in usual]:
             raise damaged("its compression does not fit its points")
         layers, start = sum(own for _, own in usual), self._stored.start

@@ -73,7 +73,8 @@ class PtxCloud(Cloud):
     def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
         for station, table in self._tables():
             own = dict(zip(_FIELDS[table.shape[1]], table[:, 3:].T, strict=True))
-            fields = {name: own.get(name, np.zeros(len(table))).astype(np.float32) for name in self._fields}
+            with np.errstate(over="ignore"):
+                fields = {name: own.get(name, np.zeros(len(table))).astype("f4") for name in self._fields}
             fields["station"] = np.full(len(table), station.number, dtype=np.int32)
             yield Points(station.registered(table[:, :3]), fields)
 

@@ -104,7 +104,7 @@ class Selection:
     def scan(self, names: Iterable[str] = ()) -> Scan:
         """The selected points that have a position, with these fields, the labels and the tree field."""
         names = dict.fromkeys([*map(self.our_name, names), *self._labels, *filter(None, [self.tree_field])])
-        parts, rows, total, unplaced = [], [], 0, 0
+        parts, masks, total, unplaced = [], [], 0, 0
         seen: dict[str, set[str]] = {name: set() for name in self.where}
         for points, kept in self.chunks(names):
             if not (points.xyz.min() > -1e15 and points.xyz.max() < 1e15):
@@ -113,10 +113,10 @@ class Selection:
             own = Points(points.xyz, {name: points[name].copy() for name in names})
             if kept.any():
                 parts.append(own if kept.all() else own.keep(kept))
-                rows.append(total + np.flatnonzero(kept))
             elif not parts:
                 for name, values in seen.items():
                     values.update(map(id_label, np.unique(points[name])[:20]))
+            masks.append(kept)
             total += len(kept)
         if not parts and self.left_out.total():
             raise InputError(
@@ -133,7 +133,7 @@ class Selection:
         return Scan(
             self.placed(xyz),
             {name: _typed(name, _joined([part[name] for part in parts])) for name in names},
-            rows=_joined(rows),
+            rows=np.flatnonzero(_joined(masks)) if len(xyz) < total else np.arange(total),
             added=tuple(self._labels) if self.is_segmented else (),
             info=self._info(unplaced).warned(*self.cloud.crs.doubts(xyz)),
         )

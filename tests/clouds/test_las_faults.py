@@ -76,6 +76,13 @@ def test_a_table_of_chunks_that_is_found_from_the_end_is_checked_too(tmp_path, s
         qi.read_scan(patched(path, struct.unpack_from("<q", data, start)[0] + 4, "I", 2**32 - 1))
 
 
+def test_a_compressed_item_of_the_wrong_size_never_reaches_the_decompressor(tmp_path, capfd):
+    path = las(tmp_path / "a.laz", POINTS, point_format=2)
+    with pytest.raises(qi.InputError, match="does not fit its points"):
+        qi.read_scan(patched(path, FIELD + 34 + 6, "H", 7))  # GPS time in place of the color
+    assert not capfd.readouterr().err
+
+
 def test_a_file_that_ends_after_some_of_its_points_is_cut_off(tmp_path):
     path = las(tmp_path / "a.las", POINTS, point_format=0)
     path.write_bytes(path.read_bytes()[: 227 + 20 * 100])

@@ -133,6 +133,11 @@ def test_a_faulty_ptx_line_is_named(tmp_path, line, text, message):
         qi.read_scan(ptx(tmp_path / "a.ptx", "\n".join(lines)))
 
 
+def test_an_absurd_intensity_costs_no_points(tmp_path, recwarn):
+    assert len(qi.read_scan(ptx(tmp_path / "a.ptx", ptx_text(" 1e308")))) == len(POINTS)
+    assert not [each for each in recwarn if each.category is RuntimeWarning]
+
+
 @pytest.mark.parametrize("spherical", [False, True])
 def test_e57_stations_are_registered(tmp_path, spherical, monkeypatch):
     monkeypatch.setattr(_e57, "CHUNK", 50)
