@@ -17,6 +17,7 @@ from typing import IO, Any
 from .._errors import InputError
 from ._layout import Layout, find_layout
 from ._limits import LONGEST_LINE, Allowance
+from ._outputs import note_input
 
 _HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 21
@@ -57,7 +58,8 @@ class Source:
             yield io.BytesIO(self._content)
             return
         try:
-            if not stat.S_ISREG(self.path.stat().st_mode):
+            note_input(status := self.path.stat())
+            if not stat.S_ISREG(status.st_mode):
                 raise InputError("this is a pipe or device, which cannot be read twice. Save it as a file.")
             with self.path.open("rb") as file:
                 start = file.peek(8)
@@ -66,7 +68,7 @@ class Source:
                     yield file
                 else:
                     with unpack(file) as packed:
-                        yield io.BufferedReader(_Bounded(packed, Allowance(self.path.stat().st_size)))
+                        yield io.BufferedReader(_Bounded(packed, Allowance(status.st_size)))
         except FileNotFoundError:
             raise InputError("no such file. Check the name and the folder.") from None
         except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:

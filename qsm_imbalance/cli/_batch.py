@@ -15,14 +15,22 @@ from typing import Annotated, Self, TypeVar
 import click
 
 from .._columns import COLUMNS
-from .._errors import InputError, NotATreeError, QsmError, UsageError, counted, suggestion, warnings_to
-from .._files._outputs import refuse_inputs, whole_file
+from .._errors import InputError, OutputError, QsmError, UsageError, counted, suggestion, warnings_to
+from .._files._outputs import (
+    CANNOT_WRITE,
+    cannot_write,
+    is_same_file,
+    one_for_each_cause,
+    refuse_inputs,
+    require_writable,
+    whole_file,
+)
+from .._files._results import is_result
 from .._options import option, values_of
 from .._registry import plugin_problems
 from .._types import Row
 from ..analysis._scores import pooling_warning
-from ..inputs._finding import InputFile, find_inputs
-from ..inputs._open import open_input
+from ..inputs._finding import find_inputs
 from ..inputs._options import ReadOptions
 from ..pipeline._dispatch import Collected, dispatch, trees_by_warning
 from ..pipeline._join import Joined, JoinOptions, check_join, field_tables, join
@@ -85,6 +93,7 @@ class Batch:
         )
         self.failures: list[Row] = []
         self._errors: list[str] = []
+        self._output = Path()
         self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()
@@ -110,28 +119,31 @@ class Batch:
         say_some("Repaired", self._repairs, rest)
         say_warnings([*((problem, []) for problem in plugin_problems), *self._warnings.items()], rest)
         say_some("Note", self.joined.notes, rest)
-        for reason in (*(row["error"] for row in self.failures), *self._errors):
-            say("Error", reason)
+        for reason in one_for_each_cause((*(row["error"] for row in self.failures), *self._errors)):
+            if not (isinstance(error, OutputError) and reason.startswith(error.text)):  # which is said next
+                say("Error", reason)
 
     def warn(self, message: str | None, tree_id: str | None = None) -> None:
         if message:
             self._warnings[message] += [] if tree_id is None else [tree_id]
 
     def output(self, path: Path) -> Path:
-        """The path, if it is no input. A file that was skipped, such as our own earlier output, is none."""
-        if not os.path.exists(path):  # noqa: PTH110 (unlike Path.exists, it never raises)
-            return path
-        inputs = [file.path for file in self.files if not file.gathered or self._holds_trees(file, path)]
-        refuse_inputs(path, [*inputs, *filter(None, [self._options.scan, self._joining.join])])
+        """The path, if it can be written and is no input. Our own earlier result in a folder is none."""
+        self.refuse_input(path)
+        require_writable(path)
+        self._output = path
         return path
 
-    def _holds_trees(self, file: InputFile, output: Path) -> bool:
-        """Only a file that has the output's name is opened to find out."""
-        is_namesake = file.path.name.casefold() == output.name.casefold()
-        try:
-            return is_namesake and bool(open_input(file, self._options))
-        except InputError as error:
-            return not isinstance(error, NotATreeError)
+    def refuse_input(self, path: Path) -> None:
+        if os.path.exists(path):  # noqa: PTH110 (unlike Path.exists, it never raises)
+            found = [file for file in self.files if is_same_file(path, file.path)]
+            named = [file.path for file in found if not file.gathered]
+            refuse_inputs(path, [*named, *filter(None, [self._options.scan, self._joining.join])])
+            if found and not is_result(path):
+                raise OutputError(
+                    f"{path}: this is an input, or another file among them that is no result of ours, and is "
+                    "never replaced. Choose another name."
+                )
 
     def scores(self, options: ScoreOptions | None = None) -> list[Row]:
         """A row for each tree in order, failed ones too."""
@@ -165,13 +177,13 @@ class Batch:
         """Each tree through these steps, on several cores if that pays, and in the order of the inputs.
 
         Args:
-            writes: the steps write files. These wait in a temporary folder until the batch ends.
+            writes: the steps write files. These wait beside the `output` until the batch ends.
             lone: several trees are refused, with this further advice.
         """
         if self.reading.harmonize is not None:
             calls = (Call(HARMONIZE, HarmonizeOptions(scale=self.reading.harmonize)), *calls)
         wanted = self.reading.tree if isinstance(self.reading, Choosing) else None
-        staging = Path(self._cleanup.enter_context(TemporaryDirectory())) if writes else None
+        staging = self._staging() if writes else None
         job, others = Job(self._options, calls, staging, only=wanted, lone=lone is not None), list[str]()
 
         def watched(results: Iterator[Result]) -> Iterator[Result]:
@@ -189,6 +201,7 @@ class Batch:
             outcomes = collected.in_order(watched(dispatch(map(Task, self.files), pool)))
             for outcome in outcomes if lone is None else list(outcomes):
                 self._note(outcome.row)
+                self._errors += [self._unstaged(reason, outcome, staging) for reason in outcome.unwritten]
                 yield outcome
         if not collected.outcomes and others:
             raise UsageError(f"There is no tree '{wanted}'. {suggestion(wanted, others)}")
@@ -196,6 +209,22 @@ class Batch:
             raise InputError(
                 "None of these files holds a tree. `qsm-imbalance formats` lists what can be read."
             )
+
+    def _staging(self) -> Path:
+        """A hidden folder on the output's own disk, since the system's temporary one may be small."""
+        folders = (folder for folder in self._output.absolute().parents if os.path.isdir(folder))  # noqa: PTH112
+        try:
+            made = TemporaryDirectory(prefix=".partial-", dir=next(folders) if self._output.name else None)
+        except OSError as error:
+            raise cannot_write(self._output, error) from None
+        return Path(self._cleanup.enter_context(made))
+
+    def _unstaged(self, reason: str, outcome: Outcome, staging: Path | None) -> str:
+        """The reason with the real output's name, in place of the file that stood in for it."""
+        place, colon, rest = reason.partition(": ")
+        is_staged = place.startswith(str(staging)) or CANNOT_WRITE in reason
+        output = str(self._output).replace(PLACEHOLDER, outcome.row["tree_id"])
+        return f"{output}{colon}{rest}" if is_staged else reason
 
     def _note(self, row: Row) -> None:
         self.failures += [row] if row["error"] else []
@@ -245,11 +274,15 @@ def write_each(batch: Batch, output: str, write: Callable[[Tree, Path], object])
 
     advice = f", or write a file for each: put {PLACEHOLDER} in the output's name"
     call, written = Call(Step("", "", each=staged), None), []
+    batch.output(Path(output))
     for outcome in batch.outcomes(call, writes=True, lone=None if PLACEHOLDER in output else advice):
-        if outcome.row["error"]:
+        if outcome.row["error"] or outcome.unwritten:
             continue
         path = Path(output.replace(PLACEHOLDER, outcome.row["tree_id"]))
-        for name, target in [(name, batch.output(path.with_name(name))) for name in outcome.files]:
+        targets = {name: path.with_name(name) for name in outcome.files}
+        for target in targets.values():
+            batch.refuse_input(target)
+        for name, target in targets.items():
             with whole_file(target) as partial:
                 shutil.move(outcome.staged(name), partial)
         if isinstance(outcome.answer, str):

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import click
 
 from .._errors import counted, listing, worded
+from .._files._outputs import CANNOT_WRITE, one_for_each_cause
 from .._options import choices
 from .._registry import plugin_problems
 from ..inputs._formats import format_summaries
@@ -108,7 +109,12 @@ def _executed(
     except KeyboardInterrupt:
         say("Stopped", "finished work is kept. Run the same command again to resume.")
         raise
-    if show_rows and len(rows) <= _MOST_ROWS_SHOWN and any(row.get("A_w") is not None for row in rows):
+    is_unsaved = any(CANNOT_WRITE in reason for reason in record["failures"])
+    if (
+        show_rows
+        and (len(rows) <= _MOST_ROWS_SHOWN or is_unsaved)
+        and any(row.get("A_w") is not None for row in rows)
+    ):
         print_scores(rows)
     rest = f"{RECORD_NAME} lists them all."
     say_some("Skipped", [worded(reason, "yaml") for reason in record["skipped"]], rest)
@@ -117,7 +123,9 @@ def _executed(
     say_some("Note", [worded(note, "yaml") for note in record["notes"]], rest)
     if left := record["left_from_earlier_runs"]:
         say("Note", f"left from earlier runs, and no part of this one: {listing(left, 3)}.")
-    say_some("Error", [worded(reason, "yaml") for reason in record["failures"]], rest)
+    say_some("Error", [worded(reason, "yaml") for reason in one_for_each_cause(record["failures"])], rest)
+    if is_unsaved and not record["outputs"]:
+        return record
     trees = record["trees"]
     counts = [
         counted(trees["total"], "tree"),

@@ -56,6 +56,7 @@ _SIMPLETREE_STEM = "id startx starty startz endx endy endz volume radius length"
 _COMPANION_TABLES = {
     "a table of imbalance scores": "aw alphaw",
     "a table of branches": "parentbranch subtreeshare",
+    "a stem's taper": "distance height diameter x y z",
     "a profile": "pathfromroot pathtotip",
     "TreeQSM's table of branches": "order parent diameter length height",
 }

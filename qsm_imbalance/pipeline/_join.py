@@ -22,12 +22,6 @@ _MOST_NAMED = 50
 
 @dataclass(frozen=True, kw_only=True)
 class JoinOptions(Options):
-    by: tuple[str, ...] | None = option(
-        None,
-        "The columns of the scores to match. By default tree and the other labels that the table has, "
-        "or else tree_id or the file's name.",
-        metavar="NAMES",
-    )
     key: tuple[str, ...] | None = option(
         None, "The table's columns of ids. By default the one that holds the trees' ids.", metavar="NAMES"
     )
@@ -48,20 +42,25 @@ class JoinOptions(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.key and len(self.key) != len(self.by or ["tree"]):
-            raise UsageError("Give --key one column of the table for each column in --by.")
+        if self.key and len(self.key) != len(self.matched or ["tree"]):
+            raise UsageError("Give --key one column of the table, or in a pipeline one for each in `by`.")
         if self.coordinates and len(self.coordinates) != 2:
             raise UsageError("Name two columns, as in --coordinates east,north.")
         if self.by_id and self.by_position:
-            raise UsageError("Match either by id, with --key or --by, or by position. Leave out the rest.")
+            raise UsageError("Match either by id, with --key, or by position. Leave out the rest.")
         try:
             "".encode(self.encoding or "utf-8")
         except LookupError:
             raise UsageError(f"Unknown encoding '{self.encoding}'. Name one such as cp1250 or gbk.") from None
 
     @property
+    def matched(self) -> tuple[str, ...] | None:
+        """The columns of the scores to match, which only a pipeline has a choice of."""
+        return None
+
+    @property
     def by_id(self) -> bool:
-        return self.match == "id" or bool(self.key or self.by)
+        return self.match == "id" or bool(self.key or self.matched)
 
     @property
     def by_position(self) -> bool:
@@ -110,8 +109,6 @@ def field_tables(path: Path, options: JoinOptions) -> list[FieldTable]:
 
 def check_join(tables: list[FieldTable], options: JoinOptions, columns: Collection[str]) -> None:
     """Refuses what is wrong whatever the trees will be, which get these `columns`."""
-    if unknown := [name for name in options.by or () if name not in columns]:
-        raise UsageError(f"The scores have no column '{unknown[0]}'. {suggestion(unknown[0], columns)}")
     table, *other_sheets = tables
     if other_sheets:
         return
@@ -122,7 +119,7 @@ def check_join(tables: list[FieldTable], options: JoinOptions, columns: Collecti
         list(map(table.meters, position))
     elif options.key:
         table.by_id(options.key)
-    elif named == table.header[:1] and not (position or options.by):
+    elif named == table.header[:1] and not (position or options.matched):
         labels = [name for name in table.header if name not in named and name.casefold() in columns]
         if not labels:  # else these may complete the id
             table.by_id(named)
@@ -210,7 +207,7 @@ def _match(trees: ScoredTrees, table: FieldTable, options: JoinOptions) -> IdMat
             f"{table.name} has no columns x and y, and the plot's trees were only just numbered. Name its "
             "positions with --coordinates X,Y, or if it does hold these numbers, add --match id."
         )
-    match = match_ids(trees, table, options.by, options.key)
+    match = match_ids(trees, table, options.matched, options.key)
     if columns and not match.count:
         return by_position(columns)
     if not match.count:

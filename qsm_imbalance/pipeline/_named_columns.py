@@ -27,7 +27,7 @@ def with_known_columns(steps: list[WrittenStep], calls: tuple[Call, ...], base: 
         with warnings_to(lambda _: None):  # the join itself will warn
             tables = field_tables(path, call.options)
         checked[at] = _respelled(steps[at], call, known, is_complete)
-        check_join(tables, checked[at].options, [*known, *(call.options.by or ())])
+        check_join(tables, checked[at].options, known)
         names = [name for table in tables for name in table.header if name]
         known += [*names, *(f"field_{name}" for name in names)]
     return tuple(_respelled(*each, known, is_complete) for each in zip(steps, checked, strict=True))

@@ -7,7 +7,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -17,6 +17,8 @@ from .._files._outputs import JOURNAL, REPLACED_FOLDER, RUN_STATE_FOLDER, cannot
 from ._dispatch import shared_text
 from ._step import Stamp, file_hash
 from ._work import Outcome
+
+_WITHOUT_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 class Journal:
@@ -32,7 +34,7 @@ class Journal:
         """The hashes that we have given each output file."""
         self.lines = 0
         with suppress(OSError), self.path.open("rb") as file:
-            for self.lines, line in enumerate(file, 1):
+            for self.lines, line in enumerate(filter(bytes.strip, file), 1):
                 with suppress(ValueError, LookupError, TypeError, AttributeError):
                     self._recall(json.loads(line))
 
@@ -79,7 +81,7 @@ def _line(name: str, key: str, outcome: Outcome) -> str:
 
 
 class OutputFolder:
-    def __init__(self, journal: Journal, log: IO[str], staging: Path) -> None:
+    def __init__(self, journal: Journal, log: IO[bytes], staging: Path) -> None:
         self.journal, self.staging, self._log = journal, staging, log
         self.inputs: Collection[str] = ()
         """The real paths of the files that must never be replaced."""
@@ -88,15 +90,11 @@ class OutputFolder:
     def publish(self, name: str, key: str, outcome: Outcome) -> Outcome:
         """Journals the work, then moves its files into place. After a kill in between, it is done again."""
         targets = {file: self.journal.folder / file for file in outcome.files}
-        for target in targets.values():
-            if os.path.realpath(target) in self.inputs:
-                raise OutputError(
-                    f"{target}: this is an input, and is never replaced. Choose another output."
-                )
-        target = self.journal.path
+        for file in targets:
+            self.refuse_input(file)
+        with suppress(OSError):  # the journal is only a cache
+            self._log.write(f"\n{_line(name, key, outcome)}".encode())  # the last line may have been cut
         try:
-            self._log.write(_line(name, key, outcome))
-            self._log.flush()
             for file, target in targets.items():
                 self._set_aside_if_foreign(file, outcome.files[file])
                 _move(outcome.staged(file), target)
@@ -105,6 +103,18 @@ class OutputFolder:
         if targets and outcome.staged_in:
             shutil.rmtree(outcome.staged_in, ignore_errors=True)
         return replace(outcome, staged_in=None)
+
+    @contextmanager
+    def room_kept(self, size: int) -> Iterator[None]:
+        """Sets some of the disk aside, so that the trees' files cannot take the room of the scores."""
+        with suppress(OSError):
+            (self.staging / "room").write_bytes(secrets.token_bytes(size))
+        yield
+        (self.staging / "room").unlink(missing_ok=True)
+
+    def refuse_input(self, name: str) -> None:
+        if os.path.realpath(target := self.journal.folder / name) in self.inputs:
+            raise OutputError(f"{target}: this is an input, and is never replaced. Choose another output.")
 
     def _set_aside_if_foreign(self, name: str, new: Stamp) -> None:
         target = self.journal.folder / name
@@ -134,31 +144,47 @@ def _move(source: Path, target: Path) -> None:
 @contextmanager
 def claimed(folder: Path) -> Iterator[OutputFolder]:
     """The folder, locked against other runs. The system releases the lock if this one is killed."""
-    from filelock import FileLock, Timeout
-
     state = folder / RUN_STATE_FOLDER
-    lock = FileLock(state / "lock", blocking=False)
-    try:
-        state.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise UsageError(
-            f"{folder}: another run is writing here. Wait for it, or choose another --output."
-        ) from None
-    except OSError as error:
-        raise cannot_write(folder, error) from None
-    try:
-        shutil.rmtree(state / "staging", ignore_errors=True)
-        journal, staging = Journal(folder), state / "staging" / secrets.token_hex(4)
-        journal.compact()
+    with ExitStack() as held:
         try:
+            state.mkdir(parents=True, exist_ok=True)
+            is_locked = _lock(state / "lock", held)
+            if not is_locked and _has_locks(state):
+                raise UsageError(
+                    f"{folder}: another run is writing here. Wait for it, or choose another --output."
+                )
+            shutil.rmtree(state / "staging", ignore_errors=True)
+            held.callback(shutil.rmtree, state / "staging", ignore_errors=True)
+            journal, staging = Journal(folder), state / "staging" / secrets.token_hex(4)
+            with suppress(OutputError):
+                journal.compact()
             staging.mkdir(parents=True)
-            log = journal.path.open("a", encoding="utf-8")
+            # Without a buffer, a full disk fails the line that is being written, and not the closing.
+            output = OutputFolder(journal, held.enter_context(journal.path.open("ab", buffering=0)), staging)
         except OSError as error:
             raise cannot_write(folder, error) from None
-        with log:
-            log.write("\n")  # ends a line that a kill may have cut
-            yield OutputFolder(journal, log, staging)
-    finally:
-        shutil.rmtree(state / "staging", ignore_errors=True)
-        lock.release()
+        if not is_locked:
+            output.notes.append(f"{folder} is on a file system without locks. Start no second run into it.")
+        yield output
+
+
+def _lock(path: Path, held: ExitStack) -> bool:
+    from filelock import FileLock, Timeout
+
+    try:
+        held.enter_context(FileLock(path, blocking=False))
+    except (Timeout, NotImplementedError):
+        return False
+    except OSError as error:
+        if error.errno not in _WITHOUT_LOCKS:
+            raise
+        return False
+    return True
+
+
+def _has_locks(folder: Path) -> bool:
+    """Some file systems refuse every lock as if it were taken, even one that nobody else can know."""
+    probe = folder / f"lock-{secrets.token_hex(4)}"
+    with ExitStack() as held:
+        held.callback(probe.unlink, missing_ok=True)
+        return _lock(probe, held)

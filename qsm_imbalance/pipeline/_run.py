@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from .._errors import OutputError, warnings_to
+from .._files._outputs import CANNOT_WRITE, whole_file
 from .._registry import plugin_problems
 from .._types import Row, StrPath
 from ..analysis._scores import pooling_warning
@@ -23,7 +24,9 @@ from ._plan import Plan, file_work, tree_work
 from ._pools import pool_for
 from ._record import record_head, record_results
 from ._step import RECORD_NAME, Call, Staging, Stamp, Study
-from ._work import Job, Outcome, Result, failure, reason_for
+from ._work import Job, Outcome, Result, reason_for
+
+_ROOM_FOR_SCORES, _ROOM_FOR_A_FILE = 100_000, 2_000
 
 
 def run(
@@ -58,7 +61,8 @@ def execute(
     started, clock = datetime.now(UTC), time.perf_counter()
     with claimed(pipeline.folder) as output:
         running = _Run(Plan.of(pipeline, output.journal), output, progress)
-        running.each_tree(workers, scheduler)
+        with output.room_kept(_ROOM_FOR_SCORES + _ROOM_FOR_A_FILE * len(running.plan.files)):
+            running.each_tree(workers, scheduler)
         running.across_trees()
         timings = {
             "started": started.isoformat(timespec="seconds"),
@@ -84,6 +88,13 @@ def _may_wait_for(earlier: Call, join: Call) -> bool:
     return not earlier.step.gather or (adds is not None and set(adds).isdisjoint(join.options.by or ()))
 
 
+def _one_output(call: Call) -> str | None:
+    """The file that a step writes for all trees, if its options tell."""
+    if not (call.step.gather or call.step.finish) or not hasattr(call.options, "format"):
+        return None
+    return f"{getattr(call.options, 'name', call.step.name)}.{call.options.format}"
+
+
 class _Run:
     def __init__(self, plan: Plan, output: OutputFolder, progress: Progress | None) -> None:
         self.plan, self.output, self.collected = plan, output, Collected(plan.files, progress)
@@ -96,8 +107,12 @@ class _Run:
         self.joined = Joined()
         self.failures: list[str] = []
         self.written: dict[str, Stamp] = {}
+        self.unwritten: dict[str, tuple[str, ...]] = {}
+        """For each tree, why files of it are missing."""
         named = [plan.pipeline.base / name for name in plan.option_files]
         output.inputs = {os.path.realpath(path) for path in (*named, *(file.path for file in plan.files))}
+        for name in filter(None, map(_one_output, self.calls)):
+            output.refuse_input(name)
 
     def each_tree(self, workers: int | None, scheduler: str | None) -> None:
         for result in self.plan.reused:
@@ -109,6 +124,8 @@ class _Run:
         for outcome in self.collected.outcomes:
             self.rows.append(outcome.row)
             self.written |= outcome.files
+            self.failures += outcome.unwritten
+            self.unwritten[outcome.row["tree_id"]] = outcome.unwritten
         self.failures += [row["error"] for row in self.rows if row["error"]]
         if not self.rows:
             self.failures.append("None of the inputs holds a tree. Check the pipeline's `inputs`.")
@@ -121,13 +138,13 @@ class _Run:
             self.output.publish(file_work(result.file), key, Outcome({"tree_ids": result.tree_ids}))
         outcomes = []
         for outcome in result.outcomes:
-            row = outcome.row
             try:
-                outcomes.append(
-                    outcome if row["error"] else self.output.publish(tree_work(row["tree_id"]), key, outcome)
-                )
+                if not outcome.row["error"]:
+                    own_key = "" if outcome.unwritten else key
+                    outcome = self.output.publish(tree_work(outcome.row["tree_id"]), own_key, outcome)
             except OutputError as error:
-                outcomes.append(failure(row["tree_id"], row["source"], error.text))
+                outcome = replace(outcome, files={}, unwritten=(*outcome.unwritten, error.text))
+            outcomes.append(outcome)
         return replace(result, outcomes=outcomes)
 
     def across_trees(self) -> None:
@@ -159,7 +176,9 @@ class _Run:
     ) -> None:
         def tree(tree_id: str) -> Tree:
             position = next(at for at, other in enumerate(self.per_tree) if other is call)
-            return kept_tree(self.plan.pipeline.folder / kept_name(position, tree_id))
+            if (kept := kept_name(position, tree_id)) not in self.written:
+                raise OutputError(self.unwritten[tree_id][-1])
+            return kept_tree(self.plan.pipeline.folder / kept)
 
         staging, earlier = Staging(self.output.staging), len(self.warnings)
         files = {file.shown: file for file in self.plan.files}
@@ -174,7 +193,8 @@ class _Run:
                 raise OutputError(f"Two steps write '{min(clash)}'. Give one of them another name.")
             self.written |= self.output.publish(name, key, outcome).files
         except Exception as error:
-            self.failures.append(f"Step {call.step.name}: {reason_for(error)}")
+            reason = reason_for(error)
+            self.failures.append(reason if CANNOT_WRITE in reason else f"Step {call.step.name}: {reason}")
 
     def save_record(self, timings: dict[str, Any]) -> dict[str, Any]:
         warnings = [*self.warnings, *self.output.notes]
@@ -183,7 +203,10 @@ class _Run:
         )
         record |= {"notes": self.joined.notes, "timings": timings}
         staging = Staging(self.output.staging)
-        with staging.state_path(RECORD_NAME).open("w", encoding="utf-8", newline="\n") as file:
-            json.dump(record, file, indent=1)
-        self.output.publish("record", "", Outcome({}, {}, staging.stamps(), staging.folder))
+        try:
+            with whole_file(staging.state_path(RECORD_NAME)) as partial:
+                partial.write_bytes(json.dumps(record, indent=1).encode())
+            self.output.publish("record", "", Outcome({}, {}, staging.stamps(), staging.folder))
+        except OutputError as error:
+            return record | {"failures": [*self.failures, error.text]}
         return record

@@ -78,7 +78,7 @@ class Staging:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise cannot_write(name, error) from None
+            raise cannot_write(path, error) from None
         return path
 
     def stamps(self) -> dict[str, Stamp]:

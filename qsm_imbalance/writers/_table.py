@@ -1,18 +1,20 @@
 """Tables as CSV, JSON, Parquet and XLSX. Text stays text, and the same rows always give the same bytes."""
 
 import csv
+import io
 import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from .._errors import OutputError, UsageError
-from .._files._outputs import whole_file
+from .._files._outputs import refuse_inputs, whole_file
 from .._types import StrPath
 
 if TYPE_CHECKING:
@@ -45,6 +47,13 @@ class Table:
     def rows(self) -> Iterable[list[Any]]:
         return ([value if type(value) in _DATES else plain(value) for value in row] for row in self._rows())
 
+    def sources(self) -> set[str]:
+        """The files that its rows were made from, if it says so."""
+        if "source" not in self.names:
+            return set()
+        at = self.names.index("source")
+        return {row[at] for row in map(tuple, self._rows()) if isinstance(row[at], str)}
+
 
 def plain(value: Any) -> Any:
     """None, a bool, a number or text."""
@@ -62,9 +71,10 @@ def write_table(rows: Rows, path: StrPath) -> Path:
 
     In a CSV, text that a spreadsheet would run as a formula gets an apostrophe in front.
     """
-    write = table_writer(path)
+    write, table = table_writer(path), Table(rows)
+    refuse_inputs(path, table.sources(), even_own=True)
     with whole_file(path) as partial:
-        write(Table(rows), partial)
+        write(table, partial)
     return Path(path)
 
 
@@ -119,8 +129,11 @@ def _write_parquet(table: Table, path: Path) -> None:
 
 def _write_xlsx(table: Table, path: Path) -> None:
     from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
-    with path.open("wb") as file, Workbook(file, {"constant_memory": True, "remove_timezone": True}) as book:
+    packed = io.BytesIO()  # on a full disk, its own archive would fail again while it is collected
+    with TemporaryDirectory(prefix=".", dir=path.parent, ignore_cleanup_errors=True) as scratch:
+        book = Workbook(packed, {"constant_memory": True, "remove_timezone": True, "tmpdir": scratch})
         book.set_properties({"created": datetime(2000, 1, 1)})
         sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
         dates = {kind: book.add_format({"num_format": shown}) for kind, shown in _DATES.items()}
@@ -135,6 +148,11 @@ def _write_xlsx(table: Table, path: Path) -> None:
                 if cell not in (None, ""):
                     write = sheet.write_string if isinstance(cell, str) else sheet.write
                     write(number, column, cell, dates.get(type(cell)))
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+    path.write_bytes(packed.getbuffer())
 
 
 _WRITERS: dict[str, Callable[[Table, Path], None]] = {

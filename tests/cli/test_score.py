@@ -73,10 +73,10 @@ def test_outputs_never_replace_inputs(cli):
     assert len(rows("in/scores.csv")) == 1
 
 
-def test_an_unwritable_output_still_prints_the_scores(cli):
+def test_an_unwritable_output_is_refused_before_any_tree_is_read(cli):
     write_stick("a.csv")
     done = cli("score", "a.csv", "-o", "a.csv/scores.csv")
-    assert (done.status, "cannot be written" in done.err, len(done.out.splitlines())) == (1, True, 2)
+    assert (done.status, "cannot be written" in done.err, done.out) == (1, True, "")
 
 
 def test_a_folder_without_trees_fails(cli):

@@ -79,6 +79,15 @@ def _label(study: Study, options: _LabelOptions) -> None:
 @dataclass(frozen=True, kw_only=True)
 class _JoinStepOptions(JoinOptions):
     table: str | None = option(None, "A CSV or XLSX with a header, and a row for each tree.", required=True)
+    by: tuple[str, ...] | None = option(
+        None,
+        "The columns of the scores to match. By default tree and the other labels that the table has, "
+        "or else tree_id or the file's name.",
+    )
+
+    @property
+    def matched(self) -> tuple[str, ...] | None:
+        return self.by
 
 
 def _join(study: Study, options: _JoinStepOptions) -> None:
