@@ -23,12 +23,13 @@ SheetCells: TypeAlias = dict[int, list[object]]
 
 
 def document_text(source: Source) -> str:
+    too_large = InputError(f"it has over {LARGEST_DOCUMENT / 1e6:.0f} MB of text. Save each tree on its own.")
+    if source._stored_size > LARGEST_DOCUMENT:
+        raise too_large
     blocks, size = [], 0
     for _, block in source._blocks():
         if (size := size + len(block)) > LARGEST_DOCUMENT:
-            raise InputError(
-                f"it has over {LARGEST_DOCUMENT / 1e6:.0f} MB of text. Save each tree on its own."
-            )
+            raise too_large
         blocks.append(block)
     return "".join(blocks).strip("\x1a \t\n")
 
@@ -36,21 +37,20 @@ def document_text(source: Source) -> str:
 def load_xml(source: Source) -> "Element":
     """The document, with the names of its tags and attributes in lower case and without namespaces."""
     from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import ParseError, fromstring
+    from defusedxml.ElementTree import ParseError, iterparse
 
+    depth = 0
     try:
-        document: Element = fromstring(document_text(source))
+        for event, element in iterparse(io.StringIO(document_text(source)), ("start", "end")):
+            require_shallow(depth := depth + (1 if event == "start" else -1))
+            if event == "end":
+                element.tag = element.tag.rpartition("}")[2].lower()
+                element.attrib = {name.lower(): value for name, value in element.attrib.items()}
     except DefusedXmlException:
         raise InputError("it defines XML entities, which no model needs. Remove its DOCTYPE.") from None
     except ParseError as error:
         raise InputError(f"the XML is cut off or damaged ({error}). Export it again.") from None
-    level, depth = [document], 0
-    while level:
-        require_shallow(depth := depth + 1)
-        for element in level:
-            element.tag = element.tag.rpartition("}")[2].lower()
-            element.attrib = {name.lower(): value for name, value in element.attrib.items()}
-        level = [child for element in level for child in element]
+    document: Element = element  # the last to end
     return document
 
 
@@ -69,7 +69,7 @@ def is_workbook(source: Source) -> bool:
 
 def sheets(source: Source) -> dict[str, Source]:
     """Each sheet as a text table, with its rows on the lines of the same numbers."""
-    found, allowance = {}, Allowance(source.path.stat().st_size)
+    found, allowance = {}, Allowance(source._stored_size)
     for title, rows in sheet_cells(source).items():
         width, text, last = max(map(len, rows.values()), default=0), io.StringIO(), 0
         allowance.spend(width * len(rows))

@@ -21,6 +21,7 @@ from ._outputs import note_input
 
 _HEAD_BYTES = 1 << 16
 _BLOCK_CHARACTERS = 1 << 21
+_USUAL_PACKING = 8
 _CONTROL_BYTE = re.compile(rb"[\0-\x08\x0e-\x19]")
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
@@ -87,6 +88,11 @@ class Source:
             return file.read(_HEAD_BYTES)
 
     @property
+    def _stored_size(self) -> int:
+        """In bytes. A packed file holds more."""
+        return self.path.stat().st_size if self._content is None else len(self._content)
+
+    @property
     def _is_short(self) -> bool:
         """Whether `head` is all of it."""
         return len(self.head) < _HEAD_BYTES
@@ -118,7 +124,7 @@ class Source:
     def _blocks(self) -> Iterator[tuple[int, str]]:
         """The text in runs of whole lines, each with the number of its first line."""
         with self.open() as file:
-            text, number = self._decoded(file), 1
+            text, number, unchecked = self._decoded(file), 1, _USUAL_PACKING * self._stored_size
             while block := text.read(_BLOCK_CHARACTERS):
                 block += text.readline(LONGEST_LINE)
                 if len(block) >= LONGEST_LINE:
@@ -128,8 +134,17 @@ class Source:
                     if block.count('"') % 2 == 0:
                         break
                     block += text.readline(_HEAD_BYTES)
+                if 0 <= unchecked < len(block) and len(block) >= _BLOCK_CHARACTERS:
+                    self._unpack_ahead()
+                unchecked -= len(block)
                 yield number, block
                 number += block.count("\n")
+
+    def _unpack_ahead(self) -> None:
+        """Unpacking is far faster than parsing, so this finds a file that is over its limit early."""
+        with self.open() as file:
+            while file.read(_BLOCK_CHARACTERS):
+                pass
 
     def _lines(self) -> Iterator[tuple[int, str]]:
         for first, block in self._blocks():

@@ -26,6 +26,7 @@ from ._limits import MOST_COLUMNS, MOST_ROWS
 from ._source import Source
 
 _BLOCKS_OF_A_SMALL_FILE = 2
+_SAMPLED = 1 << 20
 _ID_COLUMNS = ("id", "parent", "extension")
 
 
@@ -52,7 +53,7 @@ def read_columns(
     layout = replace(layout, decimal=decimal or layout.decimal)
     parser = _Parser(layout, dict(wanted), texts, certain=decimal is not None)
     parts: list[Columns] = []
-    line_numbers, count = [], 0
+    line_numbers, count, characters = [], 0, 0
     for first, block in source._blocks():
         skipped = max(layout.first_line - first, 0)
         if skipped:
@@ -60,7 +61,9 @@ def read_columns(
         part, lines = parser.parse(block, first + skipped, large=len(parts) >= _BLOCKS_OF_A_SMALL_FILE)
         parts.append(part)
         line_numbers.append(lines)
-        if (count := count + len(lines)) > MOST_ROWS:
+        count, characters = count + len(lines), characters + len(block)
+        # Rows differ in length, so the file's size counts only where it promises far too many.
+        if max(count, count * source._stored_size / (2 * max(characters, _SAMPLED))) > MOST_ROWS:
             raise InputError(f"it has over {MOST_ROWS:,} rows. Split or thin it first.")
     columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in wanted}
     for name in texts:

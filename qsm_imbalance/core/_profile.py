@@ -36,7 +36,7 @@ def profile_columns(
         raise UsageError(f"The window is a fraction of the range, above 0 and at most 1, not {window}.")
     if max_length is None:
         max_length = max(float(np.ptp(tree.xyz, axis=0).max()) / 100, float(tree.length.sum()) / 1e6)
-    counts = section_counts(tree, max_length, bytes_each=150)
+    counts = section_counts(tree, max_length, bytes_each=1100)  # with the table that is written
     counts[tree.root] = 0
     node, step = sections(counts)
     back = step / counts[node]

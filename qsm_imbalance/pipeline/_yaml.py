@@ -4,6 +4,7 @@ Every scalar stays text until its option's type is known, so that 010, no and 20
 Nothing is constructed from tags.
 """
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -19,6 +20,9 @@ MOST_BYTES = 4_000_000
 MOST_VALUES = 100_000
 DEEPEST = 20
 
+_COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+_SEPARATOR = re.compile(r"[,\n][,\s]*")
+_OPENINGS = re.compile(rf"(?:[\[{{]\s*+){{{DEEPEST + 2}}}")
 _PLAIN_TAGS = {"str", "int", "float", "bool", "null", "timestamp", "map", "seq", "merge", "value"}
 _HINTS = {
     "alias": 'Put a pattern that starts with * in quotes, as in "*.mat".',
@@ -60,7 +64,9 @@ class Value:
 def load_yaml(path: Path) -> Value:
     try:
         source = Source(path)
-        if source.head and path.stat().st_size > MOST_BYTES:
+        with source.open() as file:
+            size = len(file.read(MOST_BYTES + 1))
+        if size > MOST_BYTES:
             raise InputError(
                 f"it has over {MOST_BYTES:,} bytes. Is this the pipeline? List inputs by patterns."
             )
@@ -68,6 +74,15 @@ def load_yaml(path: Path) -> Value:
     except InputError as error:
         raise UsageError(f"{path}: {error.text}") from None
     return parse_yaml(text, str(path), path.parent)
+
+
+def _refuse_at_a_glance(text: str, name: str) -> None:
+    """The parser takes seconds for every 100,000 values, so what is plainly too much never reaches it."""
+    bare = _COMMENT.sub("", text)
+    if _SEPARATOR.subn("", bare, count=MOST_VALUES + 1)[1] > MOST_VALUES:
+        raise UsageError(f"{name}: it has over {MOST_VALUES:,} values. List inputs by folders or patterns.")
+    if _OPENINGS.search(bare):
+        raise UsageError(f"{name}: it has over {DEEPEST} levels. Is it the pipeline?")
 
 
 def parse_yaml(text: str, name: str, folder: Path, *, numbered: bool = True) -> Value:
@@ -101,6 +116,7 @@ def parse_yaml(text: str, name: str, folder: Path, *, numbered: bool = True) -> 
             own = own.pop("<<").content | own
         return Value(own, here.place, folder)
 
+    _refuse_at_a_glance(text, name)
     try:
         # Text pasted from a page or a word processor is often indented by no-break spaces.
         root = YAML(typ="safe", pure=True).compose(text.replace("\u00a0", " ").rstrip("\x1a"))
