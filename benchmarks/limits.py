@@ -1,6 +1,6 @@
 """Limits: each refuses within about a second of CPU time, and in little memory.
 
-Run from the checkout: python benchmarks/limits.py [WORD]. A word chooses the cases that have it in their name.
+Run from the checkout: python benchmarks/limits.py [WORD]. A word chooses cases by their titles.
 """
 
 import gzip

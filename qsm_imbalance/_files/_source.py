@@ -126,9 +126,7 @@ class Source:
         with self.open() as file:
             text, number, unchecked = self._decoded(file), 1, _USUAL_PACKING * self._stored_size
             while block := text.read(_BLOCK_CHARACTERS):
-                block += text.readline(LONGEST_LINE)
-                if len(block) >= LONGEST_LINE:
-                    raise InputError(f"a line has over {LONGEST_LINE:,} characters. Is this the right file?")
+                block = _to_end_of_line(block, text)
                 # A quoted cell may hold line breaks.
                 for _ in range(100):
                     if block.count('"') % 2 == 0:
@@ -153,6 +151,16 @@ class Source:
     def _decoded(self, file: IO[bytes]) -> IO[str]:
         errors = "qsm_imbalance.windows" if self._encoding == "utf-8-sig" else "replace"
         return io.TextIOWrapper(file, self._encoding or "latin-1", errors)
+
+
+def _to_end_of_line(block: str, text: IO[str]) -> str:
+    """In pieces, since one call for a huge line takes several times its size in memory."""
+    pieces = [block]
+    while sum(map(len, pieces)) < LONGEST_LINE:
+        if pieces[-1][-1:] in ("", "\n"):
+            return "".join(pieces)
+        pieces.append(text.readline(_BLOCK_CHARACTERS))
+    raise InputError(f"a line has over {LONGEST_LINE:,} characters. Is this the right file?")
 
 
 class _Bounded(io.RawIOBase):

@@ -85,16 +85,25 @@ def _refuse_at_a_glance(text: str, name: str) -> None:
         raise UsageError(f"{name}: it has over {DEEPEST} levels. Is it the pipeline?")
 
 
-def parse_yaml(text: str, name: str, folder: Path, *, numbered: bool = True) -> Value:
-    budget = iter(range(MOST_VALUES))
+def _expanded_size(node: Node, sizes: dict[int, int], depth: int = 0) -> int:
+    """What many aliases name is counted only once."""
+    if isinstance(node, ScalarNode) or depth > DEEPEST:
+        return 1
+    if id(node) not in sizes:
+        sizes[id(node)] = 1  # for an alias within its own anchor
+        items = [item for _, item in node.value] if isinstance(node, MappingNode) else node.value
+        sizes[id(node)] += sum(_expanded_size(item, sizes, depth + 1) for item in items)
+    return sizes[id(node)]
 
+
+def parse_yaml(text: str, name: str, folder: Path, *, numbered: bool = True) -> Value:
     def place(line: int) -> str:
         return f"{name}, line {line + 1}" if numbered else name
 
     def convert(node: Node, line: int, depth: int) -> Value:
         here = Value(None, place(line), folder)
-        if next(budget, None) is None or depth > DEEPEST:
-            raise here.error(f"it has over {MOST_VALUES:,} values or {DEEPEST} levels. Check its aliases.")
+        if depth > DEEPEST:
+            raise here.error(f"it has over {DEEPEST} levels. Check its aliases.")
         tag = str(node.tag).removeprefix("tag:yaml.org,2002:")
         if tag not in _PLAIN_TAGS:
             raise here.error(f"the tag '{tag}' is not allowed. Give a plain value.")
@@ -132,4 +141,8 @@ def parse_yaml(text: str, name: str, folder: Path, *, numbered: bool = True) -> 
         raise UsageError(
             f"{name}: this is not valid YAML ({str(error).splitlines()[0]}). Is it the pipeline?"
         ) from None
+    if root is not None and _expanded_size(root, {}) > MOST_VALUES:
+        raise UsageError(
+            f"{name}: it has over {MOST_VALUES:,} values, with its aliases expanded. Check those."
+        )
     return Value(None, name, folder) if root is None else convert(root, root.start_mark.line, 0)

@@ -48,8 +48,6 @@ def as_they_lie(cylinders: Cylinders, length: Floats, info: Info) -> tuple[Cylin
     sample = children[:: len(children) // _SAMPLE + 1]
     is_suspect = 2 * cylinders.hierarchy.orphan.sum() > max(len(parent), 4)
     if children.size:
-        if cylinders.length is not None and (doubt := _other_unit(cylinders, length, sample)):
-            return cylinders, info.warned(doubt)
         gap = cylinders.from_parent(cylinders.start) * (parent >= 0)
         if (backward := _backward(cylinders, gap, sample, tolerance)).any():
             start, end, turn = cylinders.start, cylinders.end, backward[:, None]
@@ -58,7 +56,12 @@ def as_they_lie(cylinders: Cylinders, length: Floats, info: Info) -> tuple[Cylin
             gap = cylinders.from_parent(cylinders.start) * (parent >= 0)
         is_suspect |= 2 * np.sum(gap[sample] > length[sample] / 2) > len(sample)
         is_suspect |= _widest_gaps_touch_others(cylinders, gap, tolerance)
-    return _with_touching_parents(cylinders, length, tolerance, info) if is_suspect else (cylinders, info)
+    mended, noted = (
+        _with_touching_parents(cylinders, length, tolerance, info) if is_suspect else (cylinders, info)
+    )
+    if mended is cylinders and children.size and (doubt := _other_unit(cylinders, length, sample)):
+        return cylinders, info.warned(doubt)
+    return mended, noted
 
 
 def _other_unit(cylinders: Cylinders, length: Floats, sample: Ints) -> str | None:
@@ -71,7 +74,7 @@ def _other_unit(cylinders: Cylinders, length: Floats, sample: Ints) -> str | Non
     return (
         f"Its cylinders are {np.median(claimed):.3g} long, but start {np.median(reach):.3g} from their "
         "parents' starts. Either lengths and coordinates have different units, which belong in the columns' "
-        "names, as in 'length (cm)'; or the parents are wrong."
+        "names, as in 'length (cm)'; or the stated parents are wrong."
     )
 
 

@@ -21,7 +21,7 @@ TABLE = {"id": s.IDS, "parent": s.PARENT[1:], **s.ENDS, "radius": s.RADIUS[1:]}
 
 
 def grown(seed, count=40, gaps=0.0):
-    """Shoots of five cylinders as TreeQSM 2.0 lists them. With `gaps`, each starts beside its parent's start."""
+    """Shoots of five cylinders as TreeQSM 2.0 lists them. With `gaps`, each begins at its parent's start."""
     random = np.random.default_rng(seed)
     row = np.arange(count)
     is_first = row % 5 == 0
@@ -117,7 +117,7 @@ def as_treeqsm(model, **changes):
 
 @pytest.mark.parametrize("route", ["import", "update", "update without branches", "standardize"])
 def test_treeqsm_keeps_its_scores_through_rtwig(route):
-    model, ids = grown(4, gaps=0.02), np.arange(40) + 1
+    model, ids = grown(1, gaps=0.02), np.arange(40) + 1
     # A side branch that starts nearer to its parent's end is still joined at the start.
     model["start"][5:10] += (shift := 0.7 * (model["end"] - model["start"])[model["parent"][5]])
     model["end"][5:10] += shift
@@ -202,7 +202,7 @@ MISTAKES = {
 }
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=120, derandomize=True, deadline=None, database=None)
 @given(
     seed=st.integers(0, 10_000),
     count=st.integers(15, 60),

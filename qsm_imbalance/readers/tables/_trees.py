@@ -252,7 +252,12 @@ def data_frame_models(frame: Any, options: ModelOptions) -> list[Model] | Floats
 
 
 def frame_models(
-    header: Sequence[str], arrays: Sequence[Any], options: ModelOptions, *, places: Places | None = None
+    header: Sequence[str],
+    arrays: Sequence[Any],
+    options: ModelOptions,
+    *,
+    places: Places | None = None,
+    info: Info | None = None,
 ) -> Iterator[Model]:
     """The trees in columns of any type, which are converted only if they are needed."""
     name = table_format(header, options) or "node_table"
@@ -268,7 +273,7 @@ def frame_models(
         for role, values in cells.items()
     }
     written = {role: header[at] for role, at in roles.items()}
-    info = Info().warned(*unused_size(header, roles))
+    info = (info or Info()).warned(*unused_size(header, roles))
     return table_models(ModelTable(name, columns, written, places, info), options)
 
 

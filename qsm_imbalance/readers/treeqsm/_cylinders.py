@@ -82,6 +82,7 @@ def treeqsm_tree(fields: Columns, places: Places, options: ModelOptions, info: I
         )
     if ids is fields.get("extension"):
         extension = extension_along_branches(fields.get("branch"), hierarchy)
+        info = info.repaired("overwritten extensions taken from the order of rows", "branch" not in fields)
     cylinders = Cylinders(
         start=fields["start"],
         end=end,

@@ -28,6 +28,7 @@ _STRUCT |= {"added": "added"}
 _FLAT = {"radius": "Rad", "length": "Len", "start": "Sta", "axis": "Axe", "parent": "CPar"}
 _FLAT |= {"extension": "CExt", "labels": "BoC", "added": "Added"}
 _REQUIRED = ("radius", "length", "start", "axis", "parent")
+_FEWEST_COLUMNS = 5
 _EMPTY = "Check that TreeQSM's run finished."
 
 
@@ -40,6 +41,8 @@ class _Stored:
     is_smartqsm: bool = False
     tree: str | None = None
     """Which tree of a batch run it models."""
+    is_table: bool = False
+    """It is not in TreeQSM's layout, but has a column for each coordinate, under any of the usual names."""
 
 
 def _read(source: Source, options: ModelOptions) -> list[Model]:
@@ -53,39 +56,26 @@ def _models(variables: dict[str, MatValue], options: ModelOptions) -> list[Model
         raise InputError(f"it has no variable '{chosen}'. {suggestion(chosen, variables)}")
     if chosen is None and "OptQSM" in variables:
         chosen = "OptQSM"
+    found: dict[str, list[_Stored]]
     if chosen is None and _is_flat(variables):
         found = {"": [_stored(variables, _FLAT)]}
+    elif chosen is None and (table := _as_table([variables])):
+        found = {"": [table]}
     else:
         names = list(variables) if chosen is None else [chosen]
         found = {name: models for name in names if (models := list(_search(variables[name], name)))}
     if not found:
-        if tables := _tables(variables, chosen, options):
-            return tables
         raise _no_model(variables, chosen)
     name, info = next(iter(found)), Info()
     if len(found) > 1:
         info = info.warned(f"Of the models in {listing(found)}, '{name}' was read. Choose with --variable.")
-    labelled = zip(found[name], _batch_labels([stored.tree for stored in found[name]]), strict=True)
-    return [Model(partial(_build, stored, options, info), label) for stored, label in labelled]
-
-
-def _tables(variables: dict[str, MatValue], chosen: str | None, options: ModelOptions) -> list[Model]:
-    """Tables that were saved column by column: as variables, or as the fields of a struct or of its rows."""
-    structs = {
-        name: value.load()
-        for name, value in variables.items()
-        if value.kind == "structs" and value.size and chosen in (None, name)
-    }
-    models = []
-    for name, rows in (structs | ({} if chosen else {"": [variables]})).items():
-        header = [field for field, value in rows[0].items() if value.kind == "numbers"]
-        if table_format(header, options) and all(
-            row[field].kind == "numbers" for row in rows for field in header
-        ):
-            arrays = [np.concatenate([row[field].load().ravel() for row in rows]) for field in header]
-            models += [(name, model) for model in frame_models(header, arrays, options)]
-    several = len({name for name, _ in models}) > 1
-    return [replace(model, label=model.label or name) if several else model for name, model in models]
+    models: list[Model] = []
+    for stored, label in zip(found[name], _batch_labels([each.tree for each in found[name]]), strict=True):
+        if stored.is_table:
+            models += frame_models(list(stored.arrays), list(stored.arrays.values()), options, info=info)
+        else:
+            models.append(Model(partial(_build, stored, options, info), label))
+    return models
 
 
 def _batch_labels(trees: list[str | None]) -> Iterator[str | None]:
@@ -118,8 +108,12 @@ def _search(value: MatValue, name: str, depth: int = 0) -> Iterator[_Stored]:
         for item in value.load():
             yield from _search(item, "", depth + 1)
     elif value.kind == "structs":
-        for fields in value.load():
-            yield from _search_struct(fields, depth)
+        rows = value.load()
+        if table := _as_table(rows):
+            yield table
+        else:
+            for fields in rows:
+                yield from _search_struct(fields, depth)
     elif value.kind == "numbers" and len(value.shape) == 2 and 10 <= value.shape[1] <= 30:
         with np.errstate(invalid="ignore"):
             matrix = value.load().astype(np.float64)
@@ -128,6 +122,15 @@ def _search(value: MatValue, name: str, depth: int = 0) -> Iterator[_Stored]:
                 fields_of_matrix(matrix),
                 {field: field for field in (*_REQUIRED, "extension", "added", *LABELS)},
             )
+
+
+def _as_table(rows: list[dict[str, MatValue]]) -> _Stored | None:
+    """One struct of columns, or a struct for each row, as MATLAB's table2struct makes them."""
+    header = [name for name in rows[0] if all(row[name].kind == "numbers" for row in rows)] if rows else []
+    if len(header) < _FEWEST_COLUMNS or not table_format(header):
+        return None
+    arrays = {name: np.concatenate([row[name].load().ravel() for row in rows]) for name in header}
+    return _Stored(arrays, {}, is_table=True)
 
 
 def _search_struct(fields: dict[str, MatValue], depth: int) -> Iterator[_Stored]:
