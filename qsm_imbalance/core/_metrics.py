@@ -123,13 +123,19 @@ def _crown_outline(wood: Wood) -> dict[str, float]:
     center = triangles @ (corners + following) / (3 * area) if area else corners.mean(axis=0)
     return {
         "crown_area": area,
-        "crown_diameter": max(
-            float(norm(corners[first : first + 100, None] - corners).max())
-            for first in range(0, len(corners), 100)
-        ),
+        "crown_diameter": _greatest_width(corners),
         "crown_offset": math.hypot(*center),
         "crown_offset_azimuth_deg": float(_azimuth(center @ level / wood.length.max())),
     }
+
+
+def _greatest_width(corners: Floats) -> float:
+    """It lies between the end of some side and a corner where the outline runs the opposite way."""
+    sides = np.roll(corners, -1, axis=0) - corners
+    heading = np.unwrap(np.arctan2(sides[:, 1], sides[:, 0]))
+    opposite = np.searchsorted(np.append(heading, heading + 2 * math.pi), heading + math.pi)
+    nearby = corners.take(opposite + np.array([[-1], [0], [1]]), axis=0, mode="wrap")
+    return float(norm(nearby - corners).max())
 
 
 def _convex_hull(points: Floats) -> Floats:

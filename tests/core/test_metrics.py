@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.io import loadmat
+from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
 import qsm_imbalance as qi
 from qsm_imbalance._columns import METRIC_COLUMNS
 from qsm_imbalance._info import Info
+from qsm_imbalance.core._prune import prune
 from qsm_imbalance.samples._grower import grow_tree
 from tests.core.trees import shuffled
 from tests.support import PROJECT, real_data
@@ -90,6 +92,15 @@ def test_lean_and_sweep_of_an_arc():
     assert row["stem_lean_azimuth_deg"] == pytest.approx(270)
     assert row["stem_sweep"] == pytest.approx(math.tan(0.1) / 2)
     assert (row["crown_area"], row["crown_diameter"]) == pytest.approx((0, -xyz[-1, 0]))
+
+
+def test_the_crown_s_diameter_is_the_greatest_distance_from_above():
+    random = np.random.default_rng(0)
+    for count in random.integers(2, 30, 200):
+        xyz = random.normal(size=(count, 3)).round(count % 3) * [1, random.integers(4), 1]
+        xyz[0] = 0, 0, -9
+        row = qi.metrics(qi.Tree(xyz, np.arange(count) - 1, radius=1))
+        assert row["crown_diameter"] == pytest.approx(pdist(xyz[:, :2]).max())
 
 
 def test_what_is_undefined_is_empty():
@@ -173,8 +184,9 @@ def test_treeqsm_s_own_values(links):
             assert row["crown_area"] == pytest.approx(data["CrownAreaConv"], rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore::qsm_imbalance.QsmWarning")
 def test_a_pruned_model_counts_only_the_branches_that_are_left():
     tree = qi.read(real_data("models/treeqsm_mat_struct/rTwig__QSM.mat"))
-    whole, pruned = qi.metrics(tree), qi.metrics(qi.subtree(tree, 3))
+    whole, pruned = qi.metrics(tree), qi.metrics(prune(tree, 0.01))
     assert (whole["n_branches"], whole["n_modeled_branches"]) == (85, 81)
     assert pruned["n_branches"] == pruned["n_modeled_branches"] < 81

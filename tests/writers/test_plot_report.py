@@ -99,11 +99,13 @@ def test_grades_are_counted_and_sorted_by_rank(page):
 
 
 def test_one_place_gets_no_map_and_a_user_s_dbh_no_unit(browser, tmp_path):
-    rows = [row | {"base_x": 0.01 * at, "base_y": 0} for at, row in enumerate(WITH_FIELD_DBH)]
+    rows = [row | {"base_x": 0.01 * at, "base_y": 0, "age": f"{9 + at}"} for at, row in enumerate(WITH_FIELD_DBH)]
     with opened(browser, qi.write_report(tmp_path / "a.html", rows, [])) as page:
         wait_for_tree(page, "plot_1")
         assert page.is_hidden("#plot")
         assert "dbh" in page.locator("#scores th").all_text_contents()
+        page.select_option("#scatter-x", "age")  # text, as a field table gives it
+        assert (np.diff(places(page, "#scatter")[:, 0]) > 100).all()
 
 
 def test_figures_draw_intervals_and_outline_doubts():

@@ -151,7 +151,7 @@ def _caption(name: str, tree: Tree, colors: ColorOptions) -> str:
     numbers = ",  ".join(f"{style.symbol(column)} = {row[column]:.2f}" for column in columns)
     bounds = [row.get(bound) for column in columns for bound in bound_names(column)]
     intervals = "" if None in bounds else "90% intervals {:.2f}–{:.2f} and {:.2f}–{:.2f}".format(*bounds)
-    return f"{name}\n{numbers}\n{intervals * (name != 'Balanced')}".strip()
+    return f"{name}\n{numbers}\n{intervals}".strip()
 
 
 def _draw(axes: Axes, drawing: _Silhouette, colors: ColorOptions) -> None:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ..._errors import UsageError, require_positive
 from ..._files._outputs import whole_file
+from ..._files._ply_writing import SIGNATURE
 from ..._info import Info
 from ..._types import StrPath
 
@@ -19,10 +20,10 @@ PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 MOST_VECTORS = 5000  # more marks than this are embedded as an image, so that an SVG or PDF still opens
 
 _SYMBOLS = {"A": "A", "alpha": r"\alpha", "M": "M", "mu": r"\mu"}
-_WITHOUT_DATES: dict[str, dict[str, None]] = {
-    ".png": {},
-    ".svg": {"Date": None},
-    ".pdf": {"CreationDate": None},
+_METADATA: dict[str, dict[str, str | None]] = {  # signed as ours, and without dates
+    ".png": {"Software": SIGNATURE},
+    ".svg": {"Creator": SIGNATURE, "Date": None},
+    ".pdf": {"Creator": SIGNATURE, "CreationDate": None},
 }
 
 
@@ -30,12 +31,12 @@ def save(figure: Figure, path: StrPath, *, dpi: float = 300) -> Path:
     """Write a figure as PNG, SVG or PDF, by the suffix. The same figure always gives the same bytes."""
     target = Path(path)
     suffix = target.suffix.lower()
-    if suffix not in _WITHOUT_DATES:
+    if suffix not in _METADATA:
         raise UsageError(f"{target}: the name of a figure must end in .png, .svg or .pdf.")
     require_positive("dpi", dpi)
     # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
     with whole_file(target) as partial, rc_context({"svg.hashsalt": "qsm-imbalance", "pdf.fonttype": 42}):
-        figure.savefig(partial, format=suffix[1:], dpi=dpi, metadata=_WITHOUT_DATES[suffix])
+        figure.savefig(partial, format=suffix[1:], dpi=dpi, metadata=_METADATA[suffix])
     return target
 
 

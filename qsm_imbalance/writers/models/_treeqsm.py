@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._files._ply_writing import SIGNATURE
 from ..._topology import Topology
 from ..._types import Columns, Floats, Ints, Mask
 from ..._vectors import norm, sums
@@ -16,7 +17,7 @@ from ...core._wood import Wood
 from ...tree import Tree
 from ._writer import Writer, lost_labels, lost_weights, volume_radius
 
-_TITLE = b"MATLAB 5.0 MAT-file, written by qsm-imbalance".ljust(116)  # SciPy's holds the time
+_TITLE = f"MATLAB 5.0 MAT-file, {SIGNATURE}".encode().ljust(116)  # SciPy's holds the time
 _ROUNDING_GAP = 0.05  # in radii: on reading, a start this near to its parent's end is joined there
 _LITERS = 1000
 

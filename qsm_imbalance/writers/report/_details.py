@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from ..._types import STATISTICS, Columns, Floats, Ints
 from ...core._balance import balance
+from ...core._branches import branch_labels, source_ids
 from ...core._profile import PROFILE_AXES, profile_columns
 from ...core._statistics import EdgeShapes, Loads, edge_means
-from ...core._tables import branch_columns, branch_labels, source_ids
+from ...core._tables import branch_columns
 from ...tree import Tree
 from .._scene import centroid_offset, lean_view, length_unit, upright_frame
 from .._tubes import drawn_radius, organs, predecessors, without_gaps

@@ -52,7 +52,8 @@ function intervalText(row, name, format) {
   return interval ? ` (${interval.map(format).join("–")})` : "";
 }
 
-const valueText = (row, name, format) => (row[name] === null ? `no ${name}` : `${name} ${format(row[name])}${intervalText(row, name, format)}`);
+const valueText = (row, name, format) =>
+  isGiven(row[name]) ? `${name} ${format(Number(row[name]))}${intervalText(row, name, format)}` : `no ${name}`;
 
 const fields = data.fields.filter((name) => !isBound(name) && !isOfScans(name) && !data.metrics.includes(name));
 const scanColumns = data.fields.filter(isOfScans);
@@ -60,6 +61,11 @@ const textFields = fields.filter((name) => !isNumber(name) && isFilled(name));
 const numberColumns = [...MEANINGS.keys(), ...SIZES, ...data.metrics, ...fields, ...scanColumns].filter(
   (name) => isFilled(name) && isNumber(name),
 );
+
+// A field table's cells are text. Where all spell a number, the charts take them as such.
+const spellsNumbers = (name) => trees.every(({ row }) => !isGiven(row[name]) || /^-?(0|[1-9]\d*)(\.\d+)?$/.test(row[name]));
+const chartColumns = [...numberColumns, ...textFields.filter(spellsNumbers)];
+const numberIn = (row, name) => (isGiven(row[name]) ? Number(row[name]) : null);
 
 function tableColumns() {
   const names = ["tree_id", "scan_grade", ...textFields, ...numberColumns, "harmonize_scale", ...scanColumns, "format"];

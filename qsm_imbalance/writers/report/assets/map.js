@@ -13,7 +13,7 @@ class StemMap {
     this.isShown = this.trees.length > 1 && this.extent > 0.1 * lowest;
     find("#plot").hidden = !this.isShown;
     find("#results").classList.toggle("with-map", this.isShown);
-    setOptions(find("#map-color"), numberColumns);
+    setOptions(find("#map-color"), chartColumns);
   }
 
   /** Returns a function that marks the chosen tree. */
@@ -21,7 +21,7 @@ class StemMap {
     if (!this.isShown) return () => {};
     const name = find("#map-color").value || internal.name;
     const format = formatOf(name);
-    const [low, high] = rangeOf(this.trees.map(({ row }) => row[name]).filter(isGiven));
+    const [low, high] = rangeOf(this.trees.map(({ row }) => numberIn(row, name)).filter(isGiven));
     const level = (value) => Math.floor(((data.ramp.length - 1) * (value - low)) / (high - low || 1));
     setChildren(find("#map-ticks"), [format(low), labelOf(name), format(high)].map((text) => element("span", {}, text)));
 
@@ -44,7 +44,7 @@ class StemMap {
     ]);
     const mark = drawTrees(svg, this.trees, shown, {
       place,
-      color: (row) => (row[name] === null ? NO_VALUE : `rgb(${data.ramp[level(row[name])]})`),
+      color: (row) => (isGiven(row[name]) ? `rgb(${data.ramp[level(numberIn(row, name))]})` : NO_VALUE),
       describe: (row) => `${valueText(row, name, format)}, lean ${lean(row).toFixed(1)}°`,
       onChoose: this.onChoose,
     });

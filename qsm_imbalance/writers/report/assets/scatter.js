@@ -8,7 +8,7 @@ const groupsOf = (name) => [...new Set(trees.map(({ row }) => row[name]).filter(
 class Scatter {
   constructor(onChoose) {
     this.onChoose = onChoose;
-    for (const axis of ["#scatter-x", "#scatter-y"]) setOptions(find(axis), numberColumns);
+    for (const axis of ["#scatter-x", "#scatter-y"]) setOptions(find(axis), chartColumns);
     const groupings = ["scan_grade", ...textFields].filter((name) => isFilled(name) && groupsOf(name).length <= PALETTE.length);
     setOptions(find("#scatter-color"), groupings);
     find("#scatter-color").parentNode.hidden = !groupings.length;
@@ -18,9 +18,9 @@ class Scatter {
   /** Returns a function that marks the chosen tree. */
   draw(shown, { external, internal }) {
     const names = [find("#scatter-x").value || external.name, find("#scatter-y").value || internal.name];
-    const drawn = trees.filter(({ row }) => names.every((name) => row[name] !== null));
+    const drawn = trees.filter(({ row }) => names.every((name) => isGiven(row[name])));
     const { svg, x, y } = drawAxes(find("#scatter"), ...names.map((name) => axisOf(name, drawn)));
-    const place = (row) => [x(row[names[0]]), y(row[names[1]])];
+    const place = (row) => [x(numberIn(row, names[0])), y(numberIn(row, names[1]))];
     const bars = drawn.flatMap(({ row }) => {
       const [cx, cy] = place(row);
       const [across, up] = names.map((name) => intervalOf(row, name));
@@ -51,7 +51,7 @@ function rangeOf(values) {
 
 /** Our own measures are shown from 0. A column of the user's, such as a year, may lie far from there. */
 function axisOf(name, drawn) {
-  const [least, most] = rangeOf(drawn.flatMap(({ row }) => intervalOf(row, name) ?? row[name]));
+  const [least, most] = rangeOf(drawn.flatMap(({ row }) => intervalOf(row, name) ?? numberIn(row, name)));
   const kind = !MEANINGS.has(name) || name.endsWith("deg") ? "" : name.startsWith("root_") ? "External imbalance " : "Internal imbalance ";
   if (declared.has(name) && least >= 0) return axisFromZero(kind + labelOf(name), [most]);
   const margin = 0.06 * (most - least) || 1;
