@@ -1,5 +1,6 @@
 """Repeated models of one tree, and groups of trees: means and their spread."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -145,7 +146,7 @@ def _averaged(table: "pd.DataFrame") -> "pd.DataFrame":
     """The measures to average, and the bounds of their intervals."""
     declared = declared_columns(table)
     values = _measures(table, tuple(n for n in AVERAGED_COLUMNS if n in declared or n not in table))
-    for name in list(values):
+    for name in map(str, list(values)):
         for bound, side in zip(bound_names(name), (-np.inf, np.inf), strict=True):
             if bound in declared and table[bound].notna().any():
                 # A value without an interval leaves its group's mean without one.
@@ -157,7 +158,7 @@ def _means_and_deviations(groups: "DataFrameGroupBy[Any, Any]") -> "dict[str, pd
     """Bounds are plainly averaged: the scans of one campaign err alike, so more trees do not narrow them."""
     means, deviations = groups.mean(), groups.std()
     bounds = {bound for name in means for bound in bound_names(str(name))}
-    columns = {}
+    columns: dict[str, pd.Series[float]] = {}
     for name in (str(name) for name in means if name not in bounds):
         columns |= {f"{name}_mean": means[name], f"{name}_sd": deviations[name]}
         for own, of_mean in zip(bound_names(name), bound_names(f"{name}_mean"), strict=True):
@@ -173,11 +174,15 @@ def _doubts(table: "pd.DataFrame") -> "pd.DataFrame":
     return doubts.astype(float)
 
 
+def _count(mark: int, values: "pd.Series[float]") -> int:
+    return int((values == mark).sum())
+
+
 def _doubt_counts(groups: "DataFrameGroupBy[Any, Any]") -> "dict[str, pd.Series[int]]":
     marks = {f"n_{grade}": ("scan_grade", rank) for rank, grade in enumerate(GRADES)}
     marks["n_cut_crowns"] = ("scan_cut_crown", 1)
     return {
-        name: groups[column].agg(lambda values, mark=mark: (values == mark).sum()).astype(int)
+        name: groups[column].agg(partial(_count, mark)).astype(int)
         for name, (column, mark) in marks.items()
         if groups[column].count().any()
     }

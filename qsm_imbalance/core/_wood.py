@@ -64,16 +64,16 @@ class Wood:
         return unit(self.end[rows] - self.start[rows])
 
     def height(self, xyz: Floats) -> Floats:
-        return (xyz - self.tree.xyz[self.tree.root]) @ self.up
+        return dot(xyz - self.tree.xyz[self.tree.root], self.up)
 
     @cached_property
     def is_added(self) -> Mask:
         """TreeQSM made it up to fill a gap."""
-        return self.tree.attributes.get("_added", np.zeros(len(self.tree)))[self.first_edge] == 1
+        return np.equal(self.tree.attributes.get("_added", np.zeros(len(self.tree)))[self.first_edge], 1)
 
     @cached_property
-    def parent(self) -> Ints:
-        """The cylinder from which each grows; −1 for the first, and for those that are detached."""
+    def _joined_to(self) -> Ints:
+        """The cylinder to which the tree's edges lead back from each; −1 for the first."""
         tree, own = self.tree, np.arange(len(self.first_edge))
         node = tree.parent[self.first_edge]
         # The root, and the end of a link, belong to the cylinder of lowest order that starts there.
@@ -83,13 +83,21 @@ class Wood:
         owner[nodes] = starting[first]
         if (owner[:-1] < 0).any():
             owner[:-1] = owner[tree._topology.nearest_marked(owner[:-1] >= 0)]
-        parent = owner[np.where(owner[node] == own, tree.parent[node], node)]
+        return owner[np.where(owner[node] == own, tree.parent[node], node)]
+
+    @cached_property
+    def parent(self) -> Ints:
+        """The cylinder from which each grows; −1 for the first, and for those that are detached."""
+        tree, parent = self.tree, self._joined_to.copy()
         if "_parent_id" in tree.attributes:  # a link does not always show which cylinder it leaves
-            ids, linked = tree.attributes["source_id"][self.first_edge], np.flatnonzero(tree.link[node])
+            ids, linked = (
+                tree.attributes["source_id"][self.first_edge],
+                np.flatnonzero(tree.link[tree.parent[self.first_edge]]),
+            )
             wanted, by_id = tree.attributes["_parent_id"][self.first_edge[linked]], np.argsort(ids)
             found = by_id[np.searchsorted(ids[by_id], wanted).clip(max=len(ids) - 1)]
             parent[linked] = np.where(ids[found] == wanted, found, parent[linked])
-        return np.where(parent == own, -1, parent)
+        return np.where(parent == np.arange(len(parent)), -1, parent)
 
     @cached_property
     def _labels(self) -> tuple[NDArray[Any], Ints]:
@@ -121,9 +129,9 @@ class Wood:
     def stem(self) -> Ints:
         """The stem's cylinders from base to tip. Where a file's stem forks, the longest way."""
         rows = np.flatnonzero(self.is_stem)
-        if (self.parent[rows[1:]] == rows[:-1]).all():
+        above = np.where(self.parent < 0, self._joined_to, self.parent)[rows]
+        if (above[1:] == rows[:-1]).all():
             return rows
-        above = self.parent[rows]
         links = Topology(np.where((above >= 0) & self.is_stem[above], np.searchsorted(rows, above), -1))
         is_tip = np.arange(len(rows)) == links.path_sum(self.length[rows]).argmax()
         on_the_way = links.subtree_sum(is_tip.astype(np.float64)) > 0

@@ -142,6 +142,17 @@ def test_a_stem_that_forks_is_followed_the_longest_way():
     assert qi.taper_table(tree)["distance"].tolist() == [0, 1, 2, 3, 8]
 
 
+@pytest.mark.filterwarnings("ignore::qsm_imbalance.QsmWarning")
+def test_a_stem_is_followed_across_a_break(tmp_path):
+    (tmp_path / "broken.csv").write_text(
+        "id,parent,start_x,start_y,start_z,end_x,end_y,end_z,radius\n"
+        "1,0,0,0,0,0,0,1,0.3\n2,9,0,0,1.1,0,0,2,0.2\n3,2,0,0,2,0,0,5,0.1\n"
+    )
+    tree = qi.read(tmp_path / "broken.csv")
+    assert qi.taper_table(tree)["diameter"].tolist() == [0.6, 0.4, 0.2, 0.2]
+    assert qi.metrics(tree)["dbh"] == 0.4
+
+
 @pytest.mark.parametrize("labeled", [True, False])
 def test_harmonizing_changes_none(labeled):
     tree = grow_tree(1, "crooked", orders=1)

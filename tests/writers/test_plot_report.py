@@ -99,7 +99,9 @@ def test_grades_are_counted_and_sorted_by_rank(page):
 
 
 def test_one_place_gets_no_map_and_a_user_s_dbh_no_unit(browser, tmp_path):
-    rows = [row | {"base_x": 0.01 * at, "base_y": 0, "age": f"{9 + at}"} for at, row in enumerate(WITH_FIELD_DBH)]
+    rows = [
+        row | {"base_x": 0.01 * at, "base_y": 0, "age": f"{9 + at}"} for at, row in enumerate(WITH_FIELD_DBH)
+    ]
     with opened(browser, qi.write_report(tmp_path / "a.html", rows, [])) as page:
         wait_for_tree(page, "plot_1")
         assert page.is_hidden("#plot")

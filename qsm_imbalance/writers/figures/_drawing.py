@@ -149,7 +149,7 @@ def _caption(name: str, tree: Tree, colors: ColorOptions) -> str:
     row, statistic = score(tree), colors.statistic
     columns = (f"{statistic}_w", f"root_{statistic}")
     numbers = ",  ".join(f"{style.symbol(column)} = {row[column]:.2f}" for column in columns)
-    bounds = [row.get(bound) for column in columns for bound in bound_names(column)]
+    bounds: list[Any] = [row.get(bound) for column in columns for bound in bound_names(column)]
     intervals = "" if None in bounds else "90% intervals {:.2f}–{:.2f} and {:.2f}–{:.2f}".format(*bounds)
     return f"{name}\n{numbers}\n{intervals}".strip()
 

@@ -62,7 +62,8 @@ def ring_doubts(figure: Figure, axes: Axes, table: "pd.DataFrame", points: Float
     """Outline the scans that are in doubt, and explain every mark that has a label."""
     for label, (column, value, marker, color, area) in _DOUBTS.items():
         if column in table and (chosen := table[column].isin([value]).to_numpy()).any():
-            look = dots_for(len(points), size * area) | {"linewidths": 0.7, "alpha": 1, "facecolors": "none"}
+            look = dots_for(len(points), size * area)
+            look.update(linewidths=0.7, alpha=1, facecolors="none")
             axes.scatter(*points[chosen].T, marker=marker, edgecolors=color, label=label, zorder=2.5, **look)
     if axes.get_legend_handles_labels()[0]:
         spacing: dict[str, Any] = {"handlelength": 1.2, "columnspacing": 1.2, "handletextpad": 0.5}

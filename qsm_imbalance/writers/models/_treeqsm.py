@@ -1,6 +1,5 @@
 """TreeQSM's MAT layout, which ITSMe, rTwig and aRchi read."""
 
-import io
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -51,15 +50,16 @@ def _write(tree: Tree, path: Path) -> Iterator[str]:
         "pmdistance": np.zeros((1, 0)),
         "triangulation": np.zeros((1, 0)),
     }
-    file = io.BytesIO()
-    savemat(file, {"QSM": model}, do_compression=True, oned_as="column")
-    path.write_bytes(_TITLE + file.getvalue()[len(_TITLE) :])
+    savemat(path, {"QSM": model}, appendmat=False, do_compression=True, oned_as="column")
+    with path.open("r+b") as file:
+        file.write(_TITLE)
 
 
 def _links(wood: Wood) -> tuple[Ints, Ints, bool]:
     """Each cylinder's parent and extension, and whether reading will join them where the tree does."""
     tree, parent, extension = wood.tree, wood.parent, wood.branches.extension.copy()
-    extension[wood.stem[:-1]] = wood.stem[1:]
+    onward = wood.stem[parent[wood.stem] >= 0]
+    extension[parent[onward]] = onward
     own, node = np.arange(len(parent)), tree.parent[wood.first_edge]
     has_link = tree.link[node] & ((parent < 0) | (node != node[parent]))
     joint = tree.xyz[np.where(has_link, tree.parent[node], node)]
@@ -119,7 +119,7 @@ def _branches(cylinder: Columns) -> Columns:
         return sums(cylinder["branch"].astype(np.int64) - 1, values, len(first))
 
     def degrees(cosine: Floats) -> Floats:
-        return np.degrees(np.arccos(cosine.clip(-1, 1)))
+        return np.degrees(np.arccos(cosine.clip(-1, 1)), dtype=np.float64)
 
     return {
         "order": cylinder["BranchOrder"][first],
