@@ -25,10 +25,12 @@ from .core._operations import subdivide as subdivide
 from .core._operations import subtree as subtree
 from .core._operations import topology as topology
 from .core._profile import profile as profile
+from .core._prune import prune as prune
 from .core._tables import branch_table as branch_table
 from .core._tables import limb_table as limb_table
 from .core._tables import node_table as node_table
 from .core._tables import taper_table as taper_table
+from .inputs._read import classify_wood as classify_wood
 from .inputs._read import read as read
 from .inputs._read import read_all as read_all
 from .inputs._read import read_scan as read_scan
@@ -37,6 +39,8 @@ from .pipeline._run import run as run
 from .pipeline._step import Step as Step
 from .readers._reader import Reader as Reader
 from .scan import Scan as Scan
+from .scans._plot import classify_ground as classify_ground
+from .scans._plot import split_trees as split_trees
 from .tree import Tree as Tree
 from .writers._mesh import to_trimesh as to_trimesh
 from .writers._mesh import view as view

@@ -59,6 +59,7 @@ _OF_SCANS = tuple(
         ("foliage", "", "The share of the points that were taken for foliage"),
         ("left_out", "", "The share of the points that were left out as not of this tree"),
         ("invented", "", "The share of the wood that bridges gaps, where no point lies"),
+        ("contact", "", "In a plot, the share of the crown's space that another tree also has"),
         ("cut_crown", "", "1 if the edge of the scan cuts the crown, which gives a false lean"),
     )
 )
@@ -99,6 +100,7 @@ _DECLARED = (
     Column("repairs", None, "Every repair, with its count"),
     Column("warnings", None, "Every doubt"),
     Column("error", None, "Why this tree failed. Its numbers are then empty."),
+    Column("min_diameter", "m", "The diameter below which wood was pruned", always=False),
     *_OF_SCANS,
     *_INTERVALS,
     *_METRICS,

@@ -1,5 +1,6 @@
 """Private: the command line. It only arranges calls, and is the only part that prints."""
 
+import errno
 import gc
 import io
 import signal
@@ -10,14 +11,17 @@ from typing import NoReturn
 import click
 
 from .._errors import QsmError, UsageError, suggestion
+from .._files._outputs import cannot_write
 from .._version import __version__
 from ._terminal import say
 
 _SECTIONS = {
     "Scores": {"score": "_score"} | dict.fromkeys(("cluster", "agreement"), "_tables"),
     "Inside a tree": dict.fromkeys(("branches", "profile", "nodes", "taper", "scales"), "_tables"),
-    "Pictures": dict.fromkeys(("mesh", "report", "figure", "view", "paint"), "_pictures"),
-    "Models": dict.fromkeys(("check", "convert", "balance", "skeletonize"), "_models"),
+    "Pictures": dict.fromkeys(("mesh", "report", "figure", "view", "paint"), "_pictures")
+    | {"cloudcompare": "_cloudcompare"},
+    "Scans and models": {"segment": "_segment"}
+    | dict.fromkeys(("skeletonize", "check", "convert", "balance"), "_models"),
     "Pipelines": dict.fromkeys(("demo", "run", "repeat"), "_running"),
     "Reference": dict.fromkeys(("steps", "formats", "schema"), "_running"),
 }
@@ -79,7 +83,10 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except OSError as error:
         reason = (error.strerror or str(error)).lower()
-        say("Error", f"{error.filename or 'A file'}: {reason}. Check the path and its permissions.")
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            say("Error", cannot_write(error.filename or "The output", error).text)
+        else:
+            say("Error", f"{error.filename or 'A file'}: {reason}. Check the path and its permissions.")
         sys.exit(1)
     finally:
         signal.signal(signal.SIGTERM, usual)

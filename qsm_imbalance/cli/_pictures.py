@@ -11,6 +11,7 @@ from .._options import values_of
 from .._version import __version__
 from ..analysis._scores import pooling_warning
 from ..inputs._fitting import scan_beside, with_radii_from_scan
+from ..inputs._segmenting import segmented
 from ..pipeline._layers import kept_tree
 from ..pipeline._step import Call
 from ..pipeline.steps._pictures import ReportOptions
@@ -132,7 +133,7 @@ def view(paths: Paths, reading: Choosing, colors: ColorOptions) -> int:
             tree.info.source if tree.info.route == "scan" and not reading.tree_field else None
         )
         shown = with_radii_from_scan(tree, reading) if reading.scan and not tree.info.has_volume else tree
-        view(shown, scan_beside(scan, reading).xyz if scan else None, **values_of(colors))
+        view(shown, scan_beside(tree, scan, reading).xyz if scan else None, **values_of(colors))
     return batch.status
 
 
@@ -155,5 +156,7 @@ def paint(
     with Batch([model or str(path)], reading) as batch:
         batch.output(output)
         if trees := list(batch.trees()):
+            if not model and any(tree.info.measures.get("scan_foliage") for tree in trees):
+                options["labels"] = segmented(path, reading)
             say("Wrote", f"{paint_scan(trees, path, output, **options)}, from {counted(len(trees), 'tree')}")
     return batch.status

@@ -5,7 +5,8 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from contextvars import ContextVar
+from typing import Any, Protocol
 
 import click
 
@@ -17,12 +18,26 @@ _COLORS = {"Error": "red", "Warning": "yellow", "Repaired": "yellow", "Skipped":
 _MOST_MESSAGES = 12
 
 
+class Front(Protocol):
+    """Takes the messages and the progress in the terminal's place."""
+
+    def say(self, kind: str, message: str) -> None: ...
+
+    def progress(self, done: int, total: int) -> None: ...
+
+
+other_front = ContextVar[Front | None]("other_front", default=None)
+
+
 def printable(text: str) -> str:
     """A name in a file must not be able to steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
 def say(kind: str, message: str) -> None:
+    if front := other_front.get():
+        front.say(kind, printable(message))
+        return
     click.echo(f"{click.style(kind + ':', fg=_COLORS.get(kind), bold=True)} {printable(message)}", err=True)
 
 
@@ -94,8 +109,8 @@ def print_scores(rows: Sequence[Row], joined: Sequence[str] = ()) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
     """A bar, if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield None
+    if (front := other_front.get()) or not sys.stderr.isatty():
+        yield front.progress if front else None
         return
     from rich import progress
     from rich.console import Console

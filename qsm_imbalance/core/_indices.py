@@ -31,8 +31,12 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
             "A harmonized tree keeps the external imbalance of the model as read. "
             "Give growth_axis when reading it, or score the original tree."
         )
-    loads = Loads.of(tree)
-    means = edge_means(tree, loads)
+    row = score_row(tree, Loads.of(tree), axis)
+    return row if combined is None else row | _combined(row, combined)
+
+
+def score_row(tree: Tree, loads: Loads, axis: Floats) -> Row:
+    info, means = tree.info, edge_means(tree, loads)
     row: Row = dict.fromkeys(SCORE_COLUMNS)
     for suffix, weights in (("w", tree.weight), ("l", tree._counted_length)):
         total = weights.sum()
@@ -46,7 +50,7 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
     ]:
         row |= {f"{name}_{end}": None for name in stale for end in ("low", "high")}
         info = info.warned("Intervals hold for the tree as fitted, so those of changed scores are left out.")
-    row |= {
+    return row | {
         "n_edges": len(tree) - 1,
         "growth_axis": " ".join(f"{component + 0.0:.12g}" for component in axis),
         "detached_volume": info.detached_volume if info.has_volume else None,
@@ -54,7 +58,6 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
         "warnings": info.warnings_text,
         "error": "",
     }
-    return row if combined is None else row | _combined(row, combined)
 
 
 def whole_tree_columns(tree: Tree, loads: Loads, axis: Floats) -> dict[str, float | None]:

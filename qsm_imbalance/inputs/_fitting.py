@@ -6,17 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from .._axes import unit_axis
+from .._axes import refuse_degrees, unit_axis
 from .._errors import InputError, blaming
 from .._types import Floats
 from ..clouds._cloud import CloudOptions
 from ..clouds._selection import Selection
 from ..core._indices import score
+from ..core._prune import prune
 from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
 from ..readers._graph import root_nearest
 from ..readers._rooting import other_up_axis
 from ..scan import Scan
+from ..scans._wood_options import WoodOptions
 from ..tree import Tree
 from ._options import ReadOptions, SkeletonizeOptions
 from ._route import (
@@ -28,18 +30,23 @@ _MOST_SLENDER = 1_000  # size over the radius of the typical wood, beyond that o
 
 
 def modeled(scan: Scan, options: SkeletonizeOptions) -> Tree:
-    """The whole way from one tree's points: the fit, its grade, and its intervals if they are wanted."""
+    """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
     from ..analysis._grades import graded
     from ..analysis._intervals import with_intervals
-    from ..skeleton._skeletonize import fit_tree
+    from ..scans._foliage import without_foliage
+    from ..skeleton._in_leaf import fit_wood
 
-    def fit(points: Scan) -> Tree:
-        return fit_tree(points, options)
+    def pruned(tree: Tree) -> Tree:
+        return tree if options.min_diameter is None else prune(tree, options.min_diameter)
 
-    tree = graded(fit(scan), scan)
+    wood = without_foliage(scan, options)
+    tree = graded(fit_wood(wood, options, WoodOptions(foliage="keep")), wood)
+    if len(wood) < len(scan):
+        tree = tree._with_info(tree.info.with_leaves(scan.xyz[~np.isin(scan.rows, wood.rows)]))
+    tree = pruned(tree)
     if not options.intervals:
         return tree
-    tree = with_intervals(tree, scan, fit)
+    tree = with_intervals(tree, scan, lambda points: pruned(fit_wood(points, options, options)))
     row = score(tree)
     return tree._with_info(
         replace(tree.info, as_fitted={name: row[name] for name in row if f"{name}_low" in row})
@@ -48,7 +55,7 @@ def modeled(scan: Scan, options: SkeletonizeOptions) -> Tree:
 
 def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     sample = options.unplaced(scan.xyz[:: len(scan) // 20_000 + 1])
-    _refuse_degrees(sample)
+    refuse_degrees(sample)
     doubts = list(_coarse_scan(sample))
     try:
         tree = modeled(replace(scan, info=scan.info.warned(*route.doubts)), options)
@@ -70,6 +77,7 @@ def linked(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     from ..skeleton._centerline import link_points
 
     xyz, as_given, radius, root = scan.xyz, options.unplaced(scan.xyz), None, None
+    refuse_degrees(as_given)
     if route.size is not None:
         radius = route.size.radii(scan[route.size.name], options.meters)
         Places("point", np.arange(1, len(xyz) + 1)).require_finite("radius", radius, negative=False)
@@ -86,28 +94,19 @@ def linked(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     return tree._with_info(tree.info.warned(*doubts))
 
 
-def scan_beside(path: str | Path, options: CloudOptions) -> Scan:
+def scan_beside(tree: Tree, path: str | Path, options: CloudOptions) -> Scan:
     """The scan that belongs to a model. The options that describe the model's own file are left out."""
     with blaming(str(path)):
-        return Selection.of(
-            Path(path).expanduser(), options, format=None, columns=None, tree_field=None
-        ).scan()
+        selection = Selection.of(Path(path).expanduser(), options, format=None, columns=None, tree_field=None)
+        return selection.beside(tree.xyz).scan()
 
 
 def with_radii_from_scan(tree: Tree, options: ReadOptions) -> Tree:
     """The tree, already in meters with z up, with radii measured in `options.scan`."""
+    from ..scans._foliage import without_foliage
     from ..skeleton._measuring import fit_radii
 
-    return fit_radii(tree, scan_beside(options.scan or "", options))
-
-
-def _refuse_degrees(xyz: Floats) -> None:
-    width, height = np.ptp(xyz[:, :2], axis=0).max(), np.ptp(xyz[:, 2])
-    if 0 < width < height / 2_000 and np.abs(xyz[:, :2]).max() <= 360:
-        raise InputError(
-            f"its points span {width:.2g} in x and y but {height:.3g} in z, so they seem to be in "
-            "degrees. Project them to meters first, for example to UTM."
-        )
+    return fit_radii(tree, without_foliage(scan_beside(tree, options.scan or "", options), options))
 
 
 def _coarse_scan(xyz: Floats) -> Iterator[str]:

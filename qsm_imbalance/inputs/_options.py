@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from .._errors import require_choice
 from ..analysis._trust_options import IntervalOptions
 from ..clouds._cloud import CloudOptions
+from ..core._prune import PruneOptions
 from ..readers._reader import ModelOptions
 from ..scans._plot_options import PlotOptions
+from ..scans._wood_options import WoodOptions
 from ..skeleton._options import FitOptions
 from ._formats import (
     format_summaries,
@@ -14,7 +16,7 @@ from ._formats import (
 
 
 @dataclass(frozen=True, kw_only=True)
-class SkeletonizeOptions(IntervalOptions, FitOptions):
+class SkeletonizeOptions(IntervalOptions, PruneOptions, WoodOptions, FitOptions):
     """From the points of one tree to that tree."""
 
 

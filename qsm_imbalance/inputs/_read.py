@@ -53,6 +53,16 @@ def read_scan(source: StrPath | Any, **options: Any) -> Scan:
     return replace(scan, info=replace(scan.info, source=name_of(source) if selection.path else ""))
 
 
+def classify_wood(points: Any) -> Scan:
+    """The scan with the field `wood`: 1 for wood, and 0 for foliage and ground, from geometry alone.
+
+    A tree that is not in leaf keeps every twig. The trees of a plot with `treeID` are judged one by one.
+    """
+    from ..scans._wood import with_wood
+
+    return with_wood(as_scan(points))
+
+
 @takes(SkeletonizeOptions)
 def skeletonize(points: Any, **options: Any) -> Tree:
     """One connected tree of cylinders from the scan of one tree, the same on every run.

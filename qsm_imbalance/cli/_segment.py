@@ -1,0 +1,56 @@
+"""The command that writes a scan with its labels."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from .._errors import InputError, NotATreeError, UsageError, counted
+from .._options import values_of
+from ..inputs._options import ReadOptions
+from ..inputs._segmenting import segmented
+from ..scan import TREE_ID
+from ..writers._paint_formats import scan_writer
+from ..writers._paint_labels import write_scan
+from ..writers._scene import ShiftOptions
+from ._batch import PLACEHOLDER, Batch, Reading, per_tree
+from ._flags import Argument, Flag
+from ._terminal import progress_bar, say
+
+
+def segment(
+    paths: Annotated[list[str], Argument(metavar="SCAN...", help="Scans of trees or of plots.")],
+    output: Annotated[
+        str, Flag("--output", "-o", metavar="OUT", help="A .laz, .las, .ply or .bin; for several a folder/.")
+    ],
+    reading: Reading,
+    shifting: ShiftOptions,
+) -> int:
+    """Write a scan again with its ground, trees and wood labeled, to look at and correct in CloudCompare.
+
+    It gains the fields classification, height_above_ground, treeID and wood. The other commands take such a
+    file by its labels.
+    """
+    output, status = per_tree(output, ".laz"), 0
+    scan_writer(Path(output))
+    with Batch(paths, reading) as batch, progress_bar() as progress:
+        if len(batch.files) > 1 and PLACEHOLDER not in output:
+            raise UsageError("There are several scans. For a file for each, give a folder/ as the output.")
+        targets = [batch.output(Path(output.replace(PLACEHOLDER, file.name))) for file in batch.files]
+        for done, (file, target) in enumerate(zip(batch.files, targets, strict=True)):
+            if progress:
+                progress(done, len(targets))
+            try:
+                scan = segmented(file.path, ReadOptions(**values_of(reading, ReadOptions)))
+            except InputError as error:
+                is_skipped = file.gathered and isinstance(error, NotATreeError)
+                say("Skipped" if is_skipped else "Error", error.text)
+                status |= not is_skipped
+                continue
+            for message in scan.info.warnings:
+                batch.warn(message, file.name)
+            if scan.info.repairs:
+                say("Repaired", f"{file.name}: {scan.info.repairs_text}.")
+            trees = counted(np.count_nonzero(np.unique(scan[TREE_ID])), "tree")
+            say("Wrote", f"{write_scan(scan, target, **values_of(shifting))}, with {trees}")
+    return status
