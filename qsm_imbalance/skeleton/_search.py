@@ -13,9 +13,10 @@ from .._vectors import cross_frames, dot, least_of_each, norm, sums
 from ..scans._preparation import too_sparse
 from ..scans._thinning import NEIGHBORS, Neighbors, thin
 from ._assembly import hinged
-from ._base import stem_first
+from ._base import Foot, stem_first, true_foot
+from ._belonging import clusters
 from ._fitting import assign, coverage, cylinders, fit, fit_ends
-from ._mending import bark, cut_at_kinks, joined, pruned, slimmed
+from ._mending import bark, cut_at_kinks, is_round, joined, pruned, slimmed
 from ._strands import Strands
 
 _COARSER = (9, 3)  # the steps of the first traces, which look for thick wood
@@ -23,22 +24,16 @@ _FINER = 0.6  # the step of the last traces, which look for short twigs
 _TRIPLES = np.random.default_rng(0).random((40, 3))
 
 
-def find_strands(cloud: Neighbors, step: float) -> Strands:
+def find_strands(cloud: Neighbors, step: float, foot: Foot | None = None) -> Strands:
     """Fitted strands with edges about `step` long, the stem's base being node 0."""
+    strands, foot = (_sketched(cloud, foot, step)[0], foot) if foot else _sketched_from_base(cloud, step)
 
     def refined(strands: Strands) -> Strands:
-        return slimmed(*_fitted(stem_first(_some(strands)), cloud.xyz, step), step)
+        return slimmed(*_fitted(stem_first(_some(strands), foot), cloud.xyz, step), step)
 
-    # Seen from far below, the first slice of the stem is level.
-    height = cloud.xyz[:, 2]
-    source = np.median(cloud.xyz[height <= np.percentile(height, 1)], axis=0) - [0, 0, np.ptp(height) / 3]
-    strands = Strands.none()
-    for factor in _COARSER:
-        strands = _with_thick_wood(strands, cloud.xyz, source, factor * step)
-    strands += trace(cloud.keep(_missed(strands, cloud.xyz, step)), source, step)
-    strands = refined(pruned(_some(strands), step))
+    strands = refined(strands)
     for _ in range(2):
-        strands += trace(cloud.keep(_missed(strands, cloud.xyz, step)), source, _FINER * step)
+        strands += trace(cloud.keep(_missed(strands, cloud.xyz, step)), foot, _FINER * step)
         strands = refined(pruned(strands, step))
         strands = refined(joined(_some(cut_at_kinks(pruned(strands, step))), step))
     strands, slack = hinged(refined(joined(_some(pruned(strands, step)), step)), step)
@@ -47,13 +42,34 @@ def find_strands(cloud: Neighbors, step: float) -> Strands:
     return slimmed(strands, coverage(strands, cloud.xyz, edge), step)
 
 
-def _with_thick_wood(strands: Strands, xyz: Floats, source: Floats, step: float) -> Strands:
+def _sketched_from_base(cloud: Neighbors, step: float) -> tuple[Strands, Foot]:
+    """Trace from the lowest points, and once more if the wood shows the base to be elsewhere."""
+    guess = Foot.lowest(cloud.xyz)
+    strands, seen = _sketched(cloud, guess, step)
+    cluster = clusters(strands, step, guess.size)
+    held = np.bincount(cluster, strands.total(strands.support))
+    foot = true_foot(strands, is_round(strands, seen), (held / held.max())[cluster], cloud.xyz, guess.size)
+    if norm(foot.xyz - guess.xyz) > guess.size / 8:
+        strands = _sketched(cloud, foot, step)[0]
+    return strands, foot
+
+
+def _sketched(cloud: Neighbors, foot: Foot, step: float) -> tuple[Strands, Floats]:
+    """The first strands, thick wood before thin, and their coverage."""
+    strands = Strands.none()
+    for factor in _COARSER:
+        strands = _with_thick_wood(strands, cloud.xyz, foot, factor * step)
+    strands += trace(cloud.keep(_missed(strands, cloud.xyz, step)), foot, step)
+    return _fitted(_some(pruned(_some(strands), step)), cloud.xyz, step)
+
+
+def _with_thick_wood(strands: Strands, xyz: Floats, foot: Foot, step: float) -> Strands:
     """Add the clear tubes of a radius near `step` or more, whose thinner slices fall apart into arcs."""
     xyz = thin(xyz, np.zeros(3), step / 3)[0]
     missed = xyz[_missed(strands, xyz, step)]
     if len(missed) <= NEIGHBORS:
         return strands
-    traced = trace(Neighbors.of(missed), source, step)
+    traced = trace(Neighbors.of(missed), foot, step)
     found = strands + traced.keep((traced.total(traced.radius > 0.7 * step) > 1)[traced.strand])
     if len(found) == len(strands):
         return strands
@@ -90,11 +106,12 @@ def _some(strands: Strands) -> Strands:
     return strands
 
 
-def trace(cloud: Neighbors, source: Floats, step: float) -> Strands:
-    """Rough strands through every connected part of the cloud, each starting nearest to `source`."""
+def trace(cloud: Neighbors, foot: Foot, step: float) -> Strands:
+    """Rough strands through every connected part of the cloud, each starting nearest to the foot."""
     if not len(cloud.xyz):
         return Strands.none()
-    piece, parent = _slices(cloud, source, step)
+    # Seen from far below, the first slice of the stem is level.
+    piece, parent = _slices(cloud, foot.beneath(1 / 3), step)
     count = np.bincount(piece).astype(np.float64)
     order, starts = heaviest_paths(parent, count)
     piece = np.argsort(order)[piece]
