@@ -1,6 +1,6 @@
 """Thin and clean the scan of one tree, and refuse what cannot give a trustworthy one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,7 +11,7 @@ from .._info import Info
 from .._types import Floats
 from ..scan import Scan
 from ._ground import Ground, find_ground
-from ._thinning import Neighbors, center_and_size, finite, sample, thin, thin_evenly
+from ._thinning import Neighbors, center_and_size, sample, thin, thin_evenly
 
 _FIT_SAMPLE = 1_000_000
 FEWEST_POINTS = 300
@@ -31,14 +31,13 @@ class Prepared:
     size: float
     judged: Floats
     """The points as given, but for the ground, by which to judge the fit."""
+    outliers: int
     info: Info
 
 
 def prepare(scan: Scan, *, voxel: float | None, remove_outliers: bool, remove_ground: bool) -> Prepared:
-    xyz = finite(scan.xyz)
-    info = replace(scan.info, route="scan").repaired(
-        "points without coordinates removed", len(scan) - len(xyz)
-    )
+    """The scan's coordinates must all be finite."""
+    xyz, info = scan.xyz, scan.info
     require_points(len(xyz))
     center, size = center_and_size(xyz)
     means, counts = thin_evenly(xyz, center, size, voxel)
@@ -66,10 +65,10 @@ def prepare(scan: Scan, *, voxel: float | None, remove_outliers: bool, remove_gr
             means, counts = thin_evenly(xyz, center, size, voxel)
             require_points(len(means), " above the ground")
             cloud = Neighbors.of(means)
-    if remove_outliers:
-        info = info.repaired("outliers removed", counts[cloud.strays()].sum())
-        cloud = cloud.keep(~cloud.strays())
-    return Prepared(cloud, ground, center, size, sample(xyz, _FIT_SAMPLE), info)
+    strays = cloud.strays() & remove_outliers
+    outliers = int(counts[strays].sum())
+    info = info.repaired("outliers removed", outliers)
+    return Prepared(cloud.keep(~strays), ground, center, size, sample(xyz, _FIT_SAMPLE), outliers, info)
 
 
 def too_sparse(reason: str) -> InputError:
@@ -124,8 +123,22 @@ def separate_stems(xyz: Floats, height: Floats, spacing: float) -> int:
         is_stem = extent[2] > max(0.12 * top, *extent[:2]) and standing.query(foot)[0] < 0.04 * top
         if is_stem and all(np.linalg.norm(foot - other) > 0.12 * top for other in stems):
             stems.append(foot)
+    if len(stems) > 1 and _has_one_trunk(xyz):
+        return 1
     if len(stems) > 2:
         raise InputError(
             f"The cloud looks like a whole plot, not one tree: {len(stems)} stems stand apart. {_PLOT_ADVICE}"
         )
     return len(stems)
+
+
+def _has_one_trunk(xyz: Floats) -> bool:
+    """Whether one bare rod sticks out of the cloud, as from a tree on its side or upside down."""
+    size = float(np.ptp(xyz, axis=0).max())
+    for rise in np.concatenate([xyz.T, -xyz.T]):
+        end = xyz[rise < np.percentile(rise, 0.1) + size / 7]
+        if len(end) > max(20, len(xyz) / 50):
+            spread = np.linalg.eigvalsh(np.cov(end.T))
+            if spread[1] < spread[2] / 4 and spread[2] < (size / 14) ** 2:
+                return True
+    return False

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from .._graphs import pieces
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
-from .._vectors import sums
+from .._vectors import norm, sums
 
 NEIGHBORS = 8
 _MOST_POINTS = 500_000
 _VOXELS_ACROSS = 1000
-
-
-def finite(xyz: Floats) -> Floats:
-    return xyz if np.isfinite(xyz).all() else xyz[np.isfinite(xyz).all(axis=1)]
 
 
 def sample(xyz: Floats, most: int) -> Floats:
@@ -28,6 +25,35 @@ def center_and_size(xyz: Floats) -> tuple[Floats, float]:
     """The middle and the largest extent of the cloud, both deaf to a few far strays."""
     low, middle, high = np.percentile(sample(xyz, 1_000_000), [0.1, 50, 99.9], axis=0)
     return middle, float((high - low).max())
+
+
+def remote(xyz: Floats, root: Floats | None = None) -> Mask:
+    """The points so far from the bulk that they would set the cloud's scale, as phantoms at the origin do.
+
+    The bulk is the largest part of the cloud, or the part nearest to `root`.
+    """
+    probes = np.unique(sample(xyz, 10_000), axis=0)
+    while True:
+        low, cell = probes.min(axis=0), float(np.ptp(probes, axis=0).max()) / 24 or 1.0
+        grid = ((probes - low) / cell).astype(np.int64)
+        _, first, member = np.unique(grid @ [1, 32, 1024], return_index=True, return_inverse=True)
+        part = pieces(KDTree(grid[first]).query_pairs(1.8, output_type="ndarray"), len(first))
+        weight = np.bincount(part) * np.bincount(part[member])
+        main = weight.argmax()
+        if root is not None:
+            rivals = np.flatnonzero(weight[part[member]] > weight.max() / 100)
+            main = part[member[rivals[norm(probes[rivals] - root).argmin()]]]
+        bulk = probes[part[member] == main]
+        margin = 0.6 * np.ptp(bulk, axis=0).max()
+        near = ((probes >= bulk.min(axis=0) - margin) & (probes <= bulk.max(axis=0) + margin)).all(axis=1)
+        kept = np.isin(part[member], part[member[near]])
+        if kept.all() or kept.sum() < 20:
+            break
+        probes = probes[kept]
+    if center_and_size(sample(xyz, 100_000))[1] <= 1.3 * 24 * cell:
+        return np.zeros(len(xyz), dtype=bool)
+    far: Mask = ((xyz < low - 6 * cell) | (xyz > probes.max(axis=0) + 6 * cell)).any(axis=1)
+    return far
 
 
 def thin_evenly(xyz: Floats, center: Floats, size: float, voxel: float | None) -> tuple[Floats, Floats]:

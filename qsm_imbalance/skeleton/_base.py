@@ -58,10 +58,9 @@ def true_foot(strands: Strands, round_: Mask, share: Floats, xyz: Floats, size: 
     tips, outward = strands.xyz[strands.ends], strands.outward(6)
     lowest = _cheapest_end(strands, tips[:, 2] / size)
     girth, sure = _end_girths(strands, round_, size)
-    girth[lowest] = max(girth[lowest], _bare_girth(xyz, tips[lowest], size))
     # A base is thick, belongs to much of the cloud, and faces away from it.
     facing = dot(tips - xyz.mean(axis=0), outward) / size
-    merit = np.log(girth) + 0.5 * np.log(share.repeat(2) + 0.01) + 0.5 * facing
+    merit = np.log(girth) + 0.4 * np.log(share.repeat(2) + 0.02) + 0.5 * facing
     rivals = np.flatnonzero(sure & (merit > merit[lowest] + 0.35))
     for butt in rivals[np.argsort(-merit[rivals])][:4].tolist():
         behind = tips - tips[butt]
@@ -72,20 +71,20 @@ def true_foot(strands: Strands, round_: Mask, share: Floats, xyz: Floats, size: 
         # The stem may go on beyond a hidden stretch.
         onward = in_line & (girth > 0.6 * girth[butt]) & (outward @ outward[butt] > 0.7)
         end = int(np.argmax(np.where(onward, depth, -np.inf)))
-        if _bare_girth(xyz, tips[end], size):
+        if 0 < _bare_girth(xyz, tips[end], size) < 1.2 * girth[end] + size / 300:
             return Foot(tips[end], -outward[end], size)
-    return Foot(tips[lowest], _UP, size)
+    lying = sure[lowest] and outward[lowest, 2] > -0.5
+    return Foot(tips[lowest], -outward[lowest] if lying else _UP, size)
 
 
 def _bare_girth(xyz: Floats, tip: Floats, size: float) -> float:
-    """The radius of the points around `tip` if they are a rod that ends there, or else 0."""
+    """The radius of the points around `tip` if they are a bare rod, or else 0."""
     near = xyz[norm(xyz - tip) < size / 7] - tip
     if len(near) < 20:
         return 0.0
-    middle = np.median(near, axis=0)
-    spread = (near - middle) @ np.linalg.eigh(np.cov(near.T))[1]
+    spread = (near - np.median(near, axis=0)) @ np.linalg.eigh(np.cov(near.T))[1]
     girth, bulk = np.percentile(norm(spread[:, :2]), [50, 70])
-    return float(girth) if bulk < size / 25 and norm(middle) > size / 40 else 0.0
+    return float(girth) if bulk < size / 25 else 0.0
 
 
 def _end_girths(strands: Strands, round_: Mask, size: float) -> tuple[Floats, Mask]:

@@ -7,20 +7,22 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .._errors import InputError, UsageError
-from .._graphs import shortest_paths
-from .._types import Floats, Ints
-from .._vectors import cone_radius, norm
+from .._graphs import pieces, shortest_paths
+from .._types import Floats, Ints, Mask
+from .._vectors import angle, cone_radius, norm, unit
 from ..core._pipe_model import pipe_model
 from ..scan import Scan
-from ..scans._thinning import Neighbors, center_and_size, sample
+from ..scans._thinning import Neighbors, center_and_size, remote, sample
 from ..tree import Tree
 from ._assembly import assemble
+from ._base import Foot
 from ._linking import Lines, jitter_and_bend, linked, smoothed, with_true_forks
 from ._search import find_strands
 
 _BLURRED = 0.17  # the median turn from point to point, in radians, beyond which jitter may hide the lines
 _GAP = 5  # times the median link
 _MOST_GAPS = 0.02  # for each point
+_FEWEST_FOR_STRAYS = 100
 _MOST_SKELETON_POINTS = 2_000_000
 
 
@@ -41,6 +43,8 @@ def link_points(scan: Scan, radius: ArrayLike | None = None, *, root: ArrayLike 
     info = replace(scan.info, route="skeleton points")
     info = info.repaired("points without coordinates removed", len(given) - len(usable))
     info = info.repaired("duplicate points removed", len(usable) - len(rows))
+    stray = _strays(given[rows], None if root is None else _position(root))
+    rows, info = rows[~stray], info.repaired("stray points removed", stray.sum())
     radii = None if radius is None else _radii(radius, len(given), rows)
     origin = given[rows[0]]
     xyz = given[rows] - origin
@@ -73,9 +77,27 @@ def link_points(scan: Scan, radius: ArrayLike | None = None, *, root: ArrayLike 
     return Tree(nodes, parent, radius=_edge_radii(radii[source], parent), info=info)
 
 
+def _strays(xyz: Floats, root: Floats | None) -> Mask:
+    """A few points far from all the lines, unless they go on where a line ends or are the given root."""
+    if len(xyz) < _FEWEST_FOR_STRAYS:
+        return np.zeros(len(xyz), dtype=bool)
+    distance, near = map(np.asarray, KDTree(xyz).query(xyz, range(2, 8)))
+    point, rank = np.nonzero(distance < _GAP * np.percentile(distance[:, 1], 98))
+    part = pieces(np.column_stack([point, near[point, rank]]), len(xyz))
+    stray: Mask = np.bincount(part)[part] <= 3
+    if not 0 < stray.mean() < _MOST_GAPS:
+        return np.zeros(len(xyz), dtype=bool)
+    lines = xyz[~stray]
+    gap, end = map(np.asarray, KDTree(lines).query(xyz[stray]))
+    end = np.flatnonzero(~stray)[end]
+    onward = angle(unit(xyz[stray] - xyz[end]), unit(xyz[end] - xyz[near[end, 1]])) < 0.25
+    stray[stray] = ~onward | (gap > np.ptp(lines, axis=0).max())
+    return stray if root is None else stray & (part != part[_root_node(xyz, root)])
+
+
 def _fitted(xyz: Floats, base: Floats | None, step: float) -> tuple[Floats, Ints, int]:
     """Lines blurred by jitter are a scan of very thin wood."""
-    strands = find_strands(Neighbors.of(xyz), step)
+    strands = find_strands(Neighbors.of(xyz), step, Foot.lowest(xyz))
     everywhere = np.ones(len(strands.xyz))
     skeleton = assemble(strands, everywhere < 0, everywhere, step, drop_scraps=False)
     nodes, parent = skeleton.at_nodes(strands.xyz), skeleton.parent
@@ -123,6 +145,7 @@ def lie_on_lines(xyz: Floats) -> bool:
     """Whether the points are center lines: a scan shows its stem as a surface, and a skeleton as a line."""
     if not 5 <= len(xyz) <= _MOST_SKELETON_POINTS:
         return False
+    xyz = xyz[~remote(xyz)]
     center, size = center_and_size(xyz)
     xyz = np.unique(sample(xyz, 100_000) - center, axis=0)
     if len(xyz) < 5:

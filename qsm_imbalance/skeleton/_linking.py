@@ -47,7 +47,10 @@ class Lines:
             blocks = []
             for start in range(0, len(xyz), _BLOCK):
                 rows = slice(start, start + _BLOCK)
-                toward, size = unit(xyz[near[rows]] - xyz[rows, None]), np.log(distance[rows])
+                toward, size = (
+                    unit(xyz[near[rows]] - xyz[rows, None]),
+                    np.log(np.maximum(distance[rows], 1e-150)),
+                )
                 turn = np.sqrt(np.maximum(2 + 2 * toward @ toward.transpose(0, 2, 1), 0))
                 stretch = np.abs(size[:, :, None] - size[:, None])
                 cost = _misfit(turn, stretch, usual) + reach[rows, :, None] + reach[rows, None]

@@ -49,7 +49,7 @@ def _sketched_from_base(cloud: Neighbors, step: float) -> tuple[Strands, Foot]:
     cluster = clusters(strands, step, guess.size)
     held = np.bincount(cluster, strands.total(strands.support))
     foot = true_foot(strands, is_round(strands, seen), (held / held.max())[cluster], cloud.xyz, guess.size)
-    if norm(foot.xyz - guess.xyz) > guess.size / 8:
+    if norm(foot.xyz - guess.xyz) > guess.size / 8 or foot.up @ guess.up < 0.5:
         strands = _sketched(cloud, foot, step)[0]
     return strands, foot
 

@@ -135,7 +135,7 @@ def test_the_voxel_sets_the_detail():
 def test_two_trees_bring_a_warning_and_more_are_refused():
     points = scanned()[1][::4]
     stand = [points + np.array([x, y, 0]) for x in (0, 4) for y in (0, 4)]
-    assert "Two stems" in skeletonize(np.vstack(stand[:2])).info.warnings[0]
+    assert "two trees" in skeletonize(np.vstack(stand[:2])).info.warnings_text
     with pytest.raises(InputError, match=r"4 stems stand apart.*tree_field=.*where="):
         skeletonize(np.vstack(stand))
 
