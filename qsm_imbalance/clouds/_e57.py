@@ -62,7 +62,7 @@ class E57Cloud(Cloud):
                 ]
                 for run in self._runs(file, station["points"], stored):
                     xyz = _positions(run, axes)
-                    valid = xyz.any(axis=1) & (run.get(state, 0) == 0)
+                    valid = np.asarray(xyz.any(axis=1) & (run.get(state, 0) == 0))
                     invalid += int(np.count_nonzero(~valid))
                     fields = {"station": np.full(len(xyz), number, dtype=np.int32)}
                     fields |= {

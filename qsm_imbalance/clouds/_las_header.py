@@ -126,8 +126,8 @@ def _parsed(fixed: bytes, minor: int, fields: bytes) -> Any:
     return header
 
 
-def _ascii(text: bytes) -> bytes:
-    return re.sub(rb"[^ -~]", b"_", text.partition(b"\0")[0])
+def _ascii(text: bytes | bytearray) -> bytes:
+    return re.sub(rb"[^ -~]", b"_", bytes(text).partition(b"\0")[0])
 
 
 def _chain(data: Bytes, position: int, count: int, end: int, layout: str = _RECORD) -> Iterator[_Record]:

@@ -19,6 +19,7 @@ _UNCHUNKED = 1
 # The items of LAZ by type: their size in a point, and the layers that version 1.4 stores them in.
 _ITEMS = {6: (20, 0), 7: (8, 0), 8: (6, 0), 9: (29, 0), 10: (30, 9), 11: (6, 1), 12: (8, 2), 13: (29, 1)}
 _LAYERED_BYTES = 14
+_EMPTY_TABLE = struct.pack("<qII", 8, 0, 0)
 _SAMPLE = 1_000
 
 
@@ -27,13 +28,14 @@ class StoredPoints:
 
     def __init__(self, data: Bytes, stored: Stored) -> None:
         self._stored, self._size, self._count = stored, stored.point_size, stored.count
-        self._table: int | None = None
+        self._end: int | None = None
         """Where compressed points end, if only reading them can tell how many they are."""
+        self._has_table = True
         if stored.compression is None:
             self._count = self._count_plain(data)
         else:
             self._check_compressed(data, stored.compression)
-        require_within_limit(self._count if self._table is None else 0)
+        require_within_limit(self._count if self._end is None else 0)
         self._report(self._count)
 
     def runs(self, file: IO[bytes], step: int) -> Iterator[bytes | bytearray]:
@@ -116,12 +118,16 @@ class StoredPoints:
             return
         (table,) = data.at(start, "q")
         (table,) = data.at(data.size - 8, "q") if table <= start else (table,)  # as lazrs does
-        if table > start and data.at(table + 4, "I")[0] > data.size // self._size + 1:
-            raise damaged("its table of chunks does not fit it")
+        is_there = start < table <= data.size - 8
+        if not is_there or data.at(table + 4, "I")[0] > data.size // self._size + 1:
+            if chunk_size in _VARIABLE:
+                raise damaged("its table of chunks does not fit it")
+            self._stored.fault("its table of compressed chunks is lost, so other programs may refuse it")
+            self._has_table, table = False, table if table <= data.size else 0
         if layers:
             self._count = self._count_layered(data, layers, chunk_size, table)
         elif table > start + 8:
-            self._table = table
+            self._end = table
 
     def _count_layered(self, data: Bytes, layers: int, chunk_size: int, table: int) -> int:
         """Each chunk says how many points it holds."""
@@ -137,8 +143,11 @@ class StoredPoints:
             done += points
         return done if has_table else claimed
 
+    def _from_the_start(self, file: IO[bytes]) -> "_Compressed":
+        return _Compressed(file, self._stored, self._end, has_table=self._has_table)
+
     def _decompressed(self, file: IO[bytes], step: int) -> Iterator[bytearray]:
-        stream = _Compressed(file, self._stored, self._table)
+        stream = self._from_the_start(file)
         done, run = 0, bytearray()
         try:
             while done < self._count:
@@ -147,12 +156,12 @@ class StoredPoints:
                 require_within_limit(done)
                 yield run
         except lazrs.LazrsError:
-            if self._table is None:
+            if self._end is None:
                 raise
-            stream = _Compressed(file, self._stored, self._table)
+            stream = self._from_the_start(file)
             for skipped in range(0, done, step):
                 stream.take(min(step, done - skipped))
-        if self._table is None:
+        if self._end is None:
             return
         rest = stream.one_by_one()
         while more := bytearray().join(islice(rest, step)):
@@ -170,11 +179,12 @@ class StoredPoints:
 
 
 class _Compressed:
-    def __init__(self, file: IO[bytes], stored: Stored, end: int | None) -> None:
-        self._size, self._stream = stored.point_size, _Stream(file)
-        file.seek(stored.start)
+    def __init__(self, file: IO[bytes], stored: Stored, end: int | None, *, has_table: bool) -> None:
+        # The decompressor starts by reading the table, though chunks of one size need none.
+        self._size, self._stream = stored.point_size, _Stream(file if has_table else io.BytesIO(_EMPTY_TABLE))
+        file.seek(stored.start + 8 * (not has_table))
         self._decompressor = lazrs.LasZipDecompressor(self._stream, stored.compression)
-        self._stream.end = end  # only now that the table of chunks, which lies beyond, has been read
+        self._stream.file, self._stream.end = file, end
 
     @property
     def is_spent(self) -> bool:

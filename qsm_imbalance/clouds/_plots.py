@@ -69,9 +69,6 @@ def rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
     return trees, 0
 
 
-_rows_by_tree = rows_by_tree
-
-
 def _are_measurements(name: str, values: NDArray[Any], counts: Ints) -> bool:
     """Ids with fractions, such as lidR's GPS times, each name many points and come in no regular steps."""
     if values.dtype.kind != "f" or not (values % 1).any():
@@ -92,7 +89,7 @@ def _has_id(ids: NDArray[Any], no_data: float | None) -> Mask:
             # lidR packs a tree's position into the bits of a double, which can come out as any number.
             known: Mask = np.isfinite(ids) & ~((ids < 0) & (ids > -1e15) & (ids == np.floor(ids)))
             size = np.abs(ids)
-            known &= ~np.isin(size, [*map(float, _NO_DATA), *_NO_DATA_FLOATS])
+            known &= ~np.isin(size, np.array([*_NO_DATA, *_NO_DATA_FLOATS], dtype=float))
             if len(np.unique(size[known & (size >= 1e18)])) == 1:  # such as 1e30, which stands for none
                 known &= size < 1e18
         else:

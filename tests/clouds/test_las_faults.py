@@ -72,8 +72,21 @@ def test_a_table_of_chunks_that_is_found_from_the_end_is_checked_too(tmp_path, s
     (start,) = struct.unpack_from("<I", data := path.read_bytes(), 96)
     path.write_bytes(data + data[start : start + 8])
     assert_read(patched(path, start, "q", stated), "")
-    with pytest.raises(qi.InputError, match="table of chunks"):
-        qi.read_scan(patched(path, struct.unpack_from("<q", data, start)[0] + 4, "I", 2**32 - 1))
+    assert_read(patched(path, struct.unpack_from("<q", data, start)[0] + 4, "I", 2**32 - 1), "chunks is lost")
+
+
+@pytest.mark.parametrize("point_format", [0, 6])
+@pytest.mark.parametrize("stated", [None, -1, 2**40])
+def test_a_lost_table_of_chunks_costs_no_points(tmp_path, point_format, stated):
+    points = np.random.default_rng(0).random((50_100, 3)).round(4)
+    path = las(tmp_path / "a.laz", points, point_format=point_format)
+    (start,) = struct.unpack_from("<I", data := path.read_bytes(), 96)
+    (table,) = struct.unpack_from("<q", data, start)
+    path.write_bytes(data[:table])
+    assert_read(patched(path, start, "q", stated or table), "chunks is lost", points)
+    path.write_bytes(path.read_bytes()[:-1])
+    with pytest.raises(qi.InputError, match="cut off"):
+        qi.read_scan(path)
 
 
 def test_a_compressed_item_of_the_wrong_size_never_reaches_the_decompressor(tmp_path, capfd):
