@@ -4,6 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..._options import Options, option, values_of
+from ...clouds._cloud import CloudOptions
+from ...clouds._plots import Part
+from ...clouds._selection import Selection
+from ...inputs._read import classify_wood
+from ...scans._wood_options import WOOD
 from ...writers._figure import FigureOptions, scores_figure, tree_figure
 from ...writers._mesh import MeshOptions, write_mesh
 from ...writers._paint import PaintOptions, paint_scan
@@ -63,7 +68,13 @@ def _paint(item: Item, options: _PaintedScans) -> None:
         return
     path = item.path(f"{options.folder}/{item.row['tree_id']}.{options.format}")
     placing = {name: origin.options[name] for name in ("units", "up")}
-    paint_scan(item.tree, item._points or origin.path, path, **placing, **values_of(options, PaintOptions))
+    points, labels = item._points or origin.path, []
+    if item.tree.info.measures.get("scan_foliage"):
+        scan = Selection.of(points, CloudOptions(**(placing if item._points else origin.options))).scan()
+        if WOOD not in scan.fields:
+            rows = item._points.rows[scan.rows] if isinstance(item._points, Part) else scan.rows
+            labels.append(classify_wood(replace(scan, rows=rows)))
+    paint_scan(item.tree, points, path, labels=labels, **placing, **values_of(options, PaintOptions))
 
 
 def _draw_tree(item: Item, options: _Figures) -> None:
