@@ -135,14 +135,8 @@ def refuse_double(source: Source) -> None:
     """Stops at files that can be read, but that in a folder would count their tree twice."""
     if source.path.name.lower().endswith(".centres.ply"):
         raise NotATreeError("these are TreeGraph's nodes without their links. Its model is the JSON file.")
-    if is_node_results(source):
+    if source._layout and {"subtreeweight", "edgealpha"} <= set(plain_names(source._layout.header)):
         raise NotATreeError("this is a table of results by node. To score it again, name it on its own.")
-
-
-def is_node_results(source: Source) -> bool:
-    return source._layout is not None and {"subtreeweight", "edgealpha"} <= set(
-        plain_names(source._layout.header)
-    )
 
 
 def why_unread(source: Source) -> InputError:

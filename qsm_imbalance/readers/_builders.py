@@ -1,5 +1,6 @@
 """From the nodes or the cylinders of any format to a tree."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from ._reader import ModelOptions
 
 # A start this near to the parent's end, in parent radii, is at that end but for rounding.
 _ROUNDING_GAP = 0.05
+_WIDEST_IN_DEGREES = 0.01  # about a kilometer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +42,7 @@ def tree_from_nodes(nodes: Nodes, options: ModelOptions, info: Info) -> Tree:
     if len(parent) == 1:
         raise InputError("it holds a root and nothing else, so there is no tree to score. Export it again.")
     places.require_finite("position", nodes.xyz)
-    refuse_degrees(nodes.xyz)
+    _require_lengths(nodes.xyz)
     link = np.zeros(len(parent), dtype=bool) if nodes.link is None else nodes.link & (parent >= 0)
     is_wood = (parent >= 0) & ~link
     length = np.linalg.norm(nodes.xyz - nodes.xyz[parent], axis=1) * is_wood
@@ -80,6 +82,12 @@ def tree_from_nodes(nodes: Nodes, options: ModelOptions, info: Info) -> Tree:
     ).joined(options.detached, info, count_links="axis" not in (info.links, options.links))
 
 
+def _require_lengths(xyz: Floats) -> None:
+    """Two points clear nearly every tree of being in degrees."""
+    if math.dist(xyz[0, :2], xyz[-1, :2]) < _WIDEST_IN_DEGREES:
+        refuse_degrees(xyz)
+
+
 def ends_along_axes(
     start: Floats, axis: Floats, length: Floats, places: Places, info: Info
 ) -> tuple[Floats, Info]:
@@ -99,7 +107,7 @@ def tree_from_cylinders(cylinders: Cylinders, options: ModelOptions, info: Info)
     hierarchy, start = cylinders.hierarchy, cylinders.start
     hierarchy.places.require_finite("start", start)
     hierarchy.places.require_finite("end", cylinders.end)
-    refuse_degrees(start)
+    _require_lengths(start)
     length = norm(cylinders.end - start) if cylinders.length is None else cylinders.length
     radius = cylinders.radius
     if radius is None:

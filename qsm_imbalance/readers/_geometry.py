@@ -8,15 +8,15 @@ from .._errors import counted
 from .._info import Info
 from .._topology import Topology
 from .._types import Columns, Floats, Ints, Mask
-from .._vectors import norm
+from .._vectors import dot, norm
 from ._forest import Hierarchy
 
 RELINKED = "parents taken from where cylinders touch"
 _TOUCH = 0.01  # of the mean length, which leaves room for ends that were computed from rounded axes
 _SEAMLESS = 0.8
 """A model in which this share of the cylinders touch was built without gaps. Real TreeQSM has up to 0.5."""
-_SAMPLE = 300
-_WIDEST_GAPS = 8
+_SAMPLE = 100
+_FEWEST_LOOKS, _PAIRS_AT_A_GLANCE = 4, 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +36,9 @@ class Cylinders:
 
     def from_parent(self, points: Floats, rows: Ints | slice = slice(None)) -> Floats:
         """How far these rows' points are from the nearer end of their parents."""
-        above = self.hierarchy.parent[rows]
-        to_start, to_end = (points[rows] - ends.take(above, axis=0) for ends in (self.start, self.end))
-        return np.minimum(norm(to_start), norm(to_end))
+        above, own = self.hierarchy.parent[rows], points[rows]
+        to_start, to_end = own - self.start.take(above, axis=0), own - self.end.take(above, axis=0)
+        return np.sqrt(np.minimum(dot(to_start, to_start), dot(to_end, to_end)))
 
 
 def as_they_lie(cylinders: Cylinders, length: Floats, info: Info) -> tuple[Cylinders, Info]:
@@ -54,8 +54,8 @@ def as_they_lie(cylinders: Cylinders, length: Floats, info: Info) -> tuple[Cylin
             cylinders = replace(cylinders, start=np.where(turn, end, start), end=np.where(turn, start, end))
             info = info.repaired("cylinders that pointed inward turned", int(backward.sum()))
             gap = cylinders.from_parent(cylinders.start) * (parent >= 0)
-        is_suspect |= 2 * np.sum(gap[sample] > length[sample] / 2) > len(sample)
-        is_suspect |= _widest_gaps_touch_others(cylinders, gap, tolerance)
+        is_suspect |= 2 * np.count_nonzero(gap[sample] > length[sample] / 2) > len(sample)
+        is_suspect |= _loose_ones_touch_others(cylinders, gap, tolerance)
     mended, noted = (
         _with_touching_parents(cylinders, length, tolerance, info) if is_suspect else (cylinders, info)
     )
@@ -67,9 +67,10 @@ def as_they_lie(cylinders: Cylinders, length: Floats, info: Info) -> tuple[Cylin
 def _other_unit(cylinders: Cylinders, length: Floats, sample: Ints) -> str | None:
     """Most children start one length from their parent's start. Side branches may start nearer."""
     above = cylinders.hierarchy.parent[sample]
-    reach, claimed = norm(cylinders.start[sample] - cylinders.start[above]), length[above]
-    most = max(0.9 * len(sample), 4)
-    if np.sum((reach > 0) & (reach < 0.4 * claimed)) < most and np.sum(reach > 2.8 * claimed) < most:
+    reach = norm(cylinders.start.take(sample, axis=0) - cylinders.start.take(above, axis=0))
+    claimed = length[above]
+    too_long, too_short = (reach > 0) & (reach < 0.4 * claimed), reach > 2.8 * claimed
+    if max(np.count_nonzero(too_long), np.count_nonzero(too_short)) < max(0.9 * len(sample), 4):
         return None
     return (
         f"Its cylinders are {np.median(claimed):.3g} long, but start {np.median(reach):.3g} from their "
@@ -82,8 +83,8 @@ def _backward(cylinders: Cylinders, gap: Floats, sample: Ints, tolerance: float)
     """In a model with gaps, all or none. In a seamless one, each cylinder shows its own direction."""
     parent = cylinders.hierarchy.parent
     inner, outer = gap[sample], cylinders.from_parent(cylinders.end, sample)
-    backward = np.full(len(parent), 2 * np.sum(2 * outer < inner) > len(sample))
-    if np.mean(np.minimum(inner, outer) <= tolerance) < _SEAMLESS:
+    backward = np.full(len(parent), 2 * np.count_nonzero(2 * outer < inner) > len(sample))
+    if np.count_nonzero(np.minimum(inner, outer) <= tolerance) < _SEAMLESS * len(sample):
         return backward
     loose = np.flatnonzero(gap > tolerance)
     backward[(gap <= tolerance) & (parent >= 0)] = False
@@ -96,18 +97,17 @@ def _backward(cylinders: Cylinders, gap: Floats, sample: Ints, tolerance: float)
     return backward
 
 
-def _widest_gaps_touch_others(cylinders: Cylinders, gap: Floats, tolerance: float) -> bool:
+def _loose_ones_touch_others(cylinders: Cylinders, gap: Floats, tolerance: float) -> bool:
     """A quick look, which spares sound models the search among all their cylinders."""
-    widest = np.argpartition(gap, -min(len(gap), _WIDEST_GAPS))[-_WIDEST_GAPS:]
-    widest = widest[gap[widest] > tolerance]
-    if not widest.size:
-        return False
-    ends = np.vstack([cylinders.end, cylinders.start[cylinders.hierarchy.parent < 0]])
-    heights = ends[:, 2].copy()
-    return any(
-        (norm(ends[np.abs(heights - start[2]) <= tolerance] - start) <= tolerance).any()
-        for start in cylinders.start[widest]
-    )
+    loose, most = np.flatnonzero(gap > tolerance), _FEWEST_LOOKS + _PAIRS_AT_A_GLANCE // len(gap)
+    if len(loose) > (1 - _SEAMLESS) * len(gap):  # gaps are usual here, so only the widest are telling
+        loose, most = np.flatnonzero(gap > gap.max() / 2), _FEWEST_LOOKS
+    starts = cylinders.start[loose[:: len(loose) // most + 1]]
+    base = int(cylinders.hierarchy.parent.argmin())
+    if (norm(starts - cylinders.start[base]) <= tolerance).any():
+        return True
+    start, end = np.nonzero(np.abs(starts[:, 2:] - cylinders.end[:, 2]) <= tolerance)
+    return bool((norm(starts[start] - cylinders.end[end]) <= tolerance).any())
 
 
 def _with_touching_parents(
@@ -169,6 +169,6 @@ def _nearest_other_end(cylinders: Cylinders, has_length: Mask) -> tuple[Floats, 
 def _on_parents_side(cylinders: Cylinders, reach: Floats | float) -> Mask:
     parent = cylinders.hierarchy.parent
     along, offset = (cylinders.end - cylinders.start)[parent], cylinders.start - cylinders.start[parent]
-    share = np.einsum("ij,ij->i", offset, along) / np.maximum(norm(along) ** 2, np.finfo(float).tiny)
+    share = dot(offset, along) / np.maximum(dot(along, along), np.finfo(float).tiny)
     beside: Mask = (share > 0) & (share < 1) & (norm(offset - along * share.clip(0, 1)[:, None]) <= reach)
     return beside

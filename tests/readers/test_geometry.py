@@ -99,6 +99,13 @@ def test_a_parent_that_does_not_touch_gives_way_to_the_cylinder_that_does(miscou
     assert "the stated parent does not end where it starts" in tree.info.warnings_text
 
 
+def test_a_wide_gap_elsewhere_does_not_hide_a_wrong_parent():
+    model = grown(2)
+    model["start"][-1, 2] += 30
+    tree = read(frame(model, parent=np.where(model["parent"] == 7, 2, model["parent"] + 1)))
+    assert_scores(tree, read(frame(model)))
+
+
 def test_wrong_parents_among_gaps_get_a_warning():
     model = grown(3, gaps=0.02)
     assert "stated parent" not in read(frame(model)).info.warnings_text

@@ -122,11 +122,12 @@ def extension_along_branches(branch: NDArray[Any] | None, hierarchy: Hierarchy) 
 
 def _are_one_short(extension: Floats, parent: Floats) -> bool:
     """rTwig's import of version 2.0 takes 1 from each extension, which then names the cylinder itself."""
-    goes_on = np.flatnonzero(extension > 0)
-    if counts_from_zero(parent) or len(goes_on) in (0, len(parent)):
+    going_on = np.count_nonzero(extension > 0)
+    follow_parent = np.count_nonzero(extension == parent + 1)
+    if not follow_parent or going_on == len(parent) or counts_from_zero(parent):
         return False
-    follows_parent = 2 * np.sum(extension[goes_on] == parent[goes_on] + 1) > len(goes_on)
-    return bool(follows_parent or (extension[goes_on] == goes_on + 1).all())
+    own_number = np.count_nonzero(extension == np.arange(1, len(parent) + 1))
+    return bool(2 * follow_parent > going_on or own_number == going_on)
 
 
 def counts_from_zero(parent: Floats) -> bool:
