@@ -33,6 +33,7 @@ class Page:
     title: str | None = None
     cells: SheetCells = field(default_factory=dict)
     """A sheet's values, in their own types."""
+    delimiter: str = ""
 
 
 def read_pages(source: Source, encoding: str | None = None) -> list[Page]:
@@ -95,21 +96,19 @@ def _text(source: Source, encoding: str | None) -> str:
 
 def _text_page(text: str) -> Page | None:
     first_lines = text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
-    readings = [
-        _from_header(_split(text, mark))
-        for mark in DELIMITERS
-        if mark != " " and 2 * sum(mark in line for line in first_lines) > sum(map(bool, first_lines))
-    ] or [_from_header(_split(text, mark)) for mark in DELIMITERS]
-    rows = max(
-        readings, key=lambda rows: (min(len(rows), 2), _agreement(rows), len(rows[0][1]) if rows else 0)
-    )
+    marks = [mark for mark in DELIMITERS if mark != " "]
+    usual = [
+        mark for mark in marks if 2 * sum(mark in line for line in first_lines) > sum(map(bool, first_lines))
+    ]
+    readings = {mark: _from_header(_split(text, mark)) for mark in usual or marks}
+    delimiter, rows = max(readings.items(), key=lambda reading: _plausibility(reading[1]))
     if len(rows) < 2:
         return None
     (_, header), *rows = rows
     has_row_names = all(len(cells) == len(header) + 1 and cells[0].isdigit() for _, cells in rows)
     if has_row_names and any(cells[-1] for _, cells in rows):
         header.insert(0, "")  # R writes no name over them
-    return Page(header, rows)
+    return Page(header, rows, delimiter=delimiter)
 
 
 def _split(text: str, delimiter: str) -> Lines:
@@ -126,7 +125,7 @@ def _split(text: str, delimiter: str) -> Lines:
 
 
 def _unpadded(cell: str) -> str:
-    text = cell.strip(_PADDING)
+    text = cell.strip(_PADDING).replace("\u00a0", " ")
     return text[2:-1] if text.startswith('="') and _KEPT_AS_TEXT.fullmatch(text) else text
 
 
@@ -143,5 +142,6 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith(("# ", "```"))
 
 
-def _agreement(rows: Lines) -> int:
-    return sum(len(cells) == len(rows[0][1]) for _, cells in rows[:_SAMPLE_ROWS])
+def _plausibility(rows: Lines) -> tuple[int, ...]:
+    width = len(rows[0][1]) if rows else 0
+    return min(len(rows), 2), sum(len(cells) == width for _, cells in rows[:_SAMPLE_ROWS]), width

@@ -83,11 +83,12 @@ def test_names_are_found_in_any_column(score):
 @pytest.mark.parametrize(
     "table",
     [
+        "tree;Species;dbh\n;;-\n1;Fagus;31,500\n2;Quercus;20,000\n3;Acer;12,250\n",
         "tree,Species,dbh\n,,cm\n1,Fagus,31.5\n2,Quercus,20\n3,Acer,12.25\n",
         "tree;Species;dbh\n-;-;[cm]\n1;Fagus;31,5\n2;Quercus;20\n3;Acer;12,25\nTotal;;63,75\n",
         "tree,Species,dbh\n1,Fagus,31.5\n2,Quercus,20\ntree,Species,dbh\n3,Acer,12.25\n,Mean,21.25\n,,63.75\n",
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_units_totals_and_repeated_headers_are_no_trees(score, table):
     done = score(table)

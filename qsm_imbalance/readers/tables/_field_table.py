@@ -75,7 +75,7 @@ class FieldTable:
         return [cls(name, page.header, page.rows, page) for name, page in zip(names, pages, strict=True)]
 
     def of_trees(self) -> Self:
-        """Without the rows that are no trees: units, totals, and the header again."""
+        """Without the rows that are no trees: units, totals, rules, and the header again."""
         table, (_, first) = self, self.rows[0]
         units_over_numbers = (
             _UNIT.fullmatch(cell) and any(map(_is_number, self._column(at)[1:4]))
@@ -84,7 +84,11 @@ class FieldTable:
         if any(units_over_numbers) and not any(map(_is_number, first)):
             table = replace(self, rows=self.rows[1:], units=tuple(first))
         totals = {line for line, cells in table.rows if _is_total(cells)}
-        rows = [(line, cells) for line, cells in table.rows if line not in totals and cells != self.header]
+        rows = [
+            (line, cells)
+            for line, cells in table.rows
+            if line not in totals and cells != self.header and not _is_filler(cells)
+        ]
         return replace(table, rows=rows, totals=tuple(sorted(totals)))
 
     def find(self, column: str) -> str | None:
@@ -186,11 +190,17 @@ class FieldTable:
         """1.234 and 1,234 could be either, so the other numbers decide."""
         found = (_CLEAR_FRACTION.fullmatch(cell) for _, cells in self.rows for cell in cells)
         marks = [match[1] or match[2] for match in found if match]
+        if not marks and self.page.delimiter == ";":
+            marks = [mark for _, cells in self.rows for cell in filter(_is_number, cells) for mark in cell]
         return "comma" if marks.count(",") > marks.count(".") else "point"
 
 
 def _is_number(cell: str) -> bool:
     return len(cell) < 40 and bool(_NUMBER.fullmatch(cell))
+
+
+def _is_filler(cells: list[str]) -> bool:
+    return all(cell.strip("-=_()[] ") in _EMPTY for cell in cells)
 
 
 def _is_total(cells: list[str]) -> bool:
