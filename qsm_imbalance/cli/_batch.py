@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from types import TracebackType
 from typing import Annotated, Self, TypeVar
 
@@ -17,15 +16,9 @@ import click
 from .._columns import COLUMNS
 from .._errors import InputError, OutputError, QsmError, UsageError, counted, suggestion, warnings_to
 from .._files._outputs import (
-    CANNOT_WRITE,
-    cannot_write,
-    is_same_file,
     one_for_each_cause,
-    refuse_inputs,
-    require_writable,
     whole_file,
 )
-from .._files._results import is_result
 from .._options import option, values_of
 from .._registry import plugin_problems
 from .._types import Row
@@ -42,6 +35,7 @@ from ..pipeline.steps._trees import HARMONIZE, SCORE, HarmonizeOptions, ScoreOpt
 from ..readers.tables._field_table import FieldTable
 from ..tree import Tree
 from ..writers._table import Rows, Table, dump_csv, dump_json, table_writer, write_table
+from ._destination import Destination
 from ._flags import Argument, Flag
 from ._terminal import print_table, printable, progress_bar, say, say_some, say_warnings
 
@@ -93,8 +87,8 @@ class Batch:
         )
         self.failures: list[Row] = []
         self._errors: list[str] = []
-        self._output = Path()
         self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
+        self.destination = Destination(self.files, list(filter(None, [reading.scan, self._joining.join])))
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()
         self._repairs: list[str] = []
@@ -128,22 +122,8 @@ class Batch:
             self._warnings[message] += [] if tree_id is None else [tree_id]
 
     def output(self, path: Path) -> Path:
-        """The path, if it can be written and is no input. Our own earlier result in a folder is none."""
-        self.refuse_input(path)
-        require_writable(path)
-        self._output = path
-        return path
-
-    def refuse_input(self, path: Path) -> None:
-        if os.path.exists(path):  # noqa: PTH110 (unlike Path.exists, it never raises)
-            found = [file for file in self.files if is_same_file(path, file.path)]
-            named = [file.path for file in found if not file.gathered]
-            refuse_inputs(path, [*named, *filter(None, [self._options.scan, self._joining.join])])
-            if found and not is_result(path):
-                raise OutputError(
-                    f"{path}: this is an input, or another file among them that is no result of ours, and is "
-                    "never replaced. Choose another name."
-                )
+        """The path, if it can be written and is no input."""
+        return self.destination.chosen(path)
 
     def scores(self, options: ScoreOptions | None = None) -> list[Row]:
         """A row for each tree in order, failed ones too."""
@@ -183,7 +163,7 @@ class Batch:
         if self.reading.harmonize is not None:
             calls = (Call(HARMONIZE, HarmonizeOptions(scale=self.reading.harmonize)), *calls)
         wanted = self.reading.tree if isinstance(self.reading, Choosing) else None
-        staging = self._staging() if writes else None
+        staging = Path(self._cleanup.enter_context(self.destination.staging())) if writes else None
         job, others = Job(self._options, calls, staging, only=wanted, lone=lone is not None), list[str]()
 
         def watched(results: Iterator[Result]) -> Iterator[Result]:
@@ -201,7 +181,7 @@ class Batch:
             outcomes = collected.in_order(watched(dispatch(map(Task, self.files), pool)))
             for outcome in outcomes if lone is None else list(outcomes):
                 self._note(outcome.row)
-                self._errors += [self._unstaged(reason, outcome, staging) for reason in outcome.unwritten]
+                self._errors += [self._with_real_output(reason, outcome.row) for reason in outcome.unwritten]
                 yield outcome
         if not collected.outcomes and others:
             raise UsageError(f"There is no tree '{wanted}'. {suggestion(wanted, others)}")
@@ -210,21 +190,8 @@ class Batch:
                 "None of these files holds a tree. `qsm-imbalance formats` lists what can be read."
             )
 
-    def _staging(self) -> Path:
-        """A hidden folder on the output's own disk, since the system's temporary one may be small."""
-        folders = (folder for folder in self._output.absolute().parents if os.path.isdir(folder))  # noqa: PTH112
-        try:
-            made = TemporaryDirectory(prefix=".partial-", dir=next(folders) if self._output.name else None)
-        except OSError as error:
-            raise cannot_write(self._output, error) from None
-        return Path(self._cleanup.enter_context(made))
-
-    def _unstaged(self, reason: str, outcome: Outcome, staging: Path | None) -> str:
-        """The reason with the real output's name, in place of the file that stood in for it."""
-        place, colon, rest = reason.partition(": ")
-        is_staged = place.startswith(str(staging)) or CANNOT_WRITE in reason
-        output = str(self._output).replace(PLACEHOLDER, outcome.row["tree_id"])
-        return f"{output}{colon}{rest}" if is_staged else reason
+    def _with_real_output(self, reason: str, row: Row) -> str:
+        return self.destination.named_in(reason).replace(PLACEHOLDER, row["tree_id"])
 
     def _note(self, row: Row) -> None:
         self.failures += [row] if row["error"] else []
@@ -281,7 +248,7 @@ def write_each(batch: Batch, output: str, write: Callable[[Tree, Path], object])
         path = Path(output.replace(PLACEHOLDER, outcome.row["tree_id"]))
         targets = {name: path.with_name(name) for name in outcome.files}
         for target in targets.values():
-            batch.refuse_input(target)
+            batch.destination.refuse_input(target)
         for name, target in targets.items():
             with whole_file(target) as partial:
                 shutil.move(outcome.staged(name), partial)

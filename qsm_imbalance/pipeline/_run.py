@@ -90,9 +90,8 @@ def _may_wait_for(earlier: Call, join: Call) -> bool:
 
 def _one_output(call: Call) -> str | None:
     """The file that a step writes for all trees, if its options tell."""
-    if not (call.step.gather or call.step.finish) or not hasattr(call.options, "format"):
-        return None
-    return f"{getattr(call.options, 'name', call.step.name)}.{call.options.format}"
+    name, suffix = (getattr(call.options, option, None) for option in ("name", "format"))
+    return f"{name}.{suffix}" if name and suffix else None
 
 
 class _Run:

@@ -16,11 +16,12 @@ from ..._info import Info
 from ..._types import KEPT_ATTRIBUTES, Columns, Floats, Ints
 from ...tree import Tree
 from .._builders import Nodes, ends_along_axes, tree_from_cylinders, tree_from_nodes
-from .._forest import Hierarchy, Places, labels, rows_of
-from .._geometry import RELINKED, Cylinders
+from .._forest import Hierarchy, Places, labels
+from .._geometry import Cylinders
 from .._reader import Model, ModelOptions
 from ..treeqsm._cylinders import extension_along_branches, treeqsm_tree, usable_extension
 from ._dialects import DIALECTS, needed_roles, table_format, text_roles, unused_size
+from ._parents import ids_by_touch, outward, without_node_numbers
 
 
 @dataclass(frozen=True)
@@ -155,11 +156,11 @@ def _cylinder_tree(columns: Columns, places: Places, options: ModelOptions, info
         info = info.repaired("unset radii", int(unset.sum()))
         radius = None if unset.all() else np.where(unset, 0.0, radius)
     if "parent" not in columns:
-        columns = columns | _ids_by_touch(start, end)
+        columns = columns | ids_by_touch(start, end)
     if info.format == "arbor" and "id" in columns and columns["id"].dtype.kind == "f":
-        columns, info = _without_node_numbers(start, end, columns, info)
+        columns, info = without_node_numbers(start, end, columns, info)
     if info.format == "treegraph":
-        start, end, columns = _outward(start, end, columns, places)
+        start, end, columns = outward(start, end, columns, places)
     if "id" not in columns:
         return treeqsm_tree(columns | {"start": start, "end": end}, places, options, info)
     hierarchy = Hierarchy.of(columns["id"], columns["parent"], places)
@@ -177,43 +178,6 @@ def _cylinder_tree(columns: Columns, places: Places, options: ModelOptions, info
         attributes=labels(branch=columns.get("branch"), branch_order=columns.get("branch_order")),
     )
     return tree_from_cylinders(cylinders, options, info)
-
-
-def _ids_by_touch(start: Floats, end: Floats) -> Columns:
-    """Rows numbered from 1, whose parent is the first other row that ends exactly where they start."""
-    ids = np.arange(len(start)) + 1.0
-    point = np.unique(np.vstack([start, end]), axis=0, return_inverse=True)[1].reshape(2, -1)
-    ending_at = np.zeros(2 * len(start))
-    has_length = np.flatnonzero(point[0] != point[1])[::-1]
-    ending_at[point[1, has_length]] = ids[has_length]
-    return {"id": ids, "parent": ending_at[point[0]]}
-
-
-def _without_node_numbers(start: Floats, end: Floats, columns: Columns, info: Info) -> tuple[Columns, Info]:
-    """arbor's parents number nodes, which need not be counted as the cylinders are. The base has no row."""
-    ids, parent = columns["id"], columns["parent"]
-    stated, touched = rows_of(parent, ids), _ids_by_touch(start, end)["parent"].astype(np.int64) - 1
-    is_right = (stated >= 0) & (start == end[stated]).all(axis=1) & (stated != np.arange(len(ids)))
-    moved, loose = ~is_right & (touched >= 0), np.flatnonzero(~is_right & (touched < 0))
-    base = loose[start[loose, 2].argmin()] if loose.size else 0
-    on_base = (parent == parent[base]) & (start == start[base]).all(axis=1)
-    if 2 * len(loose) > len(ids) + 1:  # a model with gaps is not arbor's own
-        return columns, info
-    parent = np.where(moved, ids[touched], np.where(on_base, -1, parent))
-    return columns | {"parent": parent}, info.repaired(RELINKED, int(moved.sum()))
-
-
-def _outward(start: Floats, end: Floats, columns: Columns, places: Places) -> tuple[Floats, Floats, Columns]:
-    """TreeGraph's cylinders point at their parents, unless rTwig has turned them, and its base has no row."""
-    parent = Hierarchy.of(columns["id"], columns["parent"], places).parent
-    child = np.flatnonzero(parent >= 0)
-    backward = np.abs(end[child] - start[parent[child]]).sum()
-    if backward <= np.abs(start[child] - end[parent[child]]).sum():
-        start, end = end, start
-    bases = np.flatnonzero(parent < 0)
-    on_base = columns["parent"] == columns["parent"][bases[start[bases, 2].argmin()]]
-    marker = "" if columns["id"].dtype.kind == "U" else -1
-    return start, end, columns | {"parent": np.where(on_base, marker, columns["parent"])}
 
 
 def _compared_with_stored_lengths(info: Info, columns: Columns, measured: Floats) -> Info:

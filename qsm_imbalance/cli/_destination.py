@@ -1,0 +1,54 @@
+"""Where a command writes: checked before the work, and with a place beside it for files that wait."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .._errors import OutputError
+from .._files._outputs import CANNOT_WRITE, cannot_write, is_same_file, refuse_inputs, require_writable
+from .._files._results import is_result
+from ..inputs._finding import InputFile
+
+_STAGING = ".partial-"
+
+
+@dataclass
+class Destination:
+    files: list[InputFile]
+    other_inputs: list[str]
+    """The files that options name."""
+    output: Path | None = None
+
+    def chosen(self, output: Path) -> Path:
+        self.refuse_input(output)
+        require_writable(output)
+        self.output = output
+        return output
+
+    def refuse_input(self, path: Path) -> None:
+        """Our own earlier result in a folder of inputs is none."""
+        if not os.path.exists(path):  # noqa: PTH110 (unlike Path.exists, it never raises)
+            return
+        found = [file for file in self.files if is_same_file(path, file.path)]
+        refuse_inputs(path, [*(file.path for file in found if not file.gathered), *self.other_inputs])
+        if found and not is_result(path):
+            raise OutputError(
+                f"{path}: this is an input, or another file among them that is no result of ours, and is "
+                "never replaced. Choose another name."
+            )
+
+    def staging(self) -> TemporaryDirectory[str]:
+        """A hidden folder on the output's own disk, since the system's temporary one may be small."""
+        parents = self.output.absolute().parents if self.output else ()
+        try:
+            return TemporaryDirectory(prefix=_STAGING, dir=next(filter(os.path.isdir, parents), None))
+        except OSError as error:
+            raise cannot_write(self.output or "A temporary folder", error) from None
+
+    def named_in(self, reason: str) -> str:
+        """The reason with the real output's name, in place of the file that stood in for it."""
+        place, colon, rest = reason.partition(": ")
+        if self.output is None or not (_STAGING in place or CANNOT_WRITE in reason):
+            return reason
+        return f"{self.output}{colon}{rest}"
