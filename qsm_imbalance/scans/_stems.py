@@ -9,11 +9,12 @@ from scipy.spatial import KDTree
 from .._graphs import pieces
 from .._jit import compiled
 from .._types import Floats, Ints
-from ._tubes import Tube, tube_along
+from ._tubes import Tube, column_like, tube_along, tube_like
 from ._web import Web
 
-_STRETCH = 1.2  # the height of the piece of stem that one tube is fitted to
-_STARTS = np.arange(0.3, 6, 0.6)
+_STEP = 0.3
+_HIGHEST_START = 6.0
+_LONGEST_HIDDEN = 1.8
 
 
 @dataclass(frozen=True)
@@ -29,41 +30,77 @@ def start_cost(height: Floats) -> Floats:
 
 
 def find_stems(web: Web, height: Floats, min_height: float) -> list[Stem]:
-    low = np.flatnonzero(height < _STARTS[-1] + 2 * _STRETCH)
-    index = KDTree(web.xyz[low], balanced_tree=False)
-
-    def around(middle: Floats, reach: float) -> Ints:
-        nodes: Ints = low[index.query_ball_point(middle, np.hypot(reach, _STRETCH / 2), return_sorted=True)]
-        return nodes[np.abs(web.xyz[nodes, 2] - middle[2]) < _STRETCH / 2]
-
-    stems: list[Stem] = []
+    search, stems = _Search(web.xyz, height), []
     taken = np.zeros(len(height), dtype=bool)
     for path in _ways_up(web, height, min_height):
-        if taken[path].mean() > 0.3:
-            continue
-        tubes: list[Tube] = []
-        random = np.random.default_rng(0)
-        for start in _STARTS[height[path].max() > _STARTS + _STRETCH / 2]:
-            own = web.xyz[path[(height[path] > start) & (height[path] < start + _STRETCH)]]
-            if len(own) > 2 and (tube := tube_along(own, web.xyz[around(own.mean(axis=0), 0.7)], random)):
-                tubes.append(tube)
-        level = float(web.xyz[path[0], 2] - height[path[0]])
-        if not (tubes := _stack(tubes, level)):
-            continue
-        base = tubes[0]
-        below = np.arange(level + 0.3, base.center[2], _STRETCH / 2)
-        tubes += [base._replace(center=np.append(base.axis_at(z), z)) for z in below]
+        if taken[path].mean() < 0.3 and (stem := search.stem_along(path)):
+            stems.append(stem)
+            taken[stem.nodes] = True
+    return _joined(stems, height)
+
+
+class _Search:
+    def __init__(self, xyz: Floats, height: Floats) -> None:
+        self._xyz, self._height = xyz, height
+        self._index = KDTree(xyz, leafsize=64, balanced_tree=False, compact_nodes=False)
+
+    def stem_along(self, path: Ints) -> Stem | None:
+        height, random = self._height[path], np.random.default_rng(0)
+        level = float(self._xyz[path[0], 2] - height[0])
+        for middle in np.arange(0.9, min(height.max(), _HIGHEST_START), 2 * _STEP):
+            for half in (2 * _STEP, _STEP):  # a sparse stem needs a long stretch, and a crooked one a short
+                own = self._xyz[path[np.abs(height - middle) < half]]
+                if len(own) < 3:
+                    continue
+                tube = tube_along(own, self._xyz[self._around(own.mean(axis=0), 0.7, half)], random)
+                if tube is None:
+                    continue
+                tubes = [*self._followed(tube, -_STEP, level)[::-1], tube, *self._followed(tube, _STEP, level)]
+                if _stands(tubes, level):
+                    return self._stem(tubes, level)
+        return None
+
+    def _around(self, middle: Floats, reach: float, half: float) -> Ints:
+        near = np.array(self._index.query_ball_point(middle, np.hypot(reach, half), return_sorted=True), int)
+        nodes: Ints = near[np.abs(self._xyz[near, 2] - middle[2]) < half]
+        return nodes
+
+    def _followed(self, tube: Tube, step: float, level: float) -> list[Tube]:
+        """The tubes that continue this one, up or down, across stretches where it is hidden."""
+        tubes, misses = [tube], 0
+        while misses * _STEP < _LONGEST_HIDDEN:
+            guess = tubes[-1].moved(step * (misses + 1))
+            if guess.center[2] < level + _STEP / 2:
+                break
+            reach = 2 * guess.radius + 0.25 + 2 * _STEP * float(np.linalg.norm(guess.slope))
+            xyz = self._xyz[self._around(guess.center, reach, 2 * _STEP)]
+            short = xyz[np.abs(xyz[:, 2] - guess.center[2]) < _STEP]
+            found = tube_like(guess, short) or tube_like(guess, xyz) or column_like(guess, xyz)
+            if found and (not found.is_clear or len(short) < 60):  # so few points say little of the slope
+                before = tubes[-min(len(tubes), 8)].center - found.center
+                found = found._replace(slope=(before[:2] / before[2] + tubes[-1].slope) / 2)
+            tubes, misses = ([*tubes, found], 0) if found else (tubes, misses + 1)
+        return tubes[1:]
+
+    def _stem(self, tubes: list[Tube], level: float) -> Stem:
+        lowest = tubes[0]
+        hidden = [lowest.moved(-drop) for drop in np.arange(_STEP, lowest.center[2] - level, _STEP)]
         nodes = []
-        for tube in tubes:
-            near = around(tube.center, 1.3 * tube.radius + 0.4)
-            nodes.append(
-                near[np.linalg.norm(tube.offsets(web.xyz[near]), axis=1) < 1.25 * tube.radius + 0.05]
-            )
-        stems.append(
-            Stem(np.append(base.axis_at(level), level), base.radius, np.unique(np.concatenate(nodes)))
-        )
-        taken[stems[-1].nodes] = True
-    return _joined(stems, len(height))
+        for tube in (*hidden, *tubes):
+            near = self._around(tube.center, 1.6 * tube.radius + 0.4, _STEP)
+            flare = tube.radius * (0.15 + 0.6 * np.maximum(0.6 - self._height[near], 0))
+            nodes.append(near[np.linalg.norm(tube.offsets(self._xyz[near]), axis=1) < tube.radius + flare + 0.03])
+        return Stem(np.append(lowest.axis_at(level), level), lowest.radius, np.unique(np.concatenate(nodes)))
+
+
+def _stands(tubes: list[Tube], level: float) -> bool:
+    """Whether the tubes are enough for a stem. What starts far up is a branch, unless thick and upright."""
+    clear, radius = sum(tube.is_clear for tube in tubes), float(np.median([tube.radius for tube in tubes[:6]]))
+    run = tubes[-1].center - tubes[0].center
+    if radius < 0.02 or not (clear >= 5 + (tubes[0].center[2] - level > 1) or (clear >= 2 and len(tubes) > 15)):
+        return False
+    is_upright = radius > 0.04 and len(tubes) > 12 and np.linalg.norm(run[:2]) < 0.2 * run[2]
+    return bool(is_upright or tubes[0].center[2] - level < 1.5)
 
 
 def _ways_up(web: Web, height: Floats, min_height: float) -> Iterator[Ints]:
@@ -78,7 +115,7 @@ def _ways_up(web: Web, height: Floats, min_height: float) -> Iterator[Ints]:
         while parent[path[-1]] >= 0:
             path.append(parent[path[-1]])
         path.reverse()
-        while heir[path[-1]] >= 0 and height[path[-1]] < _STARTS[-1] + _STRETCH:
+        while heir[path[-1]] >= 0 and height[path[-1]] < _HIGHEST_START + 1:
             path.append(heir[path[-1]])
         yield np.array(path)
 
@@ -97,28 +134,7 @@ def _carried(parent: Ints, order: Ints, height: Floats) -> tuple[Floats, Floats,
     return load, top, heir
 
 
-def _stack(tubes: list[Tube], level: float) -> list[Tube]:
-    """The longest run of tubes that continue one another, if it can be a stem that stands at this level."""
-    runs: list[list[Tube]] = []
-    for tube in tubes:
-        runs.append([*max((run for run in runs if _continues(run[-1], tube)), key=len, default=[]), tube])
-    run = max(runs, key=len, default=[])
-    if len(run) < 2 or np.median([tube.radius for tube in run]) < 0.02:
-        return []
-    # What is first seen far above the ground is a branch, unless it is thick and upright.
-    is_sure = len(run) > 2 and run[0].radius > 0.04 and np.linalg.norm(run[0].slope) < 0.25
-    return run if is_sure or run[0].center[2] - level < 1.8 else []
-
-
-def _continues(lower: Tube, upper: Tube) -> bool:
-    rise = upper.center[2] - lower.center[2]
-    between = lower.center[2] + rise / 2
-    shift = np.linalg.norm(lower.axis_at(between) - upper.axis_at(between))
-    is_alike = 0.5 * lower.radius - 0.01 < upper.radius < 1.3 * lower.radius + 0.02
-    return bool(is_alike and shift < 0.5 * lower.radius + 0.03 + 0.08 * rise)
-
-
-def _joined(stems: list[Stem], count: int) -> list[Stem]:
+def _joined(stems: list[Stem], height: Floats) -> list[Stem]:
     """Stems that meet at the ground, or that were found twice, as one."""
     if not stems:
         return []
@@ -129,10 +145,11 @@ def _joined(stems: list[Stem], count: int) -> list[Stem]:
             np.linalg.norm(feet[pairs[:, 0]] - feet[pairs[:, 1]], axis=1) < radius[pairs].sum(axis=1) + 0.1
         ]
     ]
-    owner = np.full(count, -1)
+    owner = np.full(len(height), -1)
     for number, stem in enumerate(stems):
-        others, shared = np.unique(owner[stem.nodes], return_counts=True)
-        same += [[number, other] for other in others[(others >= 0) & (shared > 0.3 * len(stem.nodes))]]
+        low = stem.nodes[height[stem.nodes] < height[stem.nodes].min() + 2]
+        others, shared = np.unique(owner[low], return_counts=True)
+        same += [[number, other] for other in others[(others >= 0) & (shared > 0.3 * len(low))]]
         owner[stem.nodes] = number
     tree = pieces(np.array(same, dtype=np.int64).reshape(-1, 2), len(stems))
     groups = [[stems[at] for at in np.flatnonzero(tree == number)] for number in range(tree.max() + 1)]

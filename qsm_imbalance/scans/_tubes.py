@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import compiled
-from .._types import Floats
+from .._types import Floats, Mask
 
 _WIDEST = 1.5
 _TRIALS = 120
@@ -17,9 +17,13 @@ class Tube(NamedTuple):
     slope: Floats
     """How far the axis moves in x and y for each meter in z."""
     radius: float
+    is_clear: bool = True
 
     def axis_at(self, z: Floats | float) -> Floats:
         return self.center[:2] + np.multiply.outer(z - self.center[2], self.slope)
+
+    def moved(self, rise: float) -> "Tube":
+        return self._replace(center=self.center + rise * np.append(self.slope, 1))
 
     def offsets(self, xyz: Floats) -> Floats:
         """From the axis, at each point's own height."""
@@ -34,25 +38,56 @@ def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube |
     xyz = xyz[np.argsort(((xyz[:, :2] - xyz[:, 2:] * slope) ** 2).sum(axis=1))]
     if len(xyz) > _MOST_JUDGED:
         xyz = xyz[np.linspace(0, len(xyz) - 1, _MOST_JUDGED).astype(int)]
-    values = _likeliest(path, xyz, slope, random.random((_TRIALS, 6)))
-    for _ in range(4):
-        values = values + np.linalg.solve(*_normal_equations(xyz, values))
-    tube = Tube(np.append(values[:2], 0), values[2:4], float(values[4]))
-    return tube._replace(center=tube.center + middle) if _is_clear(tube, xyz) else None
+    tube = _refined(xyz, _likeliest(path, xyz, slope, random.random((_TRIALS, 6))), stiffness=0.05)
+    return tube._replace(center=tube.center + middle) if _is_clear(tube, xyz, 0.65) else None
 
 
-def _is_clear(tube: Tube, xyz: Floats) -> bool:
+def tube_like(guess: Tube, xyz: Floats) -> Tube | None:
+    """The tube that the points line clearly, if it is much like the guess."""
+    xyz = xyz - guess.center
+    tube = _refined(xyz, np.array([0, 0, *guess.slope, guess.radius]), stiffness=0.3)
+    is_alike = 0.6 * guess.radius < tube.radius < 1.25 * guess.radius + 0.01
+    return tube._replace(center=tube.center + guess.center) if is_alike and _is_clear(tube, xyz, 0.6) else None
+
+
+def column_like(guess: Tube, xyz: Floats) -> Tube | None:
+    """The guess, moved to where points crowd about its axis: a stem that is too sparse or blurred for more."""
+    offsets, shift, core = guess.offsets(xyz), np.zeros(2), guess.radius + 0.07
+    for _ in range(3):
+        distance = np.linalg.norm(offsets - shift, axis=1)
+        if (inside := distance < core).sum() < 5:
+            return None
+        # Points on one side of a stem lie a radius from its axis, and must not draw it there.
+        pull = (offsets - shift)[inside] * np.maximum(1 - 0.7 * guess.radius / distance[inside, None], 0)
+        shift = shift + pull.mean(axis=0)
+    if inside.sum() < 0.6 * (distance < 2 * core).sum() or _layers(xyz[:, 2], inside) < 4:
+        return None
+    return guess._replace(center=guess.center + np.append(shift, 0), is_clear=False)
+
+
+def _refined(xyz: Floats, values: Floats, stiffness: float) -> Tube:
+    for _ in range(5):
+        left, right = _normal_equations(xyz, values)
+        values = values + np.linalg.solve(left + stiffness * np.eye(5), right)
+    return Tube(np.append(values[:2], 0), values[2:4], float(values[4]))
+
+
+def _is_clear(tube: Tube, xyz: Floats, least_share: float) -> bool:
     """Points lie on it from end to end and well around it, and few lie just inside or outside."""
-    if not (0.015 < tube.radius < _WIDEST and tube.slope @ tube.slope < 1):
+    if not (0.015 < tube.radius < _WIDEST and tube.slope @ tube.slope < 1.5):
         return False
     offsets = tube.offsets(xyz)
     distance = np.linalg.norm(offsets, axis=1) + 1e-9
     miss = (distance - tube.radius) / _tolerance(tube.radius)
     on = np.abs(miss) < 1
-    if on.sum() < 12 or on.sum() < 0.68 * (miss < 3).sum():
+    if on.sum() < 10 + 40 * tube.radius or on.sum() < least_share * (miss < 3).sum() or _layers(xyz[:, 2], on) < 5:
         return False
-    layers = np.unique((xyz[on, 2] - xyz[:, 2].min()) // (np.ptp(xyz[:, 2]) / 5.999 + 1e-9))
-    return len(layers) >= 5 and bool(np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0)) < 0.92)
+    return bool(np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0)) < 0.92)
+
+
+def _layers(z: Floats, marked: Mask) -> int:
+    """How many sixths of the height hold marked points."""
+    return len(set(((z[marked] - z.min()) // (np.ptp(z) / 5.999 + 1e-9)).tolist()))
 
 
 @compiled
@@ -112,6 +147,4 @@ def _normal_equations(xyz: Floats, values: Floats) -> tuple[Floats, Floats]:
             right[a] += weight * row[a] * miss
             for b in range(5):
                 left[a, b] += weight * row[a] * row[b]
-    for a in range(5):
-        left[a, a] += 0.05
     return left, right

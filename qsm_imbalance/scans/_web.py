@@ -14,7 +14,7 @@ from ._voxels import VOXEL, Voxels
 
 _NEIGHBORS = 8
 _LONGEST_GAP = 3.0
-P = np.array([0.1, 1.0, 1.0, 6.0, 1.0, 1.0, 0.3, 2.0, 0.5, 1.5, 2.0, 1.0, 1.0, 0.3, 1.0])
+P = np.array([0.1, 1.0, 1.0, 6.0, 1.0, 1.0, 0.3, 2.0, 0.5, 1.5, 2.0, 1.0, 1.0, 0.3, 1.0, 0.1, 0.5, 1.0, 0.5])
 
 
 @dataclass(frozen=True)
@@ -174,6 +174,7 @@ def _flood(
     fixed = owner > 0
     trail = np.empty((count, 2, 3), np.float32)
     head = np.empty((2, 3))
+    source = np.arange(count)
     heap = [(cost[u], u) for u in range(count) if cost[u] < np.inf]
     heapq.heapify(heap)
     while heap:
@@ -194,6 +195,10 @@ def _flood(
             norm = np.sqrt(trail[u, k, 0] ** 2 + trail[u, k, 1] ** 2 + trail[u, k, 2] ** 2) + 1e-9
             for a in range(3):
                 head[k, a] = trail[u, k, a] / norm
+        if p >= 0:
+            source[u] = source[p]
+        ox, oy = xyz[u, 0] - xyz[source[u], 0], xyz[u, 1] - xyz[source[u], 1]
+        out = np.sqrt(ox * ox + oy * oy)
         handicap = P[10] if owner[u] == 0 and height[u] > 1 else 1.0
         for at in range(first[u], first[u + 1]):
             v = np.int64(others[at])
@@ -212,16 +217,10 @@ def _flood(
             turn = 1 - (head[0, 0] * x + head[0, 1] * y + head[0, 2] * z)
             back = 1 - (head[1, 0] * x + head[1, 1] * y + head[1, 2] * z)
             gap = max(0.0, length - P[9] * min(max(reach[u], reach[v]), 0.1))
-            rate = (
-                P[0]
-                + P[1] * s[v, 6]
-                + P[2] * (1 - along) ** 2
-                + P[4] * turn * turn
-                + P[5] * back * back
-                + P[13] * (1 - z)
-                + P[11] * s[v, 7]
-            )
-            total = spent + handicap * (length * rate + gap * (P[8] + P[3] * rate))
+            inward = max(0.0, -(ox * x + oy * y) / (out + 0.5))
+            rate = P[0] + P[1] * s[v, 6] + P[2] * (1 - along) ** 2 + P[4] * turn * turn + P[5] * back * back + P[13] * (1 - z) + P[11] * s[v, 7] + P[16] * inward + P[18] * max(0.0, -z)
+            rate += P[12] * rate * rate
+            total = spent + handicap * (length * rate + gap * (P[8] + P[3] * rate + P[17] * (1 - z * z) + P[14] * gap)) * (1 + P[15] * out)
             if total < cost[v]:
                 cost[v], parent[v], owner[v] = total, u, owner[u]
                 heapq.heappush(heap, (total, v))
