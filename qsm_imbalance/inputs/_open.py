@@ -30,6 +30,7 @@ from ..tree import Tree
 from ._finding import InputFile
 from ._fitting import with_radii_from_scan
 from ._formats import WORKBOOK, format_for
+from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
 from ._other_files import refuse_double
 from ._points import cloud_models, scan_models
@@ -59,6 +60,9 @@ class Entry:
 
 def open_input(file: InputFile, options: ReadOptions, label: Labeling | None = None) -> list[Entry]:
     with blaming(file.shown):
+        if isinstance(file, PlotFiles):
+            cloud = JoinedCloud(file, options)
+            return as_entries(cloud_models(cloud, options, file.path, label), file, cloud.format, options)
         if os.path.isdir(file.path):  # noqa: PTH112
             raise _why_no_files(file.path)
         if any(mark in file.shown for mark in "*?[") and not os.path.lexists(file.path):
@@ -76,7 +80,7 @@ def open_input(file: InputFile, options: ReadOptions, label: Labeling | None = N
             name, models = _models(source, replace(options, tree_field=None), label)
             doubt = f"Its file has no field '{options.tree_field}', and was read without it."
             models = [replace(model, build=partial(_built_with, doubt, model)) for model in models]
-        return _entries(models, file, name, options)
+        return as_entries(models, file, name, options)
 
 
 def _built_with(doubt: str, model: Model) -> Tree:
@@ -125,7 +129,7 @@ def open_object(given: Any, options: ReadOptions) -> list[Entry] | None:
         if (models := _object_models(given, options)) is None:
             return None
         named = [replace(model, named=True) for model in models]
-        return _entries(named, InputFile(Path(), shown, "tree", alone=True), "", options)
+        return as_entries(named, InputFile(Path(), shown, "tree", alone=True), "", options)
 
 
 def _object_models(given: Any, options: ReadOptions) -> list[Model] | None:
@@ -144,7 +148,7 @@ def _object_models(given: Any, options: ReadOptions) -> list[Model] | None:
     return cloud_models(cloud, options)
 
 
-def _entries(models: list[Model], file: InputFile, format: str, options: ReadOptions) -> list[Entry]:
+def as_entries(models: list[Model], file: InputFile, format: str, options: ReadOptions) -> list[Entry]:
     if not models:
         raise InputError("no model: it holds no trees. Check that the export finished.")
     entries, taken = [], Counter[str]()

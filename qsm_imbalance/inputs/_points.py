@@ -135,9 +135,10 @@ def _parted(scan: Scan, field: str | None, options: ReadOptions) -> tuple[Scan, 
 
 def _in_the_plot(trees: dict[str | None, Scan], plot: Scan, options: ReadOptions) -> dict[str | None, Scan]:
     """The trees that stand within the outline, each marked as cut or whole."""
+    from ..scans._contact import with_contact
     from ..scans._edge import Edge
     from ..scans._plot import are_within, foot_of
 
     edge = Edge.of(plot.xyz)
     wanted = are_within(np.array([foot_of(own.xyz) for own in trees.values()]), options.within)
-    return {label: edge.marked(own) for label, own in compress(trees.items(), wanted)}
+    return {label: edge.marked(own) for label, own in compress(with_contact(trees).items(), wanted)}

@@ -10,10 +10,15 @@ from .._types import Row
 from ..inputs._finding import InputFile
 from ..inputs._open import Entry
 from ._pools import Pool
-from ._work import Outcome, Result, Seconds, Task, failure
+from ._work import Outcome, Result, Task, failure
+from ._seconds import Seconds
+import shutil, secrets
+from pathlib import Path
+from tempfile import gettempdir
+from collections import Counter
 
 Progress = Callable[[int, int], None]
-"""Is told how many trees are done, and how many are known. A file not yet opened counts as one."""
+"""Is told how many trees are done, and how many are known. A tile or an unopened file counts as one."""
 
 _MOST_TREES_PER_TASK = 16
 _DIED = "its worker died twice, most likely for lack of memory. Thin the input, or use a larger machine."
@@ -21,7 +26,15 @@ _DIED = "its worker died twice, most likely for lack of memory. Thin the input, 
 
 def dispatch(tasks: Iterable[Task], pool: Pool) -> Iterator[Result]:
     """The results as they come. Trees handed back by one task go out again before the next file is opened."""
-    waiting, suspects, running = deque(tasks), deque[Task](), 0
+    scratch = Path(gettempdir(), f"qsm-imbalance-{secrets.token_hex(8)}")  # only made if a plot is tiled
+    try:
+        yield from _results(deque(replace(task, scratch=scratch) for task in tasks), pool)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _results(waiting: deque[Task], pool: Pool) -> Iterator[Result]:
+    suspects, running, tiles_left = deque[Task](), 0, Counter[str]()
     while waiting or suspects or running:
         # After a death, each tree of that task gets a second chance with the machine to itself.
         if suspects and not running:
@@ -39,6 +52,9 @@ def dispatch(tasks: Iterable[Task], pool: Pool) -> Iterator[Result]:
             suspects += [replace(task, entries=part, hand_back=True, is_retry=True) for part in parts]
         elif result is None:
             yield _death(task)
+        elif result.plot or result.is_tile:
+            waiting.extendleft(_next_on_a_plot(task, result, tiles_left))
+            yield result
         else:
             size = min(len(result.entries) // (8 * pool.workers) + 1, _MOST_TREES_PER_TASK)
             for start in reversed(range(0, len(result.entries), size)):
@@ -46,6 +62,13 @@ def dispatch(tasks: Iterable[Task], pool: Pool) -> Iterator[Result]:
                     Task(task.file, result.sha256, entries=result.entries[start : start + size])
                 )
             yield result
+
+
+def _next_on_a_plot(task: Task, result: Result, tiles_left: Counter[str]) -> list[Task]:
+    """After the cutting come the tiles, and after the last tile the gathering of their trees."""
+    whole = Task(task.file, result.sha256, task.done, plot=result.plot or task.plot)
+    tiles_left[task.file.shown] += len(result.tiles) if result.plot else -1
+    return [replace(whole, tile=tile) for tile in result.tiles] if tiles_left[task.file.shown] else [whole]
 
 
 def _death(task: Task) -> Result:
@@ -69,19 +92,22 @@ class Collected:
     _tree_ids: dict[str, list[str]] = field(default_factory=dict)
     _outcomes: dict[str, Outcome] = field(default_factory=dict)
     _further_trees: int = 0
+    _tiles_done: int = 0
 
     def add(self, result: Result) -> None:
         shown = result.file.shown
         if result.tree_ids is not None:
             self._further_trees += len(result.tree_ids) - len(self._tree_ids.get(shown, [shown]))
             self._tree_ids[shown], self.hashes[shown] = result.tree_ids, result.sha256
+        self._further_trees += len(result.tiles)
+        self._tiles_done += result.is_tile
         if result.skipped:
             self.skipped[shown] = result.skipped
         for outcome in result.outcomes:
             self._outcomes[outcome.row["tree_id"]] = replace(outcome, row=shared_text(outcome.row))
         self.seconds.add(result.seconds)
         if self.progress:
-            self.progress(len(self._outcomes), len(self.files) + self._further_trees)
+            self.progress(len(self._outcomes) + self._tiles_done, len(self.files) + self._further_trees)
 
     def in_order(self, results: Iterable[Result]) -> Iterator[Outcome]:
         """Adds the results, and hands out each outcome as soon as all before it have come."""

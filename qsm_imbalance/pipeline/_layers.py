@@ -21,6 +21,9 @@ from ..inputs._finding import InputFile
 from ..inputs._open import Entry
 from ..scan import Labeling, Scan
 from ..tree import Tree
+from ._step import hash_if_readable
+from ..readers._reader import Model
+from ..inputs._one_plot import parts_of
 
 _ATTRIBUTE = "attribute "
 
@@ -32,6 +35,26 @@ def kept_name(position: int, tree_id: str) -> str:
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+def hash_of(file: InputFile) -> str | None:
+    hashes = [hash_if_readable(part.path) for part in parts_of(file)]
+    return hashes[0] if len(hashes) == 1 else digest(*hashes) if all(hashes) else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptModel(Model):
+    """A tree whose points wait on disk."""
+
+    path: Path
+
+
+def has_points(model: Model) -> bool:
+    return model.scan is not None or isinstance(model, KeptModel)
+
+
+def points_of(model: Model) -> Scan | None:
+    return kept_scan(model.path) if isinstance(model, KeptModel) else model.scan
 
 
 @dataclass(frozen=True)
@@ -46,6 +69,9 @@ class Layers:
         made_from = (sha256, os.path.realpath(file.path), file.shown)
         return Layers(self.folder, digest(self.label_key, *made_from), digest(self.fit_key, *made_from))
 
+    def tiles(self, name: str) -> Path:
+        return self.folder / RUN_STATE_FOLDER / "tiles" / name / self.label_key[:16]
+
     def labeled(self, name: str, label: Labeling, scan: Scan) -> Scan:
         path = self.folder / RUN_STATE_FOLDER / "labels" / f"{name}.npz"
         key = digest(self.label_key, scan.xyz.shape, scan.xyz[:100].tolist())  # a workbook has several clouds
@@ -58,7 +84,7 @@ class Layers:
         return scan
 
     def fitted(self, entry: Entry) -> Tree:
-        if entry.model.scan is None and entry.options.scan is None:
+        if not has_points(entry.model) and entry.options.scan is None:
             return entry.load()  # a model is read as fast as a kept tree
         path = self.folder / RUN_STATE_FOLDER / "fits" / f"{entry.tree_id}.npz"
         if not _holds(path, self.fit_key):
@@ -69,6 +95,16 @@ class Layers:
             except OutputError:  # a full disk must not cost the fit
                 return tree
         return kept_tree(path)
+
+
+def keep_scan(scan: Scan, path: Path) -> None:
+    with whole_file(path) as partial:
+        _save(partial, {"xyz": scan.xyz, "rows": scan.rows, **scan.fields}, scan.info, "")
+
+
+def kept_scan(path: Path) -> Scan:
+    fields, info = _loaded(path)
+    return Scan(fields.pop("xyz"), rows=fields.pop("rows"), fields=fields, added=tuple(fields), info=info)
 
 
 def keep_tree(tree: Tree, path: Path, key: str = "") -> None:

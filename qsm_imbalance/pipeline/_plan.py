@@ -15,7 +15,8 @@ from ..inputs._finding import InputFile, find_inputs
 from ..inputs._formats import READERS
 from ..writers.models import WRITERS
 from ._config import Pipeline
-from ._layers import Layers, digest
+from ._layers import Layers, digest, hash_of
+from ..inputs._one_plot import as_one_plot
 from ._output import Journal
 from ._step import Call, file_hash, hash_if_readable
 from ._work import Result, Task
@@ -46,12 +47,13 @@ class Plan:
         files = find_inputs(
             pipeline.inputs, pipeline.base, {os.path.realpath(path) for path in not_inputs}, pipeline.only
         )
+        files = as_one_plot(files, pipeline.calls[0].options)
         plan = cls(pipeline, files, option_files)
         read, versions = pipeline.calls[0], [__version__, plugin_versions()]
         labels = [plan.call_key(call) for call in pipeline.calls if call.step.on_scan]
         plan.layers = Layers(
             journal.folder,
-            label_key=digest(versions, values_of(read.options, CloudOptions), labels),
+            label_key=digest(versions, values_of(read.options, CloudOptions), read.options.plot, read.options.min_height, labels),
             fit_key=digest(versions, plan.call_key(read), labels),
         )
         # A step that only keeps the trees does the same to each, whatever its options.
@@ -63,7 +65,7 @@ class Plan:
         plan._per_tree_key = digest(plan.layers.fit_key, *keys)
         seen = [file for file in files if file_work(file) in journal.work]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
-            hashes = dict(zip(seen, threads.map(hash_if_readable, [file.path for file in seen]), strict=True))
+            hashes = dict(zip(seen, threads.map(hash_of, seen), strict=True))
         for file in files:
             plan._sort_in(file, hashes.get(file), journal)
         return plan

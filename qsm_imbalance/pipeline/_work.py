@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,34 +21,22 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._plots import set_aside
 from ..clouds._selection import Selection
 from ..inputs._finding import InputFile
-from ..inputs._open import Entry, open_input
+from ..inputs._open import Entry, as_entries, open_input
 from ..inputs._options import ReadOptions
 from ..scan import Labeling, Scan
 from ..writers._table import plain
-from ._layers import Layers, keep_tree, kept_name
+from ._labeling import cloud_to_tile, label_tile, labeled, tiled, tiled_models, waiting_tiles
+from ._layers import Layers, hash_of, keep_tree, kept_name, has_points, points_of
+from ._seconds import Seconds
+from ..inputs._one_plot import cloud_of
 from ._step import Call, Item, Staging, Stamp, hash_if_readable
+
+if TYPE_CHECKING:
+    from ._squares import TiledPlot
 
 # A worker keeps the trees of a small file to itself, which saves sending them to and fro.
 _MOST_TREES_KEPT = 32
 _MOST_BYTES_KEPT = 20_000_000
-
-
-class Seconds:
-    """The time spent in each step."""
-
-    def __init__(self) -> None:
-        self.by_step = defaultdict[str, float](float)
-
-    @contextmanager
-    def spent_in(self, step: str) -> Iterator[None]:
-        """The time of a step within this one counts only for that."""
-        start = time.perf_counter() - sum(self.by_step.values())
-        yield
-        self.by_step[step] += time.perf_counter() - sum(self.by_step.values()) - start
-
-    def add(self, other: "Seconds") -> None:
-        for step, seconds in other.by_step.items():
-            self.by_step[step] += seconds
 
 
 @dataclass(frozen=True)
@@ -80,6 +68,11 @@ class Task:
     """Return the file's trees unprocessed, to be spread over the workers."""
     entries: tuple[Entry, ...] = ()
     is_retry: bool = False
+    scratch: Path = Path()
+    """Where a large plot is cut into tiles, if the job has no layers."""
+    plot: "TiledPlot | None" = None
+    tile: tuple[int, int] | None = None
+    """The tile of the plot to label. Without one, the trees of all are gathered."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +102,10 @@ class Result:
     passed_over: tuple[str, ...] = ()
     """The trees that `Job.only` left out."""
     was_opened: bool = False
+    is_tile: bool = False
+    plot: "TiledPlot | None" = None
+    tiles: tuple[tuple[int, int], ...] = ()
+    """Those that wait to be labeled, if this task cut the file into tiles."""
     seconds: Seconds = field(default_factory=Seconds)
 
 
@@ -140,59 +137,57 @@ def reason_for(error: BaseException) -> str:
 
 
 def _is_spread(task: Task, trees: int) -> bool:
-    return task.hand_back or trees > _MOST_TREES_KEPT or task.file.path.stat().st_size > _MOST_BYTES_KEPT
+    return task.hand_back or bool(task.plot) or trees > _MOST_TREES_KEPT or task.file.path.stat().st_size > _MOST_BYTES_KEPT
 
 
 def _opened(job: Job, task: Task) -> Result:
     file, sha256, seconds = task.file, task.sha256, Seconds()
     if sha256 is None and job.layers is not None:
-        sha256 = hash_if_readable(file.path)
-    label: Labeling | None = None
-    if steps := [call for call in job.calls if call.step.on_scan]:
-        label = partial(_labeled, steps, seconds)
-        label = partial(job.layers.of_file(file, sha256).labeled, file.name, label) if job.layers else label
+        sha256 = hash_of(file)
+    result, layers = Result(file, sha256, seconds=seconds), job.layers and job.layers.of_file(file, sha256)
     try:
         with seconds.spent_in("read"):
-            found = open_input(file, job.read, label)
+            found = _found(job, task, layers, result)
+            if isinstance(found, Result):
+                return found
             entries = [entry for entry in found if job.only in (None, entry.tree_id, entry.model.label)]
             entries = entries or [entry for at, entry in enumerate(found, 1) if str(at) == job.only]
-            waiting = _with_points([entry for entry in entries if entry.tree_id not in task.done], job)
+            waiting = _with_points([entry for entry in entries if entry.tree_id not in task.done], file, job)
     except Exception as error:
         if file.gathered and isinstance(error, NotATreeError):
             return Result(file, sha256, [], skipped=error.text)
         return Result(file, sha256, [file.name], [failure(file.name, file.shown, blamed(file.shown, error))])
     tree_ids, others = [entry.tree_id for entry in entries], [entry.tree_id for entry in found if job.only]
-    return Result(
-        file,
-        sha256,
-        tree_ids,
-        entries=tuple(waiting),
-        passed_over=tuple(others),
-        was_opened=True,
-        seconds=seconds,
-    )
+    return replace(result, tree_ids=tree_ids, entries=tuple(waiting), passed_over=tuple(others), was_opened=True)
 
 
-def _labeled(steps: list[Call], seconds: Seconds, scan: Scan) -> Scan:
-    for call in steps:
-        assert call.step.on_scan is not None
-        doubts: list[str] = []
-        with seconds.spent_in(call.step.name), warnings_to(doubts.append):
-            after = call.step.on_scan(scan, call.options)
-        if not isinstance(after, Scan) or not np.array_equal(after.xyz, scan.xyz, equal_nan=True):
-            raise UsageError(f"The step '{call.step.name}' must return the same points: use `with_field`.")
-        scan = replace(after, info=after.info.warned(*doubts))
-    return scan
+def _found(job: Job, task: Task, layers: Layers | None, result: Result) -> list[Entry] | Result:
+    """The file's trees. A large plot first takes a task to be cut, and one for each tile."""
+    file, steps = task.file, [call for call in job.calls if call.step.on_scan]
+    if task.plot and task.tile:
+        label_tile(task.plot, task.tile, job.read, steps, result.seconds)
+        return replace(result, is_tile=True)
+    if task.plot:
+        return as_entries(tiled_models(task.plot, job.read, steps), file, task.plot.info.format, job.read)
+    if cloud := cloud_to_tile(file, job.read):
+        folder = layers.tiles(file.name) if layers else task.scratch / file.name / "tiles"
+        if plot := tiled(Selection(cloud, job.read, file.path), job.read, steps, folder):
+            return replace(result, plot=plot, tiles=tuple(waiting_tiles(plot)))
+    label: Labeling | None = partial(labeled, steps, result.seconds) if steps else None
+    return open_input(file, job.read, partial(layers.labeled, file.name, label) if layers and label else label)
 
 
-def _with_points(entries: list[Entry], job: Job) -> list[Entry]:
+def _with_points(entries: list[Entry], file: InputFile, job: Job) -> list[Entry]:
     """The trees of a plot with their own points at hand, so that no step has to read the plot for each."""
-    scans = [entry.model.scan for entry in entries if entry.model.scan is not None]
-    origin = scans[0].info.origin if scans else None
-    if not (origin and origin.tree and any(call.step._needs_points for call in job.calls)):
+    if not (entries and any(call.step._needs_points for call in job.calls)):
         return entries
-    cloud = Selection.of(origin.path, CloudOptions(**origin.options)).cloud
-    parts = set_aside(cloud, [scan.rows for scan in scans], Path(mkdtemp(dir=job.staging)))
+    first = points_of(entries[0].model)
+    origin = None if first is None else first.info.origin
+    if not (origin and origin.tree):
+        return entries
+    cloud = cloud_of(file, replace(job.read, **origin.options))
+    rows = [scan.rows for entry in entries if (scan := points_of(entry.model)) is not None]
+    parts = set_aside(cloud, rows, Path(mkdtemp(dir=job.staging))) if cloud else [None] * len(entries)
     return [replace(entry, points=part) for entry, part in zip(entries, parts, strict=True)]
 
 
@@ -200,7 +195,7 @@ def _processed(job: Job, entry: Entry, layers: Layers | None, seconds: Seconds) 
     row: Row = {"tree_id": entry.tree_id, "source": entry.source}
     staging, unwritten = Staging(job.staging), list[str]()
     try:
-        with seconds.spent_in("read" if entry.model.scan is None else "skeletonize"):
+        with seconds.spent_in("skeletonize" if has_points(entry.model) else "read"):
             item = Item(layers.fitted(entry) if layers else entry.load(), row, staging, entry.points)
         for position, call in enumerate(call for call in job.calls if call.per_tree):
             with seconds.spent_in(call.step.name), warnings_to(item.warn), _despite_outputs(unwritten):

@@ -101,8 +101,8 @@ def with_ids(scan: Scan, min_height: float) -> Scan:
     is_kept = (points >= _FEWEST_POINTS) & (np.arange(len(points)) > 0)
     ids = (np.cumsum(is_kept) * is_kept).astype(np.int32)[owner][voxels.of_point]
     ids[is_ground] = 0
-    if sparse := np.count_nonzero(points[1:]) - is_kept.sum():
-        doubt = f"Left out of the plot: {counted(sparse, 'tree')} of fewer than {_FEWEST_POINTS} points."
+    if np.count_nonzero(points[1:]) > is_kept.sum():
+        doubt = f"The plot also has stems with fewer than {_FEWEST_POINTS} points, which are left out."
         scan = replace(scan, info=scan.info.warned(doubt))
     feet = {tree: foot_of(scan.xyz[rows]) for tree, rows in rows_of_trees(ids).items()}
     number = np.zeros(len(points), dtype=np.int32)

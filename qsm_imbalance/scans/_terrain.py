@@ -18,8 +18,8 @@ _FEWEST_CELLS = 20
 class Terrain:
     height: Floats
     """Of each point above the surface."""
-    thickness: float
-    """Of the layer of ground points; 0 if the scan shows none."""
+    thickness: Floats
+    """Of the layer of ground points there; 0 if the scan shows none."""
 
     def ground(self, xyz: Floats) -> Mask:
         """The points in that layer, but for those right under something upright, such as a stem."""
@@ -47,16 +47,17 @@ def find_terrain(xyz: Floats, known: Mask | None = None) -> Terrain:
         ground = _smooth_part(floor[lowest := _are_lowest(floor, _STEEPEST)], bare[kept][lowest].mean())
     feet = _feet(floor, xyz, ground)
     if not len(ground):
-        return Terrain(_height_above(feet, xyz, 3), 0.0)
+        return Terrain(_height_above(feet, xyz, cell, 3), np.zeros(len(xyz)))
     ground = _grown(ground, floor)
-    height = _height_above(np.vstack([ground, feet]), xyz, 6)
+    height = _height_above(np.vstack([ground, feet]), xyz, cell, 6)
 
     # The lowest points lie below the middle of the layer, by as much as the scan is noisy.
     near = np.flatnonzero(np.abs(height) < 0.15)
-    middles = _medians(xyz[near], height[near], cell[near])
-    height = _height_above(np.vstack([_without_bumps(middles), feet]), xyz, 6)
-    scatter = float(np.median(np.abs(height[near])))
-    return Terrain(height, float(np.clip(5 * scatter, 0.04, 0.2)))
+    middles = xyz[near[_medians(height[near], cell[near])]]
+    height = _height_above(np.vstack([_without_bumps(middles), feet]), xyz, cell, 6)
+    typical = near[_medians(np.abs(height[near]), cell[near])]
+    nearby = _nearest(xyz[typical], xyz[least_of_each(cell, xyz[:, 2])], 40)[1]
+    return Terrain(height, np.clip(5 * np.median(np.abs(height[typical])[nearby], axis=1), 0.04, 0.2)[cell])
 
 
 def _cells(xyz: Floats, size: float) -> Ints:
@@ -149,17 +150,16 @@ def _feet(floor: Floats, xyz: Floats, ground: Floats) -> Floats:
     return feet[stands] if stands.any() or len(ground) else feet[[feet[:, 2].argmin()]]
 
 
-def _medians(xyz: Floats, height: Floats, cell: Ints) -> Floats:
-    """The point of middle height in each cell."""
-    order = np.lexsort((height, cell))
+def _medians(values: Floats, cell: Ints) -> Ints:
+    """Where each cell has its middle value."""
+    order = np.lexsort((values, cell))
     _, starts, counts = np.unique(cell[order], return_index=True, return_counts=True)
-    middles: Floats = xyz[order[starts + (counts - 1) // 2]]
+    middles: Ints = order[starts + (counts - 1) // 2]
     return middles
 
 
-def _height_above(anchors: Floats, xyz: Floats, count: int) -> Floats:
+def _height_above(anchors: Floats, xyz: Floats, cell: Ints, count: int) -> Floats:
     """The surface is found at the corners of the occupied cells, and is bilinear between them."""
-    cell = _cells(xyz, _CELL)
     grid = np.zeros((cell.max() + 1, 2))
     grid[cell] = np.floor(xyz[:, :2] / _CELL)
     corners, corner = np.unique((grid @ [1, 1j])[:, None] + [0, 1, 1j, 1 + 1j], return_inverse=True)

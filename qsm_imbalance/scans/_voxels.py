@@ -21,7 +21,7 @@ class Frame:
 
     @classmethod
     def of(cls, xyz: Floats) -> Self:
-        return cls.of_moments(xyz[0], moments(read_only(xyz), xyz[0].copy()))
+        return cls.of_moments(xyz[0], moments(xyz, xyz[0]))
 
     @classmethod
     def of_moments(cls, origin: Floats, sums: Floats) -> Self:
@@ -38,9 +38,13 @@ class Frame:
         return local @ self.turn.T + self.center
 
 
-@compiled
 def moments(xyz: Floats, origin: Floats) -> Floats:
     """The sums of all products of 1, x, y and z. Those of the parts of a plot add up."""
+    return _moments(_read_only(xyz), origin.copy())
+
+
+@compiled
+def _moments(xyz: Floats, origin: Floats) -> Floats:
     sums, point = np.zeros((4, 4)), np.ones(4)
     for i in range(len(xyz)):
         for a in range(3):
@@ -63,7 +67,7 @@ class Voxels:
     def of(cls, xyz: Floats, frame: Frame | None = None, size: float = VOXEL) -> Self:
         frame = frame or Frame(np.zeros(3), np.eye(3))
         of_point = np.empty(len(xyz), dtype=np.int32)
-        keys, sums = _gather(read_only(xyz), frame.center, frame.turn, size, of_point)
+        keys, sums = _gather(_read_only(xyz), frame.center, frame.turn, size, of_point)
         order = np.argsort(keys)
         rank = np.empty(len(order), dtype=np.int32)
         rank[order] = np.arange(len(order))
@@ -71,7 +75,7 @@ class Voxels:
         return cls(sums[:, :3] / sums[:, 3:], sums[:, 3].copy(), rank[of_point], frame)
 
 
-def read_only(xyz: Floats) -> Floats:
+def _read_only(xyz: Floats) -> Floats:
     """Points in the one layout that loops are compiled for."""
     view = np.ascontiguousarray(xyz).view()
     view.flags.writeable = False
