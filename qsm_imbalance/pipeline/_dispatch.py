@@ -1,21 +1,21 @@
 """Feeding tasks to a pool a few at a time, so that memory does not grow with the number of trees."""
 
+import secrets
+import shutil
 import sys
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import gettempdir
 
 from .._info import WARNING_SEPARATOR
 from .._types import Row
 from ..inputs._finding import InputFile
 from ..inputs._open import Entry
 from ._pools import Pool
-from ._work import Outcome, Result, Task, failure
 from ._seconds import Seconds
-import shutil, secrets
-from pathlib import Path
-from tempfile import gettempdir
-from collections import Counter
+from ._work import Outcome, Result, Task, failure
 
 Progress = Callable[[int, int], None]
 """Is told how many trees are done, and how many are known. A tile or an unopened file counts as one."""

@@ -66,7 +66,9 @@ def cloud_to_tile(file: InputFile, options: ReadOptions) -> Cloud | None:
     return cloud if options.tile or count > _MOST_POINTS_WHOLE else None
 
 
-def tiled(selection: Selection, options: ReadOptions, steps: Sequence[Call], folder: Path) -> "TiledPlot | None":
+def tiled(
+    selection: Selection, options: ReadOptions, steps: Sequence[Call], folder: Path
+) -> "TiledPlot | None":
     """None if the cloud turns out to be so narrow that it may be one tree."""
     from ._squares import cut, remove_squares
 
@@ -105,7 +107,9 @@ def tiled_models(plot: "TiledPlot", options: ReadOptions, steps: Sequence[Call])
     steps, at = _with_split(steps, options)
     remove_squares(plot.folder)
     given = steps[at].options
-    return stored_models(plot, replace(options, min_height=given.min_height, within=given.within or options.within))
+    return stored_models(
+        plot, replace(options, min_height=given.min_height, within=given.within or options.within)
+    )
 
 
 def _with_split(steps: Sequence[Call], options: ReadOptions) -> tuple[list[Call], int]:

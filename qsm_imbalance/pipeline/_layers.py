@@ -18,12 +18,12 @@ from .._errors import OutputError
 from .._files._outputs import RUN_STATE_FOLDER, whole_file
 from .._info import Info, Origin
 from ..inputs._finding import InputFile
+from ..inputs._one_plot import parts_of
 from ..inputs._open import Entry
+from ..readers._reader import Model
 from ..scan import Labeling, Scan
 from ..tree import Tree
 from ._step import hash_if_readable
-from ..readers._reader import Model
-from ..inputs._one_plot import parts_of
 
 _ATTRIBUTE = "attribute "
 

@@ -13,12 +13,12 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._formats import CLOUD_FORMATS
 from ..inputs._finding import InputFile, find_inputs
 from ..inputs._formats import READERS
+from ..inputs._one_plot import as_one_plot
 from ..writers.models import WRITERS
 from ._config import Pipeline
 from ._layers import Layers, digest, hash_of
-from ..inputs._one_plot import as_one_plot
 from ._output import Journal
-from ._step import Call, file_hash, hash_if_readable
+from ._step import Call, file_hash
 from ._work import Result, Task
 from .steps import STEPS
 
@@ -53,7 +53,13 @@ class Plan:
         labels = [plan.call_key(call) for call in pipeline.calls if call.step.on_scan]
         plan.layers = Layers(
             journal.folder,
-            label_key=digest(versions, values_of(read.options, CloudOptions), read.options.plot, read.options.min_height, labels),
+            label_key=digest(
+                versions,
+                values_of(read.options, CloudOptions),
+                read.options.plot,
+                read.options.min_height,
+                labels,
+            ),
             fit_key=digest(versions, plan.call_key(read), labels),
         )
         # A step that only keeps the trees does the same to each, whatever its options.

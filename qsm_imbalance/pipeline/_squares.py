@@ -64,7 +64,9 @@ def cut(selection: Selection, names: Sequence[str], folder: Path, width: float |
     remove_squares(folder)
     squares, sums, corners = Counter[Square](), np.zeros((4, 4)), np.zeros((0, 2))
     first, total, unplaced = None, 0, 0
-    names = list({*map(selection.our_name, names), *LABELS.keys() & map(selection.our_name, selection.cloud.names)})
+    names = list(
+        {*map(selection.our_name, names), *LABELS.keys() & map(selection.our_name, selection.cloud.names)}
+    )
     for points, selected in selection.chunks(names):
         kept = np.flatnonzero(selected & (np.abs(points.xyz) < 1e15).all(axis=1))
         columns = {"xyz": selection.placed(points.xyz[kept]), "rows": total + kept}
@@ -123,7 +125,9 @@ def _with_widest_tiles(plot: TiledPlot) -> TiledPlot:
     """The wider the tiles, the less work is spent on their buffers."""
     while len(plot.tiles) > 1 and plot.side < 50:
         wider = replace(plot, side=plot.side + 1)
-        if any(sum(map(plot.squares.__getitem__, wider.around(tile, 1))) > _MOST_POINTS for tile in wider.tiles):
+        if any(
+            sum(map(plot.squares.__getitem__, wider.around(tile, 1))) > _MOST_POINTS for tile in wider.tiles
+        ):
             break
         plot = wider
     return plot

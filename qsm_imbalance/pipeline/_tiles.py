@@ -35,7 +35,7 @@ def is_stored(plot: TiledPlot, tile: Square) -> bool:
 
 
 def store_trees(plot: TiledPlot, tile: Square, split: Labeling, finish: Labeling) -> None:
-    """`split` gives the tree ids, and `finish` is the steps after it, which only the tile's own trees need."""
+    """`split` gives the tree ids. `finish` is the steps after it, which only the tile's own trees need."""
     box = (np.array(tile) + np.array([[0], [plot.side]])) * SQUARE
     for rings in range(1, _MOST_RINGS + 1):
         scan = split(plot.read(tile, rings))
@@ -72,7 +72,9 @@ def stored_models(plot: TiledPlot, options: ReadOptions) -> list[Model]:
     _, paths, feet = zip(*(tree for at, tree in enumerate(found) if at not in doubles), strict=True)
     ids, wanted = numbers(np.array(feet), plot.frame), are_within(np.array(feet), options.within)
     return [
-        KeptModel(partial(_fitted, paths[at], str(ids[at]), options), str(ids[at]), placed=True, path=paths[at])
+        KeptModel(
+            partial(_fitted, paths[at], str(ids[at]), options), str(ids[at]), placed=True, path=paths[at]
+        )
         for at in np.argsort(ids)
         if wanted[at]
     ]

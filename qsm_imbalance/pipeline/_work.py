@@ -1,7 +1,5 @@
 """What a worker does: open a file, and take its trees through the steps."""
 
-import time
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,26 +8,23 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from .._columns import SCORE_COLUMNS
 from .._errors import NotATreeError, OutputError, QsmError, UsageError, warnings_to
 from .._files._outputs import whole_file
 from .._types import Row
 from .._version import __version__
-from ..clouds._cloud import CloudOptions
 from ..clouds._plots import set_aside
 from ..clouds._selection import Selection
 from ..inputs._finding import InputFile
+from ..inputs._one_plot import cloud_of
 from ..inputs._open import Entry, as_entries, open_input
 from ..inputs._options import ReadOptions
-from ..scan import Labeling, Scan
+from ..scan import Labeling
 from ..writers._table import plain
 from ._labeling import cloud_to_tile, label_tile, labeled, tiled, tiled_models, waiting_tiles
-from ._layers import Layers, hash_of, keep_tree, kept_name, has_points, points_of
+from ._layers import Layers, has_points, hash_of, keep_tree, kept_name, points_of
 from ._seconds import Seconds
-from ..inputs._one_plot import cloud_of
-from ._step import Call, Item, Staging, Stamp, hash_if_readable
+from ._step import Call, Item, Staging, Stamp
 
 if TYPE_CHECKING:
     from ._squares import TiledPlot
@@ -137,7 +132,12 @@ def reason_for(error: BaseException) -> str:
 
 
 def _is_spread(task: Task, trees: int) -> bool:
-    return task.hand_back or bool(task.plot) or trees > _MOST_TREES_KEPT or task.file.path.stat().st_size > _MOST_BYTES_KEPT
+    return (
+        task.hand_back
+        or bool(task.plot)
+        or trees > _MOST_TREES_KEPT
+        or task.file.path.stat().st_size > _MOST_BYTES_KEPT
+    )
 
 
 def _opened(job: Job, task: Task) -> Result:
@@ -158,7 +158,9 @@ def _opened(job: Job, task: Task) -> Result:
             return Result(file, sha256, [], skipped=error.text)
         return Result(file, sha256, [file.name], [failure(file.name, file.shown, blamed(file.shown, error))])
     tree_ids, others = [entry.tree_id for entry in entries], [entry.tree_id for entry in found if job.only]
-    return replace(result, tree_ids=tree_ids, entries=tuple(waiting), passed_over=tuple(others), was_opened=True)
+    return replace(
+        result, tree_ids=tree_ids, entries=tuple(waiting), passed_over=tuple(others), was_opened=True
+    )
 
 
 def _found(job: Job, task: Task, layers: Layers | None, result: Result) -> list[Entry] | Result:
@@ -174,7 +176,9 @@ def _found(job: Job, task: Task, layers: Layers | None, result: Result) -> list[
         if plot := tiled(Selection(cloud, job.read, file.path), job.read, steps, folder):
             return replace(result, plot=plot, tiles=tuple(waiting_tiles(plot)))
     label: Labeling | None = partial(labeled, steps, result.seconds) if steps else None
-    return open_input(file, job.read, partial(layers.labeled, file.name, label) if layers and label else label)
+    return open_input(
+        file, job.read, partial(layers.labeled, file.name, label) if layers and label else label
+    )
 
 
 def _with_points(entries: list[Entry], file: InputFile, job: Job) -> list[Entry]:

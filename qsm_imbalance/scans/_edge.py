@@ -10,7 +10,7 @@ from .._types import Floats
 from .._vectors import least_of_each
 from ..scan import TREE_ID, Scan
 
-_RIM, _INLAND = 0.1, 0.6
+_RIM, _INLAND = 0.06, 0.6
 _CUT = (
     "The edge of the scan cuts the crown, which gives a false lean. To keep only the stems in the plot's "
     "core, add --within X,Y,RADIUS."
@@ -41,13 +41,14 @@ class Edge:
 
     def _cuts(self, xyz: Floats) -> bool:
         """A whole crown thins out towards the edge, and at most touches it. A cut one is full up to it."""
-        xyz = xyz[:: len(xyz) // 20_000 + 1]
+        xyz = xyz[xyz[:, 2] > xyz[:, 2].min() + np.ptp(xyz[:, 2]) / 4]  # a leaning stem may be outermost
+        xyz = xyz[:: len(xyz) // 30_000 + 1]
         sides = np.roll(self.corners, -1, axis=0) - self.corners
         inward = sides[:, ::-1] * [-1, 1] / (np.linalg.norm(sides, axis=1, keepdims=True) + 1e-12)
         depth = np.full(len(xyz), np.inf)
         for corner, normal in zip(self.corners, inward, strict=True):
             depth = np.minimum(depth, (xyz[:, :2] - corner) @ normal)
         rim = xyz[depth < _RIM]
-        if len(rim) < max(10, 0.002 * len(xyz)) or np.linalg.norm(np.ptp(rim, axis=0)) < 1:
+        if len(rim) < 0.001 * len(xyz) or len(np.unique((rim - rim[:1]) // 0.3, axis=0)) < 7:
             return False
         return bool(len(rim) / _RIM > 0.45 * (depth < _INLAND).sum() / _INLAND)

@@ -55,7 +55,11 @@ class _Search:
                 tube = tube_along(own, self._xyz[self._around(own.mean(axis=0), 0.7, half)], random)
                 if tube is None:
                     continue
-                tubes = [*self._followed(tube, -_STEP, level)[::-1], tube, *self._followed(tube, _STEP, level)]
+                tubes = [
+                    *self._followed(tube, -_STEP, level)[::-1],
+                    tube,
+                    *self._followed(tube, _STEP, level),
+                ]
                 if _stands(tubes, level):
                     return self._stem(tubes, level)
         return None
@@ -89,15 +93,22 @@ class _Search:
         for tube in (*hidden, *tubes):
             near = self._around(tube.center, 1.6 * tube.radius + 0.4, _STEP)
             flare = tube.radius * (0.15 + 0.6 * np.maximum(0.6 - self._height[near], 0))
-            nodes.append(near[np.linalg.norm(tube.offsets(self._xyz[near]), axis=1) < tube.radius + flare + 0.03])
+            nodes.append(
+                near[np.linalg.norm(tube.offsets(self._xyz[near]), axis=1) < tube.radius + flare + 0.03]
+            )
         return Stem(np.append(lowest.axis_at(level), level), lowest.radius, np.unique(np.concatenate(nodes)))
 
 
 def _stands(tubes: list[Tube], level: float) -> bool:
     """Whether the tubes are enough for a stem. What starts far up is a branch, unless thick and upright."""
-    clear, radius = sum(tube.is_clear for tube in tubes), float(np.median([tube.radius for tube in tubes[:6]]))
+    clear, radius = (
+        sum(tube.is_clear for tube in tubes),
+        float(np.median([tube.radius for tube in tubes[:6]])),
+    )
     run = tubes[-1].center - tubes[0].center
-    if radius < 0.02 or not (clear >= 5 + (tubes[0].center[2] - level > 1) or (clear >= 2 and len(tubes) > 15)):
+    if radius < 0.02 or not (
+        clear >= 5 + (tubes[0].center[2] - level > 1) or (clear >= 2 and len(tubes) > 15)
+    ):
         return False
     is_upright = radius > 0.04 and len(tubes) > 12 and np.linalg.norm(run[:2]) < 0.2 * run[2]
     return bool(is_upright or tubes[0].center[2] - level < 1.5)

@@ -47,11 +47,13 @@ def tube_like(guess: Tube, xyz: Floats) -> Tube | None:
     xyz = xyz - guess.center
     tube = _refined(xyz, np.array([0, 0, *guess.slope, guess.radius]), stiffness=0.3)
     is_alike = 0.6 * guess.radius < tube.radius < 1.25 * guess.radius + 0.01
-    return tube._replace(center=tube.center + guess.center) if is_alike and _is_clear(tube, xyz, 0.6) else None
+    return (
+        tube._replace(center=tube.center + guess.center) if is_alike and _is_clear(tube, xyz, 0.6) else None
+    )
 
 
 def column_like(guess: Tube, xyz: Floats) -> Tube | None:
-    """The guess, moved to where points crowd about its axis: a stem that is too sparse or blurred for more."""
+    """The guess, moved to where points crowd about its axis: a stem too sparse or blurred for more."""
     offsets, shift, core = guess.offsets(xyz), np.zeros(2), guess.radius + 0.07
     for _ in range(3):
         distance = np.linalg.norm(offsets - shift, axis=1)
@@ -80,7 +82,11 @@ def _is_clear(tube: Tube, xyz: Floats, least_share: float) -> bool:
     distance = np.linalg.norm(offsets, axis=1) + 1e-9
     miss = (distance - tube.radius) / _tolerance(tube.radius)
     on = np.abs(miss) < 1
-    if on.sum() < 10 + 40 * tube.radius or on.sum() < least_share * (miss < 3).sum() or _layers(xyz[:, 2], on) < 5:
+    if (
+        on.sum() < 10 + 40 * tube.radius
+        or on.sum() < least_share * (miss < 3).sum()
+        or _layers(xyz[:, 2], on) < 5
+    ):
         return False
     return bool(np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0)) < 0.92)
 

@@ -72,7 +72,8 @@ class Voxels:
         rank = np.empty(len(order), dtype=np.int32)
         rank[order] = np.arange(len(order))
         sums = sums[order]
-        return cls(sums[:, :3] / sums[:, 3:], sums[:, 3].copy(), rank[of_point], frame)
+        # Rounding keeps the order of summing from deciding between equals.
+        return cls((sums[:, :3] / sums[:, 3:]).round(7), sums[:, 3].copy(), rank[of_point], frame)
 
 
 def _read_only(xyz: Floats) -> Floats:

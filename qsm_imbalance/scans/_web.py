@@ -218,9 +218,21 @@ def _flood(
             back = 1 - (head[1, 0] * x + head[1, 1] * y + head[1, 2] * z)
             gap = max(0.0, length - P[9] * min(max(reach[u], reach[v]), 0.1))
             inward = max(0.0, -(ox * x + oy * y) / (out + 0.5))
-            rate = P[0] + P[1] * s[v, 6] + P[2] * (1 - along) ** 2 + P[4] * turn * turn + P[5] * back * back + P[13] * (1 - z) + P[11] * s[v, 7] + P[16] * inward + P[18] * max(0.0, -z)
+            rate = (
+                P[0]
+                + P[1] * s[v, 6]
+                + P[2] * (1 - along) ** 2
+                + P[4] * turn * turn
+                + P[5] * back * back
+                + P[13] * (1 - z)
+                + P[11] * s[v, 7]
+                + P[16] * inward
+                + P[18] * max(0.0, -z)
+            )
             rate += P[12] * rate * rate
-            total = spent + handicap * (length * rate + gap * (P[8] + P[3] * rate + P[17] * (1 - z * z) + P[14] * gap)) * (1 + P[15] * out)
+            total = spent + handicap * (
+                length * rate + gap * (P[8] + P[3] * rate + P[17] * (1 - z * z) + P[14] * gap)
+            ) * (1 + P[15] * out)
             if total < cost[v]:
                 cost[v], parent[v], owner[v] = total, u, owner[u]
                 heapq.heappush(heap, (total, v))

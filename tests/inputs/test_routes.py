@@ -233,3 +233,14 @@ def test_center_lines_that_are_modeled_as_a_scan_get_a_warning():
     lines = subdivide(true_tree(), 0.004).xyz
     assert "--points skeleton" in read(lines, points="scan").info.warnings_text
     assert "--points skeleton" not in read(scan()).info.warnings_text
+
+
+def test_among_plots_a_file_without_the_tree_field_is_one_tree(tmp_path):
+    las(tmp_path / "plot.las", np.vstack([scan(), scan() + 9]), tag=np.repeat([4, 5], len(scan())))
+    las(tmp_path / "single.las", scan())
+    with pytest.warns(QsmWarning) as notes:
+        ids = [tree.info.tree_id for tree in read_all(tmp_path, tree_field="tag")]
+    assert ids == ["plot_4", "plot_5", "single"]
+    assert sum("has no field 'tag'" in str(note.message) for note in notes) == 1
+    with pytest.raises(InputError, match="no field 'tag'"):
+        list(read_all(tmp_path / "single.las", tree_field="tag"))

@@ -18,7 +18,9 @@ def _split_trees(scan: Scan, options: SplitOptions) -> Scan:
     return split_trees(scan, **values_of(options))
 
 
-SPLIT_TREES = Step("split_trees", "Give each point of a plot its tree's id.", options=SplitOptions, on_scan=_split_trees)
+SPLIT_TREES = Step(
+    "split_trees", "Give each point of a plot its tree's id.", options=SplitOptions, on_scan=_split_trees
+)
 STEPS = (
     Step("classify_ground", "Mark the ground, and each point's height above it.", on_scan=_classify_ground),
     SPLIT_TREES,
