@@ -18,6 +18,7 @@ from ..scan import Scan
 from ..tree import Tree
 from ._finding import find_inputs
 from ._fitting import modeled
+from ._one_plot import as_one_plot
 from ._open import Entry, open_input, open_object
 from ._options import ReadOptions, SkeletonizeOptions
 
@@ -84,7 +85,7 @@ def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:
             f"A {type(strays[0]).__name__} cannot be read here. Give paths, or one data frame, NumPy array, "
             "or object of laspy or Open3D."
         )
-    for file in find_inputs(paths):
+    for file in as_one_plot(find_inputs(paths), options):
         try:
             yield from open_input(file, options)
         except NotATreeError as reason:
