@@ -119,7 +119,8 @@ def _branches(cylinder: Columns) -> Columns:
         return sums(cylinder["branch"].astype(np.int64) - 1, values, len(first))
 
     def degrees(cosine: Floats) -> Floats:
-        return np.degrees(np.arccos(cosine.clip(-1, 1)), dtype=np.float64)
+        angle: Floats = np.degrees(np.arccos(cosine.clip(-1, 1)))
+        return angle
 
     return {
         "order": cylinder["BranchOrder"][first],
