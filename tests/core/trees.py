@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from qsm_imbalance import Tree, score
 from qsm_imbalance._topology import Topology
 from qsm_imbalance._types import INDICES, ROOT_VALUES
+from qsm_imbalance.core._branches import main_children
 from qsm_imbalance.core._operations import split
-from qsm_imbalance.core._tables import main_children
 
 UTM = np.array([612_345.678, 5_734_567.891, 123.456])
 

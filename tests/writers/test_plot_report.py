@@ -116,7 +116,9 @@ def test_figures_draw_intervals_and_outline_doubts():
     bars = [[[row["dbh"], row["A_w_low"]], [row["dbh"], row["A_w_high"]]] for row in ROWS]
     np.testing.assert_allclose(axes.findobj(LineCollection)[0].get_segments(), bars)
     assert qi.figures.internal_external(WITH_FIELD_DBH, "A_w", "dbh").axes[0].get_xlabel() == "dbh"
-    marks = {each.get_label(): each for each in qi.figures.stem_map(ROWS).axes[0].findobj(PathCollection)}
+    axes = qi.figures.stem_map(ROWS).axes[0]
+    assert [text.get_text() for text in axes.texts] == ["1", "2", "3"]
+    marks = {each.get_label(): each for each in axes.findobj(PathCollection)}
     for label, number in {"poor scan": 1, "fair scan": 2, "crown cut by the scan's edge": 1}.items():
         assert (marks[label].get_offsets() - UTM[:2]).round().tolist() == [list(PLACES[number])]
 

@@ -55,7 +55,9 @@ def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", name
     style.style_axes(axes, f"x ({unit}east)", f"y ({unit}north)")
     ring_doubts(figure, axes, table, base, 1.2)
     style.add_color_bar(figure, stems, quantity_in(table, column), ax=axes, shrink=0.7, aspect=26)
-    name_points(
-        figure, axes, base, labels(table).tolist(), range(len(base) if len(base) <= named else 0), arrows
-    )
+    names = labels(table).astype(str).tolist()
+    plots, _, numbered = zip(*(name.rpartition("_") for name in names), strict=True)
+    if len(names) > 1 and len(set(plots)) == 1 and all(map(str.isdigit, numbered)):
+        names = list(numbered)  # the trees of one plot
+    name_points(figure, axes, base, names, range(len(base) if len(base) <= named else 0), arrows)
     return figure
