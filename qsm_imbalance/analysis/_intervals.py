@@ -43,7 +43,7 @@ def refits(tree: Tree, scan: Scan, fit: Callable[[Scan], Tree]) -> Iterator[Tree
 
 
 def intervals(row: Row, refitted: list[Row]) -> dict[str, float]:
-    sizes, bounds = flaws(row), {}
+    sizes, bounds = flaws(row), dict[str, float]()
     for name in VALUES:
         width = error_models()[name].half_width(row[name], sizes, scatter(name, row, refitted))
         greatest = _GREATEST.get(name.removeprefix("root_").partition("_")[0], math.inf)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
@@ -45,7 +45,7 @@ class Shapes:
     def joined(cls, parts: Iterable["Shapes"]) -> "Shapes":
         return cls(*map(np.concatenate, zip(*(part._arrays() for part in parts), strict=True)))
 
-    def placed(self, turn: Floats, offset: ArrayLike, tree: int) -> "Shapes":
+    def placed(self, turn: Floats, offset: Floats, tree: int) -> "Shapes":
         center = self.center @ turn + offset
         return self._of(center, self.along @ turn, self.across @ turn, self.radius, tree, False)
 

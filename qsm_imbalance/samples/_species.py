@@ -37,7 +37,7 @@ def _colonized(random: np.random.Generator) -> tuple[Floats, Ints, Floats]:
     xyz, heading, parent = np.zeros((1, 3)), unit(middle)[None], np.array([-1])
     shoots = np.zeros(1)
     for _ in range(110):
-        distance, nearest = KDTree(xyz).query(space)
+        distance, nearest = map(np.asarray, KDTree(xyz).query(space))
         free = distance > 2.2 * step
         space, distance, nearest = space[free], distance[free], nearest[free]
         if not len(space):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Columns, Floats
 from .._vectors import norm
 from ..core._operations import subdivide
 from ..scan import Scan
@@ -34,7 +34,7 @@ class Scanner:
             cell = (hits.range * step) ** 2 * norm(hits.ray[:, :2])
             finest = self.spacing * np.where(near.ground[hits.shape], 3, 0.6)
             hits = hits[random.random(len(cell)) * finest**2 < cell]
-            labels = {
+            labels: Columns = {
                 "true_tree": near.tree[hits.shape].astype(np.int32),
                 "true_wood": (near.radius[hits.shape] > 0).astype(np.uint8),
                 "true_ground": near.ground[hits.shape].astype(np.uint8),

@@ -1,0 +1,149 @@
+"""Grades and intervals of scans."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+
+import qsm_imbalance as qi
+from qsm_imbalance.analysis._error_model import VALUES
+from qsm_imbalance.analysis._evidence import Evidence
+from qsm_imbalance.analysis._grades import graded
+from qsm_imbalance.analysis._intervals import intervals, refits, with_intervals
+from qsm_imbalance.analysis._trust_options import of_least_grade
+from qsm_imbalance.core._nearest import nearest_edges
+from qsm_imbalance.samples._grower import grow_tree
+from qsm_imbalance.samples._survey import survey_tree
+from qsm_imbalance.scans._contact import with_contact
+
+TREE = grow_tree(4, "crooked", height=4, orders=2)
+
+
+@cache
+def seen(stations=3, spacing=0.007, foliage=0.0):
+    return survey_tree(TREE, 1, stations=stations, spacing=spacing, foliage=foliage)
+
+
+def row_of(scan, **measures):
+    """As if the fit had found the true tree."""
+    return qi.score(graded(TREE._with_info(TREE.info.measured(**measures)), scan))
+
+
+def widths(row, refitted=None):
+    bounds = intervals(row, [row] if refitted is None else refitted)
+    return np.array([bounds[f"{name}_high"] - bounds[f"{name}_low"] for name in VALUES])
+
+
+@pytest.mark.parametrize("share", [0.25, 0.5, 1])
+@pytest.mark.parametrize("count", [1_500, 40_000])
+def test_the_measures_of_a_pole(share, count):
+    pole = qi.Tree(np.outer(np.arange(21), [0, 0, 0.2]), np.arange(-1, 20), radius=0.1)
+    random = np.random.default_rng(0)
+    bearing = np.radians(120 + 360 * share * random.uniform(-0.5, 0.5, count))
+    xyz = np.column_stack([0.1 * np.sin(bearing), 0.1 * np.cos(bearing), random.uniform(0, 4, count)])
+    evidence = Evidence.of(pole, qi.Scan(xyz))
+    assert evidence.coverage == pytest.approx(share, abs=0.03)
+    assert evidence.spacing == pytest.approx(math.sqrt(0.2 * math.pi * 4 / count))
+    assert (evidence.twig_diameter, evidence.clutter) == (0.2, 0)
+    if share < 1:
+        assert evidence.unseen_bearing == pytest.approx(300, abs=3)
+
+
+def test_a_fine_scan_from_all_round_is_good():
+    row = row_of(seen())
+    assert (row["scan_grade"], row["scan_reason"]) == ("good", "")
+
+
+@pytest.mark.parametrize(("side", "toward"), [("north-east", (1, 1)), ("west", (-1, 0))])
+def test_a_scan_from_one_side_says_where_to_add_a_station(side, toward):
+    xyz = seen(stations=4).xyz
+    edge, back, _ = nearest_edges(TREE, xyz)
+    outward = xyz - TREE.xyz[edge] + back[:, None] * TREE._edges[edge]
+    row = row_of(qi.Scan(xyz[outward[:, :2] @ toward < 0]))
+    assert row["scan_grade"] != "good"
+    assert row["scan_reason"].split("; ")[0].endswith(f"add a station to the {side}")
+
+
+@pytest.mark.parametrize(
+    ("measure", "size", "words"),
+    [
+        ("scan_foliage", 0.75, "75% of the points are foliage"),
+        ("scan_invented", 0.5, "50% of the wood bridges gaps"),
+        ("scan_left_out", 0.5, "50% of the points were left out"),
+        ("scan_contact", 0.4, "40% of the crown touches others"),
+        ("scan_cut_crown", 1, "the crown is cut"),
+    ],
+)
+def test_each_flaw_lowers_the_grade_and_widens_every_interval(measure, size, words):
+    row = row_of(seen(), **{measure: size})
+    assert row["scan_grade"] != "good"
+    assert row["scan_reason"].startswith(words)
+    assert (widths(row) > widths(row_of(seen()))).all()
+
+
+def test_a_sparse_scan_is_not_good():
+    row = row_of(seen(spacing=0.04))
+    assert row["scan_grade"] != "good"
+    assert "scan closer or finer" in row["scan_reason"]
+
+
+def test_leaves_are_clutter_unless_they_are_labeled():
+    scan = seen(foliage=0.6)
+    assert row_of(scan)["scan_clutter"] > 0.4
+    assert row_of(scan.with_field("wood", scan["true_wood"]))["scan_clutter"] < 0.05
+
+
+def test_refits_that_disagree_or_fail_widen_the_intervals_within_what_is_possible():
+    row = row_of(seen())
+    off = row | {name: 1.3 * row[name] for name in VALUES}
+    assert (widths(row) < widths(row, [off])).all()
+    assert (widths(row, [off]) < widths(row, [])).all()
+    bounds = intervals(row, [row | dict.fromkeys(VALUES, 100.0)])
+    assert [bounds[name] for name in ("A_w_low", "A_w_high", "root_mu_high")] == [0, math.pi, 1]
+
+
+def test_refits_see_turned_halves_and_are_turned_back():
+    given = []
+
+    def fit(half):
+        given.append(half)
+        turn = np.linalg.lstsq(seen().xyz[half.rows], half.xyz)[0]
+        return TREE._replace(xyz=TREE.xyz @ turn)
+
+    for other in refits(TREE, seen(), fit):
+        np.testing.assert_allclose(other.xyz, TREE.xyz, atol=1e-9)
+    assert sorted([*given[0].rows, *given[1].rows]) == list(range(len(seen())))
+    assert not np.allclose(given[0].xyz, seen().xyz[given[0].rows], atol=0.01)
+
+
+def test_a_scan_too_sparse_to_halve_still_gets_intervals():
+    def refuse(_):
+        raise qi.InputError("Too sparse.")
+
+    row = qi.score(with_intervals(graded(TREE, seen()), seen(), refuse))
+    assert row["A_w_high"] > 1.3 * row["A_w"]
+
+
+def test_intervals_hold_the_true_values_and_repeat():
+    row, again = (qi.score(qi.skeletonize(seen(spacing=0.012).xyz, intervals=True)) for _ in range(2))
+    truth = qi.score(TREE)
+    assert row == again
+    assert [name for name in VALUES if not row[f"{name}_low"] < truth[name] < row[f"{name}_high"]] == []
+    assert row["A_w_high"] - row["A_w_low"] < 0.2 * row["A_w"]
+
+
+def test_a_least_grade_keeps_models_and_names_what_it_drops():
+    rows = [{"tree_id": grade, "scan_grade": grade} for grade in ("good", "fair", "poor")] + [
+        {"tree_id": "m"}
+    ]
+    kept, note = of_least_grade(rows, "good")
+    assert [row["tree_id"] for row in kept] == ["good", "m"]
+    assert note == "Left out 2 trees graded worse than good: fair, poor."
+    assert of_least_grade(rows, "poor") == (rows, None)
+
+
+def test_contact_is_the_share_of_a_tree_that_lies_in_another():
+    line = np.outer(np.linspace(0.01, 5.99, 500), [1, 0, 0]) + np.array([-3e5, 6e6 + 0.1, 0.1])
+    trees = {shift: qi.Scan(line + np.array([shift, 0, 0])) for shift in (0, 4.5, 30)}
+    assert [tree.info.measures["scan_contact"] for tree in with_contact(trees).values()] == [0.25, 0.25, 0]
