@@ -151,8 +151,8 @@ def cost(report):
 
 def main(folder=None):
     report, folder = Report(), folder and Path(folder)
-    # These seeds give 24 trees in leaf and 72 bare ones, of which 24 meet other scanners.
-    scans = [*map(judged, cases(folder, trees=range(1440, 1536), plots=range(1000, 1007), held_out=True))]
+    # These seeds give 24 trees in leaf and 48 bare ones, half of which meet other scanners.
+    scans = [*map(judged, cases(folder, trees=range(1440, 1512), plots=range(1000, 1007), held_out=True))]
     simulated(report, scans)
     campaign(report, scans)
     if DATA.is_dir():

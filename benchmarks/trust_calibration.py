@@ -61,7 +61,7 @@ def calibrated(scans, name, *, refits):
 
 def main(folder=None):
     with patch.object(_intervals, "_HALVINGS", 1):  # the same scatter on average, in half the time
-        scans = cases(folder and Path(folder), trees=range(120), plots=range(10), held_out=False)
+        scans = cases(folder and Path(folder), trees=range(108), plots=range(9), held_out=False)
     models = {name: calibrated(scans, name, refits=True) for name in VALUES}
     models["grade"] = calibrated(scans, "A_w", refits=False)
     exact = json.dumps({name: vars(model) for name, model in models.items()})

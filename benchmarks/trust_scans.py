@@ -55,7 +55,7 @@ def single_tree(seed, *, held_out):
     tree = (grow_walked if held_out else grow_species)(seed + seed // 3, species, height)
     spacing = height / random.uniform(*(FINE if fine else COARSE))
     foliage = in_leaf * random.uniform(0.4, 0.75)
-    if held_out and not in_leaf and seed // 24 % 6 == 3:  # two more scanners
+    if held_out and not in_leaf and seed // 24 % 3 == 2:  # two more scanners
         xyz = (
             scan_tree(tree, seed, stations=stations, spacing=spacing)
             if random.random() < 0.5
