@@ -39,6 +39,7 @@ def without_foliage(scan: Scan, options: WoodOptions) -> Scan:
     above = ~known_ground(scan)
     share = float((dropped & above).sum() / max(above.sum(), 1))
     info = scan.info.measured(scan_foliage=share).repaired(report, len(scan) - left)
+    info = info.with_leaves(scan.xyz[dropped & above])
     if _upside_down(scan, dropped):
         info = info.warned(f"The foot is labeled as foliage and the top as wood. {_LABELS_ADVICE}")
     return replace(scan.subset(~dropped) if dropped.any() else scan, info=info)

@@ -27,4 +27,4 @@ class WoodOptions(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.wood_field and self.foliage == "keep":
-            raise UsageError("--foliage keep fits every point, so --wood-field would not be used. Drop one.")
+            raise UsageError("Labels are not used when every point is fitted. Drop --foliage keep.")
