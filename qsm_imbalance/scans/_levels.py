@@ -60,7 +60,7 @@ def _nearest(xyz: Singles) -> Near:
     for start in range(0, len(xyz), _BLOCK):
         block = search.indices[start : start + _BLOCK]
         found = np.asarray(search.query(xyz[block], NEAR, eps=0.5)[1])
-        near[block] = np.where(found < len(xyz), found, found[:, :1])  # a coarse level may have too few cells
+        near[block] = np.where(found < len(xyz), found, found[:, min(len(xyz), NEAR) - 1, None])
     return near
 
 
