@@ -76,7 +76,7 @@ def steady(report):
         spreads.append([*100 * found.std(axis=0, ddof=1) / found.mean(axis=0), 1000 * np.std(lean, ddof=1)])
         warned = sum(bool(tree.info.warnings) for tree in trees)
         print(
-            f"  {name:<26} means {found.mean(axis=0).round(3)}, SD {np.round(spreads[-1], 1)}, {warned} warned"
+            f"  {name:<26} mean {found.mean(axis=0).round(3)}, SD {np.round(spreads[-1], 1)}, {warned} warned"
         )
     units = ("%", "%", "%", "mrad")
     for name, spread, unit in zip((*VALUES, "root_A"), np.median(spreads, axis=0), units, strict=True):

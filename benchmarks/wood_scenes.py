@@ -115,10 +115,15 @@ def leaves(wood, area, density, pitch, dice):
         weight = norm(wood.axis) * (wood.radius <= np.percentile(wood.radius, dice.uniform(40, 95)))
     if dice.chance(0.4):  # the shaded inside and underside of a crown are bare
         weight = weight * np.exp(dice.waves(wood.start, 0.6) + dice.uniform(0, 8) * wood.start[:, 2])
-    needles = dice.chance(0.3)
+    needles = dice.chance(0.27)
+    leaflets = 2 * dice.integers(3, 16) if not needles and dice.chance(0.33) else 1
     size = min(pitch * (dice.scale(1.2, 9) if needles else dice.scale(0.7, 14)), 0.06)
     width = pitch / 8 if needles else size / dice.scale(1, 4)
     count = max(min(area / (0.8 * size * width), area * density), 30)
+    if leaflets > 1:
+        size = min(pitch * dice.scale(0.8, 12), 0.06)
+        width = size / dice.scale(2, 8)
+        count = max(min(area / (0.8 * size * width), area * density) / leaflets, 15)
     twig = dice.draw(weight, count)
     ahead = unit(wood.axis[twig])
     base = wood.start[twig] + wood.axis[twig] * dice.uniform(size=(len(twig), 1))
@@ -138,7 +143,14 @@ def leaves(wood, area, density, pitch, dice):
     if not needles:
         normal = unit(dice.normal(size=base.shape) + UP * dice.scale(0.1, 5))
         out = unit(out - dot(out, normal)[:, None] * normal)
-    side, grown = np.cross(out, normal), dice.uniform(0.6, 1.3, len(twig))
+    if leaflets > 1:  # in two rows along a midrib
+        frond, rank = np.divmod(np.arange(len(twig) * leaflets), leaflets)
+        along = rank[:, None] * width * dice.uniform(0.4, 1.3)
+        base = base[frond] + out[frond] * along - UP * along**2 / along.max() * dice.uniform(0, 0.4)
+        aside = np.cross(out, normal)[frond] * (rank[:, None] % 2 * 2 - 1)
+        out = unit(aside + out[frond] * dice.uniform(0.1, 1))
+        normal = unit(normal[frond] + dice.normal(0, dice.uniform(0.05, 0.4), base.shape))
+    side, grown = np.cross(out, normal), dice.uniform(0.6, 1.3, len(base))
 
     leaf = dice.draw(grown**2, area * density)
     u, v = dice.uniform(-0.5, 0.5, (2, len(leaf), 1))
@@ -212,11 +224,14 @@ def scene(seed):
     density = (max(14 / stations, 4) if stations else 1.3) / pitch**2
     surfaces = [bark(wood, area * density, dice)]
     if leafiness:
-        contrast = 1 if stations else dice.scale(0.4, 2)
+        contrast = 1 if stations else dice.scale(0.4, 2.5)
         surfaces.append(leaves(wood, area * leafiness / contrast, density * contrast, pitch, dice))
     xyz, normal = map(np.concatenate, zip(*surfaces, strict=True))
     is_wood = np.arange(len(xyz)) < len(surfaces[0][0])
-    if stations:
+    if stations and leafiness and dice.chance(0.25):  # the wood and the leaves do not hide each other
+        (seen, points), (more, others) = (swept(*surface, pitch, stations, dice) for surface in surfaces)
+        seen, points = np.append(seen, more + is_wood.sum()), np.vstack([points, others])
+    elif stations:
         seen, points = swept(xyz, normal, pitch, stations, dice)
     else:
         seen, points = sprinkled(xyz, normal, is_wood, pitch, dice)
@@ -226,4 +241,5 @@ def scene(seed):
         kept = shuffled[np.unique(cube, return_index=True)[1]]
         seen, points = seen[kept], points[kept]
     tubes = CylinderIndex(wood.start, wood.start + wood.axis, wood.radius)
-    return points, is_wood[seen] | (tubes.nearest(xyz[seen], solid=True, within=0.3 * pitch)[0] >= 0)
+    on_bark = tubes.nearest(xyz[seen], solid=True, within=0.2 * pitch)[0] >= 0
+    return points, (is_wood[seen] | on_bark) & (norm(points - xyz[seen]) < 3 * pitch)

@@ -1,9 +1,8 @@
 """Train the networks that tell wood from foliage, on simulated scans alone, and store their weights.
 
-python benchmarks/wood_training.py [SCENES]
+python benchmarks/wood_training.py
 """
 
-import sys
 from itertools import pairwise
 
 import numpy as np
@@ -11,12 +10,12 @@ from scipy.special import expit
 from wood_scenes import scene
 
 from qsm_imbalance.scans._levels import levels_of
-from qsm_imbalance.scans._network import ROUNDS, WEIGHTS, activations, evidence, judged, rows_of
+from qsm_imbalance.scans._network import ROUNDS, WEIGHTS, activations, evidence, judged, rows_of, unsettled
 
-SCENES = 400
-ROWS_PER_SCENE = 2500
+SCENES = 220
+ROWS_PER_SCENE = 3000
 WIDTHS = (64, 32, 1)
-EPOCHS = 8
+EPOCHS = 7
 BATCH = 512
 
 
@@ -54,13 +53,18 @@ def main(examples):
     for turn in range(ROUNDS):
         rows, labels, shown = [], [], []
         for (levels, wood), chance in zip(examples, chances, strict=True):
-            known, picked = evidence(levels, chance), random.integers(len(wood), size=ROWS_PER_SCENE)
+            known = evidence(levels, chance)
+            open_ = np.arange(len(wood)) if chance is None else unsettled(chance)
+            picked = random.permutation(open_)[:ROWS_PER_SCENE]
             rows.append(rows_of(known, picked))
             labels.append(wood[picked])
             shown.append([(table.astype(np.float16), row) for table, row in known])
         rows = np.concatenate(rows)
         network = trained(rows, np.concatenate(labels).astype(np.float32), random)
-        chances = [judged(network, [(t.astype(np.float32), row) for t, row in known]) for known in shown]
+        chances = [
+            judged(network, known, levels, chance)
+            for known, (levels, _), chance in zip(shown, examples, chances, strict=True)
+        ]
         right = [((chance > 0.5) == wood).mean() for chance, (_, wood) in zip(chances, examples, strict=True)]
         print(f"Network {turn + 1} is right for {np.mean(right):.1%} of the points.", flush=True)
         stored |= {f"{turn}_{k}": layer for k, layer in enumerate(network)}
@@ -68,5 +72,5 @@ def main(examples):
 
 
 if __name__ == "__main__":
-    scenes = map(scene, range(int(sys.argv[1]) if sys.argv[1:] else SCENES))
+    scenes = map(scene, range(SCENES))
     main([(levels_of(xyz), wood) for xyz, wood in scenes])

@@ -1,6 +1,7 @@
 """A cloud at several scales, each twice as coarse as the last."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -23,11 +24,19 @@ class Level:
     """Cells of a cloud, in units of its spacing. In the first level, each point is a cell."""
 
     xyz: Singles
-    near: Near
-    """Each cell's nearest, in order, starting with itself."""
     cell: Ints
     """The cell that holds each point."""
     size: float
+
+    @cached_property
+    def near(self) -> Near:
+        """Each cell's nearest, in order. It is among them, and the last fills the row if there are too few."""
+        search, near = KDTree(self.xyz, balanced_tree=False), np.empty((len(self.xyz), NEAR), np.int32)
+        for start in range(0, len(near), _BLOCK):
+            block = search.indices[start : start + _BLOCK]
+            found = np.asarray(search.query(self.xyz[block], NEAR, eps=0.5)[1])
+            near[block] = np.where(found < len(near), found, found[:, min(len(near), NEAR) - 1, None])
+        return near
 
     def means(self, values: Singles, weight: Singles) -> tuple[Singles, Singles]:
         """The weighted mean of the points' values in each cell, and the cell's weight."""
@@ -35,16 +44,20 @@ class Level:
 
 
 def levels_of(xyz: Floats) -> list[Level]:
-    """The levels of at least `NEAR` distinct points."""
-    points = (xyz - np.median(xyz, axis=0)).astype(np.float32)
-    near = _nearest(points)
-    points /= np.median(np.linalg.norm(points[near[:, 8]] - points, axis=1))
-    levels = [Level(points, near, np.arange(len(xyz)), 0.5)]
+    """The levels of a cloud of distinct points."""
+    points = ((xyz - np.median(xyz, axis=0)) / spacing_of(xyz)).astype(np.float32)
+    levels = [Level(points, np.arange(len(xyz)), 0.5)]
     for size in 1.3 * 2.0 ** np.arange(_COARSER_LEVELS):
         cell = cells(levels[-1].xyz.astype(np.float64), size)[levels[-1].cell]
         means = _weighted_means(cell, points, np.ones(len(xyz), np.float32), int(cell.max()) + 1)[0]
-        levels.append(Level(means, _nearest(means), cell, size))
+        levels.append(Level(means, cell, size))
     return levels
+
+
+def spacing_of(xyz: Floats) -> float:
+    """The usual distance to a point's eighth neighbor."""
+    search = KDTree(xyz, leafsize=64, balanced_tree=False, compact_nodes=False)
+    return float(np.median(search.query(xyz[:: len(xyz) // 4000 + 1], [9])[0]))
 
 
 def cells(xyz: Floats, size: float) -> Ints:
@@ -53,15 +66,6 @@ def cells(xyz: Floats, size: float) -> Ints:
     for values in xyz.T:
         key = key << 21 | np.clip(values / size + 2**20 + 0.4142, 0, 2**21 - 1).astype(np.int64)
     return np.unique(key, return_inverse=True)[1]
-
-
-def _nearest(xyz: Singles) -> Near:
-    search, near = KDTree(xyz, balanced_tree=False), np.empty((len(xyz), NEAR), np.int32)
-    for start in range(0, len(xyz), _BLOCK):
-        block = search.indices[start : start + _BLOCK]
-        found = np.asarray(search.query(xyz[block], NEAR, eps=0.5)[1])
-        near[block] = np.where(found < len(xyz), found, found[:, min(len(xyz), NEAR) - 1, None])
-    return near
 
 
 @compiled

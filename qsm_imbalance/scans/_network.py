@@ -1,9 +1,10 @@
 """The chance that each point is wood, from three small networks in a row.
 
-The first sees shapes alone. Each later one sees the shapes of what the last took for wood, and the ways that
-lead through it. `benchmarks/wood_training.py` makes their weights, from simulated scans only.
+The first glances at coarse shapes. Each later one looks closely at what the last took for wood, and at the
+ways that lead through it. `benchmarks/wood_training.py` makes their weights, from simulated scans only.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import TypeAlias
@@ -20,6 +21,7 @@ WEIGHTS = Path(__file__).with_name("wood_weights.npz")
 ROUNDS = 3
 _CLOSEST = 8
 _LEAST_WEIGHT = 0.02
+_SETTLED = 0.005  # a chance this near to 0 or 1 is not judged again
 _BLOCK = 1024
 
 Evidence: TypeAlias = list[tuple[Singles, Ints]]
@@ -28,12 +30,11 @@ Network: TypeAlias = list[Singles]
 """Layers, each a matrix whose last row is the bias."""
 
 
-def wood_chance(levels: list[Level]) -> Singles:
+def wood_chances(levels: list[Level]) -> Iterator[Singles]:
+    """The verdict of each network in turn."""
     chance = None
     for network in networks():
-        chance = judged(network, evidence(levels, chance))
-    assert chance is not None
-    return chance
+        yield (chance := judged(network, evidence(levels, chance), levels, chance))
 
 
 def evidence(levels: list[Level], chance: Singles | None) -> Evidence:
@@ -41,32 +42,43 @@ def evidence(levels: list[Level], chance: Singles | None) -> Evidence:
     points, each = levels[0].xyz, levels[0].cell
     ones = np.ones(len(points), np.float32)
     weight = ones if chance is None else chance + _LEAST_WEIGHT
-    closest = np.ascontiguousarray(levels[0].near[:, :_CLOSEST])
-    measures, frames = spreads(points, closest, weight, levels[0].size)
-    own, tables = [measures, offsets(points, each, frames)], []
-    for level in levels:
+    known: Evidence = []
+    for level in levels[1:] if chance is None else levels:
         middle, mass = level.means(points, weight)
         measures, frames = shapes(middle, level.near, mass, level.size)
-        own.append(offsets(points, level.cell, frames))
-        tables.append((measures, level.cell))
+        known += [(measures, level.cell), (offsets(points, level.cell, frames), each)]
         if chance is not None:
             inside = level.means(chance[:, None], ones)[0][:, 0]
-            tables.append((np.column_stack([inside, inside.take(level.near).mean(axis=1)]), level.cell))
+            known.append((np.column_stack([inside, inside.take(level.near).mean(axis=1)]), level.cell))
     if chance is not None:
-        tables.append((Routes.through(levels, weight).measures(), levels[1].cell))
-    return [(table, each) for table in own] + tables
+        closest = np.ascontiguousarray(levels[0].near[:, :_CLOSEST])
+        measures, frames = spreads(points, closest, weight, levels[0].size)
+        known += [(measures, each), (offsets(points, each, frames), each)]
+        known.append((Routes.through(levels, weight).measures(), levels[1].cell))
+    return known
 
 
-def rows_of(known: Evidence, points: slice | Ints) -> Singles:
-    return np.hstack([table.take(row[points], axis=0) for table, row in known])
-
-
-def judged(network: Network, known: Evidence) -> Singles:
-    chance = np.empty(len(known[0][1]), np.float32)
-    for start in range(0, len(chance), _BLOCK):
-        block = slice(start, start + _BLOCK)
-        chance[block] = expit(activations(network, rows_of(known, block))[-1][:, 0])
+def judged(network: Network, known: Evidence, levels: list[Level], chance: Singles | None) -> Singles:
+    if chance is None:  # one point speaks for its cell
+        cell = levels[1].cell
+        return _chance_at(np.unique(cell, return_index=True)[1], network, known)[cell]
+    points, chance = unsettled(chance), chance.copy()
+    chance[points] = _chance_at(points, network, known)
     return chance
+
+
+def unsettled(chance: Singles) -> Ints:
+    return np.flatnonzero(np.abs(chance - 0.5) < 0.5 - _SETTLED)
+
+
+def _chance_at(points: Ints, network: Network, known: Evidence) -> Singles:
+    blocks = np.array_split(points, len(points) // _BLOCK + 1)
+    odds = [activations(network, rows_of(known, block))[-1][:, 0] for block in blocks]
+    return expit(np.concatenate(odds))
+
+
+def rows_of(known: Evidence, points: Ints) -> Singles:
+    return np.hstack([table.take(row[points], axis=0) for table, row in known], dtype=np.float32)
 
 
 def activations(network: Network, rows: Singles) -> list[Singles]:

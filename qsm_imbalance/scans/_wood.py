@@ -1,13 +1,14 @@
 """Tell a tree's wood from its leaves or needles, by geometry alone."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from .._types import Floats, Ints, Mask
 from .._vectors import sums
 from ..scan import TREE_ID, Scan
 from ._ground import find_ground
-from ._levels import Level, Singles, cells, levels_of
-from ._network import wood_chance
+from ._levels import Level, Singles, cells, levels_of, spacing_of
+from ._network import wood_chances
 from ._preparation import FEWEST_POINTS
 from ._thinning import center_and_size
 from ._wood_options import WOOD
@@ -15,7 +16,8 @@ from ._wood_options import WOOD
 _GROUND_CLASS = 2
 _VOXELS_ACROSS = 1000
 _MOST_POINTS = 500_000
-_IN_LEAF = 0.06  # the share of clear foliage from which a tree is not bare
+_CLEARLY_FOLIAGE = 0.2  # a chance of wood
+_IN_LEAF = (0.015, 0.03, 0.06)  # the share of clear foliage below which each network calls a tree bare
 
 
 def with_wood(scan: Scan, *, surely_in_leaf: bool = False) -> Scan:
@@ -53,8 +55,8 @@ def foliage_and_ground(xyz: Floats, *, surely_in_leaf: bool) -> tuple[Mask, Mask
     foliage = np.zeros(len(means), dtype=bool)
     if (~ground).sum() >= FEWEST_POINTS:
         levels = levels_of(means[~ground])
-        chance = wood_chance(levels)
-        if surely_in_leaf or (chance < 0.2).mean() > _IN_LEAF:
+        chance = _chance(levels, surely_in_leaf)
+        if chance is not None:
             foliage[~ground] = ~_wood(levels, chance)
     return foliage[cell], ground[cell]
 
@@ -69,14 +71,23 @@ def _thinned(xyz: Floats) -> tuple[Floats, Ints, float]:
 
 
 def _ground(means: Floats, size: float) -> Mask:
-    from scipy.spatial import KDTree
-
-    search = KDTree(means, balanced_tree=False)
-    spacing = float(np.median(search.query(means[:: len(means) // 2000 + 1], [9])[0]))
-    low = means[:, 2] < np.percentile(means[:, 2], 0.1) + size / 3
-    solid = means[low][search.query(means[low], [9])[0][:, 0] < 10 * spacing]
+    spacing = spacing_of(means)
+    low = means[means[:, 2] <= np.percentile(means[:, 2], 0.1) + size / 3]
+    solid = low[
+        np.isfinite(
+            KDTree(low, balanced_tree=False).query(low, [9], distance_upper_bound=10 * spacing)[0]
+        ).ravel()
+    ]
     ground = find_ground(solid, size, spacing) if len(solid) else None
     return ground.holds(means) if ground else np.zeros(len(means), dtype=bool)
+
+
+def _chance(levels: list[Level], surely_in_leaf: bool) -> Singles | None:
+    """That each point is wood; None as soon as the tree proves bare."""
+    for chance, least in zip(wood_chances(levels), _IN_LEAF, strict=True):
+        if not surely_in_leaf and (chance < _CLEARLY_FOLIAGE).mean() < least:
+            return None
+    return chance
 
 
 def _wood(levels: list[Level], chance: Singles) -> Mask:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._types import Floats
 from ..scan import Scan
 from ..scans._foliage import without_foliage
 from ..scans._wood_options import WoodOptions
@@ -10,8 +11,8 @@ from ._options import FitOptions
 from ._skeletonize import fit_tree
 
 
-def fit_wood(scan: Scan, fitting: FitOptions, wood: WoodOptions) -> Tree:
-    tree = fit_tree(without_foliage(scan, wood), fitting)
+def fit_wood(scan: Scan, fitting: FitOptions, wood: WoodOptions, root: Floats | None = None) -> Tree:
+    tree = fit_tree(without_foliage(scan, wood), fitting, root)
     return tree._with_info(tree.info.measured(scan_seen_diameter=seen_diameter(tree)))
 
 

@@ -110,10 +110,11 @@ def test_each_tree_of_a_plot_is_judged_alone(in_leaf, labeled, bare):
         np.zeros((1000, 3)),
         np.linspace(0, [0, 0, 9], 5000),
         np.mgrid[:40, :1, :40].reshape(3, -1).T,
+        np.random.default_rng(0).random((400, 3)),
         np.mgrid[:40, :40, :1].reshape(3, -1).T,
         np.random.default_rng(0).normal(size=(3000, 3)) + np.repeat([0, 1e9], [2990, 10])[:, None],
     ],
-    ids=["empty", "one place", "line", "wall", "floor", "far strays"],
+    ids=["empty", "one place", "line", "wall", "tiny", "floor", "far strays"],
 )
 def test_odd_clouds_are_labeled_without_complaint(xyz):
     scan = qi.Scan(np.vstack([xyz, [np.nan, 0, 0]]))
