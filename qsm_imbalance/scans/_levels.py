@@ -30,7 +30,7 @@ class Level:
 
     @cached_property
     def near(self) -> Near:
-        """Each cell's nearest, in order. It is among them, and the last fills the row if there are too few."""
+        """Each cell's nearest, in order from itself. If there are too few, the last fills the row."""
         search, near = KDTree(self.xyz, balanced_tree=False), np.empty((len(self.xyz), NEAR), np.int32)
         for start in range(0, len(near), _BLOCK):
             block = search.indices[start : start + _BLOCK]
