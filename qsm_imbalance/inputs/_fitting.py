@@ -29,7 +29,7 @@ _FEW_POINTS = 1_000
 _MOST_SLENDER = 1_000  # size over the radius of the typical wood, beyond that of any self-supporting tree
 
 
-def modeled(scan: Scan, options: SkeletonizeOptions) -> Tree:
+def modeled(scan: Scan, options: SkeletonizeOptions, root: Floats | None = None) -> Tree:
     """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
     from ..analysis._grades import graded
     from ..analysis._intervals import with_intervals
@@ -40,13 +40,11 @@ def modeled(scan: Scan, options: SkeletonizeOptions) -> Tree:
         return tree if options.min_diameter is None else prune(tree, options.min_diameter)
 
     wood = without_foliage(scan, options)
-    tree = graded(fit_wood(wood, options, WoodOptions(foliage="keep")), wood)
-    if len(wood) < len(scan):
-        tree = tree._with_info(tree.info.with_leaves(scan.xyz[~np.isin(scan.rows, wood.rows)]))
+    tree = graded(fit_wood(wood, options, WoodOptions(foliage="keep"), root), wood)
     tree = pruned(tree)
     if not options.intervals:
         return tree
-    tree = with_intervals(tree, scan, lambda points: pruned(fit_wood(points, options, options)))
+    tree = with_intervals(tree, scan, lambda points: pruned(fit_wood(points, options, options, root)))
     row = score(tree)
     return tree._with_info(
         replace(tree.info, as_fitted={name: row[name] for name in row if f"{name}_low" in row})
@@ -57,10 +55,16 @@ def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     sample = options.unplaced(scan.xyz[:: len(scan) // 20_000 + 1])
     refuse_degrees(sample)
     doubts = list(_coarse_scan(sample))
+    is_whole = scan.info.origin is None or scan.info.origin.tree is None
+    root = None
+    if options.root is not None and is_whole:
+        root_nearest(options.unplaced(scan.xyz), options)  # refuses one that lies far outside
+        root = options.placed(np.array(options.root, dtype=np.float64))
+    elif options.root is not None:
+        doubts.append("The trees of a plot have a base each, so --root is not used.")
     try:
-        tree = modeled(replace(scan, info=scan.info.warned(*route.doubts)), options)
+        tree = modeled(replace(scan, info=scan.info.warned(*route.doubts)), options, root)
     except InputError as error:
-        is_whole = scan.info.origin is None or scan.info.origin.tree is None
         if options.points == "auto" and is_whole and len(scan) < _FEW_POINTS:
             doubts.append("If the points are a skeleton's, add --points skeleton.")
         raise InputError(" ".join([error.text, *doubts])) from None
@@ -68,8 +72,6 @@ def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
         doubts.append(
             "The wood comes out thinner than any tree's. If these are center lines, add --points skeleton."
         )
-    if options.root is not None:
-        doubts.append("The base of a scan is found from its points, so root is not used.")
     return tree._with_info(tree.info.warned(*doubts))
 
 
