@@ -38,7 +38,7 @@ class _Part:
 
     def progress(self, done: int, total: int) -> None:
         # A dialog closes at 100, and the writing is still to come.
-        percent = 99 * (self.at + (done + 0.5) / (total + 1)) / self.of
+        percent = 99 * (self.at + 0.1 + 0.8 * done / max(total, 1)) / self.of
         state = f"{done} of {total} trees done" if total > 1 else "modeling" if not done else "writing"
         _send("Progress", f"{self.name}: {state}", percent=percent)
 
