@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import IO, Any, TypeAlias
 
 import numpy as np
@@ -220,6 +220,7 @@ class BinFile:
         self._file.write(struct.pack(layout, *values))
 
 
+@lru_cache(256)  # every tree has the same keys
 def _text(text: str) -> bytes:
     encoded = text.encode("utf-16-be", errors="replace")
     return struct.pack(">I", len(encoded)) + encoded

@@ -65,7 +65,7 @@ def tree_group(
 
 def _plumb_line(tubes: Tubes) -> Floats:
     """From the centroid down to the level of the root, and over to the root."""
-    tree, offset = tubes.tree, tubes.centroid
+    tree, offset = tubes.tree, tubes.loads.offset[tubes.tree.root]
     axis = unit_axis(tree.info.growth_axis)
     line: Floats = tree.xyz[tree.root] + np.array([offset, offset - (offset @ axis) * axis, np.zeros(3)])
     return line

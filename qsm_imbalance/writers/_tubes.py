@@ -26,8 +26,7 @@ class Tubes:
     """Rings run from the base of each edge to its end; the arrays from `edge` to `values` go by ring."""
 
     tree: Tree
-    centroid: Floats
-    """Relative to the tree's root."""
+    loads: Loads
     edge: Ints
     center: Floats
     """Relative to the tree's root."""
@@ -69,7 +68,7 @@ class Tubes:
         center = (tree.xyz - tree.xyz[tree.root])[edge] - back[:, None] * tree._edges[edge]
         across = _frames(direction, before)[edge]
         open_ends = first[drawn & (before < 0)], last[drawn & ~continued]
-        return cls(tree, loads.offset[tree.root], edge, center, across, reach, values, bands, open_ends)
+        return cls(tree, loads, edge, center, across, reach, values, bands, open_ends)
 
     def vertices(self, sides: int) -> Iterator[tuple[slice, Floats, Floats]]:
         """Blocks of rings, each with its points (relative to the root) and normals, both k × sides × 3."""
