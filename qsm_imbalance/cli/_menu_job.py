@@ -11,8 +11,6 @@ import click
 
 from .._errors import QsmError, UsageError, listing
 from ..cloudcompare._wording import for_menu
-from ..clouds._plots import likely_tree_field
-from ..clouds._selection import Selection
 from ..writers._mesh import MeshOptions
 from ..writers._paint import PaintOptions
 from ._batch import Choosing
@@ -74,8 +72,7 @@ def _paint_cloud(folder: Path, cloud: dict[str, Any], at: int, of: int) -> None:
     (folder / cloud["file"]).rename(path)
 
     def command(output: Path) -> None:
-        field = likely_tree_field(Selection.of(path).cloud.names)
-        paint(path, output, Choosing(tree_field=field), PaintOptions(**cloud["placement"]))
+        paint(path, output, Choosing(), PaintOptions(**cloud["placement"]))
 
     _Part(cloud["name"], at, of, path).deliver(path.with_suffix(".bin"), command)
 

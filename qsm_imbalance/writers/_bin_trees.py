@@ -10,11 +10,10 @@ import numpy as np
 from .._axes import unit_axis
 from .._files._ply_writing import SIGNATURE
 from .._types import STATISTICS, Floats
-from ..core._indices import score
+from ..core._indices import score_row
 from ._bin_file import BinFile, ColorScale, Vertices, normal_codes
 from ._mesh_parts import MeshOptions, Part
 from ._scene import RIGHT_ANGLE, ColorOptions, ShiftOptions, ramp_colors, to_rgb
-from ._tubes import Tubes
 
 _MARK = (255, 70, 70)
 _WHITE_SHARE = 0.33
@@ -51,10 +50,11 @@ def tree_group(
     file: BinFile, versions: Sequence[Part], unplaced: Callable[[Floats], Floats] = lambda xyz: xyz
 ) -> Iterator[None]:
     """A tree's group, open for more. `unplaced` takes meters with z up to the file's coordinates."""
-    tree = versions[0].tubes.tree
-    scores = {name: value for name, value in score(tree).items() if value not in (None, "")}
+    tree, loads = versions[0].tubes.tree, versions[0].tubes.loads
+    axis = unit_axis(tree.info.growth_axis)
+    scores = {name: value for name, value in score_row(tree, loads, axis).items() if value not in (None, "")}
     with file.group(tree.info.tree_id, scores):
-        plumb_line = file.local(unplaced(_plumb_line(versions[0].tubes)))
+        plumb_line = file.local(unplaced(tree.xyz[tree.root] + _plumb_line(loads.offset[tree.root], axis)))
         for part in versions:
             own = {} if part.labels.get("balanced") else scores
             file.mesh(part.name, _vertices(file, part, unplaced), part.tubes.faces(part.sides), own)
@@ -63,12 +63,9 @@ def tree_group(
         file.line("plumb line", plumb_line, _MARK)
 
 
-def _plumb_line(tubes: Tubes) -> Floats:
-    """From the centroid down to the level of the root, and over to the root."""
-    tree, offset = tubes.tree, tubes.loads.offset[tubes.tree.root]
-    axis = unit_axis(tree.info.growth_axis)
-    line: Floats = tree.xyz[tree.root] + np.array([offset, offset - (offset @ axis) * axis, np.zeros(3)])
-    return line
+def _plumb_line(centroid: Floats, axis: Floats) -> Floats:
+    """From the centroid down to the level of the root, and over to the root, which is the origin."""
+    return np.array([centroid, centroid - (centroid @ axis) * axis, np.zeros(3)])
 
 
 def _vertices(file: BinFile, part: Part, unplaced: Callable[[Floats], Floats]) -> Vertices:
