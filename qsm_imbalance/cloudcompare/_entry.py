@@ -72,11 +72,14 @@ def run(clouds: list[Any], models: dict[str, Any] | None) -> None:
             (folder / "job.json").write_text(json.dumps({"clouds": saved, "models": models}))
             events = wait(folder, dialog)
             dialog.stop()
-            deliver(events, clouds)
+            errors = deliver(events, clouds)
     except (OSError, RuntimeError, MemoryError) as error:
-        pycc.ccLog.Error(f"{TITLE}: {str(error) or 'there is not enough memory. Subsample the cloud.'}")
+        errors = [str(error) or "there is not enough memory. Subsample the cloud."]
     host.updateUI()
     host.redrawAll()
+    if errors:
+        more = [f"{len(errors) - 5} more failed."] if errors[5:] else []
+        pycc.ccLog.Error(f"{TITLE}: " + "\n\n".join(errors[:5] + more))
 
 
 def save(cloud: Any, path: Path) -> dict[str, Any]:
@@ -161,7 +164,8 @@ def child_in(folder: Path) -> Iterator["subprocess.Popen[bytes]"]:
         child.wait()
 
 
-def deliver(events: list[dict[str, Any]], clouds: list[Any]) -> None:
+def deliver(events: list[dict[str, Any]], clouds: list[Any]) -> list[str]:
+    """Loads the results and logs the warnings. Returns the errors."""
     parameters = pycc.FileIOFilter.LoadParameters()
     parameters.alwaysDisplayLoadDialog = False
     for event in events:
@@ -171,6 +175,4 @@ def deliver(events: list[dict[str, Any]], clouds: list[Any]) -> None:
                 clouds[event["cloud"]].setEnabled(False)  # the result has the same points, in color
         elif event["kind"] == "Warning":
             pycc.ccLog.Warning(f"[{TITLE}] {event['text']}")
-    if errors := [event["text"] for event in events if event["kind"] == "Error"]:
-        more = [f"{len(errors) - 5} more failed."] if errors[5:] else []
-        pycc.ccLog.Error(f"{TITLE}: " + "\n\n".join(errors[:5] + more))
+    return [event["text"] for event in events if event["kind"] == "Error"]
