@@ -1,7 +1,11 @@
 """The child process of CloudCompare's menu entry: `paint` for each cloud, or `mesh` for picked files."""
 
 import json
+import os
 import re
+import shutil
+import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,11 +60,21 @@ class _Part:
 
 def serve(folder: Path) -> None:
     job = json.loads((folder / "job.json").read_text())
+    if job.get("host") == os.getppid():
+        threading.Thread(target=_end_with, args=(job["host"], folder), daemon=True).start()
     for at, cloud in enumerate(job["clouds"]):
         _paint_cloud(folder, cloud, at, len(job["clouds"]))
     if job["models"] is not None:
         _mesh_models(folder, MeshOptions(**job["models"]))
     _send("Done", "")
+
+
+def _end_with(host: int, folder: Path) -> None:
+    """A CloudCompare that is killed cannot tidy up. Windows does not tell us of that."""
+    while os.getppid() == host:
+        time.sleep(0.5)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
 
 
 def _paint_cloud(folder: Path, cloud: dict[str, Any], at: int, of: int) -> None:

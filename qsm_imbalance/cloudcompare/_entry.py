@@ -69,7 +69,8 @@ def run(clouds: list[Any], models: dict[str, Any] | None) -> None:
             dialog.setInfo("Starting")
             dialog.start()
             saved = [save(cloud, folder / f"{at}.ply") for at, cloud in enumerate(clouds)]
-            (folder / "job.json").write_text(json.dumps({"clouds": saved, "models": models}))
+            job = {"clouds": saved, "models": models, "host": os.getpid()}
+            (folder / "job.json").write_text(json.dumps(job))
             events = wait(folder, dialog)
             dialog.stop()
             errors = deliver(events, clouds)
