@@ -43,18 +43,29 @@ def write_scan(
         only_kept: write only the points that the scan holds.
         shift: a BIN's global shift, which goes with `shift_scale`.
     """
-    target = Path(path)
-    write, shifting = scan_writer(target), ShiftOptions(shift=shift, shift_scale=shift_scale)
-    shifting.check_shift(target)
     if not isinstance(scan, Scan):
         raise UsageError(f"write_scan takes a Scan, not a {type(scan).__name__}. Use read_scan first.")
-    file = file_of(scan)
-    with blaming(name_of(file)), whole_file(target, [file] if file else []) as partial:
-        selection = selection_of(scan)
-        write(
-            partial, Painting(selection, _labeled(selection, Labels.of(scan), only_kept=only_kept), shifting)
-        )
+    with blaming(name_of(file_of(scan))):
+        shifting = ShiftOptions(shift=shift, shift_scale=shift_scale)
+        return write_labels(_numbered(scan), selection_of(scan), path, shifting, only_kept=only_kept)
+
+
+def write_labels(
+    scan: Scan, selection: Selection, path: StrPath, shifting: ShiftOptions, *, only_kept: bool = False
+) -> Path:
+    """Write the points of a selection, with the labels of a scan whose rows count them."""
+    target = Path(path)
+    write = scan_writer(target)
+    shifting.check_shift(target)
+    with whole_file(target, [selection.path] if selection.path else []) as partial:
+        runs = _labeled(selection, Labels([scan]), only_kept=only_kept)
+        write(partial, Painting(selection, runs, shifting))
     return target
+
+
+def _numbered(scan: Scan) -> Scan:
+    """With rows that count the points of `selection_of(scan)`."""
+    return scan if file_of(scan) else Scan(scan.xyz, scan.fields, added=scan.added)
 
 
 def file_of(scan: Scan) -> str | None:
@@ -85,7 +96,7 @@ class Labels:
     @classmethod
     def of(cls, scan: Scan) -> "Labels":
         """For the points of `selection_of(scan)`."""
-        return cls([scan if file_of(scan) else Scan(scan.xyz, scan.fields, added=scan.added)])
+        return cls([_numbered(scan)])
 
     def __contains__(self, name: str) -> bool:
         return name in self._types
