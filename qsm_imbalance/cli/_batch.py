@@ -24,6 +24,7 @@ from .._registry import plugin_problems
 from .._types import Row
 from ..analysis._scores import pooling_warning
 from ..inputs._finding import find_inputs
+from ..inputs._one_plot import as_one_plot
 from ..inputs._options import ReadOptions
 from ..pipeline._dispatch import Collected, dispatch, trees_by_warning
 from ..pipeline._join import Joined, JoinOptions, check_join, field_tables, join
@@ -82,12 +83,11 @@ class Batch:
     def __init__(self, paths: list[str], reading: Reading, joining: Joining | None = None) -> None:
         self._joining, self.joined = joining or Joining(), Joined()
         self._tables: list[FieldTable] = []
-        self.files = find_inputs(
-            paths, leave_out=list(map(os.path.realpath, filter(None, [self._joining.join])))
-        )
+        found = find_inputs(paths, leave_out=list(map(os.path.realpath, filter(None, [self._joining.join]))))
         self.failures: list[Row] = []
         self._errors: list[str] = []
         self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
+        self.files = as_one_plot(found, self._options)
         self.destination = Destination(self.files, list(filter(None, [reading.scan, self._joining.join])))
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()

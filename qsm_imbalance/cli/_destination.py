@@ -9,6 +9,7 @@ from .._errors import OutputError
 from .._files._outputs import CANNOT_WRITE, cannot_write, is_same_file, refuse_inputs, require_writable
 from .._files._results import is_result
 from ..inputs._finding import InputFile
+from ..inputs._one_plot import parts_of
 
 _STAGING = ".partial-"
 
@@ -30,7 +31,7 @@ class Destination:
         """Our own earlier result in a folder of inputs is none."""
         if not os.path.exists(path):  # noqa: PTH110 (unlike Path.exists, it never raises)
             return
-        found = [file for file in self.files if is_same_file(path, file.path)]
+        found = [part for file in self.files for part in parts_of(file) if is_same_file(path, part.path)]
         refuse_inputs(path, [*(file.path for file in found if not file.gathered), *self.other_inputs])
         if found and not is_result(path):
             raise OutputError(

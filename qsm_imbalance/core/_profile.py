@@ -10,10 +10,11 @@ from .._jit import compiled
 from .._types import Columns, Floats, Ints, Statistic
 from .._vectors import sections
 from ..tree import Tree
+from ._branches import source_ids
 from ._indices import height_above_root, statistic_row
 from ._operations import section_counts
 from ._statistics import EdgeShapes, Loads
-from ._tables import as_frame, source_ids
+from ._tables import as_frame
 
 if TYPE_CHECKING:
     import pandas as pd

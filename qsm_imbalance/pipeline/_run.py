@@ -14,6 +14,7 @@ from .._files._outputs import CANNOT_WRITE, whole_file
 from .._registry import plugin_problems
 from .._types import Row, StrPath
 from ..analysis._scores import pooling_warning
+from ..inputs._one_plot import parts_of
 from ..tree import Tree
 from ._config import Pipeline, load_pipeline
 from ._dispatch import Collected, Progress, dispatch
@@ -109,7 +110,8 @@ class _Run:
         self.unwritten: dict[str, tuple[str, ...]] = {}
         """For each tree, why files of it are missing."""
         named = [plan.pipeline.base / name for name in plan.option_files]
-        output.inputs = {os.path.realpath(path) for path in (*named, *(file.path for file in plan.files))}
+        found = [part.path for file in plan.files for part in parts_of(file)]
+        output.inputs = set(map(os.path.realpath, (*named, *found)))
         for name in filter(None, map(_one_output, self.calls)):
             output.refuse_input(name)
 

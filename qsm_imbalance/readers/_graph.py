@@ -157,8 +157,8 @@ def root_nearest(xyz: Floats, options: ModelOptions) -> int:
     if not distance.min() <= np.ptp(xyz, axis=0).max():
         lowest = ",".join(f"{value:.10g}" for value in xyz[xyz[:, 2].argmin()])
         raise InputError(
-            f"the given root lies {distance.min():,.4g} from the nearest node, far outside the skeleton. "
-            f"Give it in the file's own coordinates; the lowest node is at {lowest}."
+            f"the given root lies {distance.min():,.4g} from the nearest point, far outside the tree. "
+            f"Give it in the file's own coordinates; the lowest point is at {lowest}."
         )
     return int(distance.argmin())
 

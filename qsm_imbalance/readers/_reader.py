@@ -39,7 +39,9 @@ class ModelOptions(FileOptions):
     )
     variable: str | None = option(None, "The variable to read from a MAT or R file that holds several.")
     root: tuple[float, float, float] | None = option(
-        None, "Root a skeleton at the node nearest to x,y,z. By default its base is found.", metavar="X,Y,Z"
+        None,
+        "Root a skeleton or a scan at the wood nearest to x,y,z. By default its base is found.",
+        metavar="X,Y,Z",
     )
     dbh: float | None = option(
         None, "Stem diameter at 1.3 m, in meters, for a skeleton without radii.", positive="dbh"
