@@ -55,23 +55,53 @@ def worded(message: str, front: Literal["python", "yaml"]) -> str:
 
 
 class QsmError(_Advising):
-    """Base of every error that this package raises on purpose."""
+    """Base of every error that this package raises on purpose.
+
+    >>> qi.QsmError("Add --tree-field id.").recommended
+    [('tree_field', 'id')]
+    """
 
 
 class InputError(QsmError, ValueError):
-    """A file or array does not hold a usable tree."""
+    """A file or array does not hold a usable tree.
+
+    >>> try:
+    ...     qi.read("absent.mat")
+    ... except qi.InputError as error:
+    ...     print(error)
+    absent.mat: no such file. Check the name and the folder.
+    """
 
 
 class UsageError(QsmError, ValueError):
-    """An option or a pipeline is wrong."""
+    """An option or a pipeline is wrong.
+
+    >>> try:
+    ...     qi.read("oak.mat", links="axes")
+    ... except qi.UsageError as error:
+    ...     print(error)
+    Unknown links 'axes'. Did you mean 'axis'?
+    """
 
 
 class OutputError(QsmError):
-    """A result could not be written."""
+    """A result could not be written.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> try:
+    ...     qi.write_model(tree, tree.info.source, "node_csv")
+    ... except qi.OutputError as error:
+    ...     print(error)
+    sample_scans/models/synthetic_crooked.txt: this is an input, ...
+    """
 
 
 class QsmWarning(_Advising, UserWarning):
-    """The input was repaired, or its result deserves a second look."""
+    """The input was repaired, or its result deserves a second look.
+
+    >>> import warnings
+    >>> warnings.simplefilter("ignore", qi.QsmWarning)
+    """
 
 
 @contextmanager

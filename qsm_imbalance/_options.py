@@ -28,6 +28,8 @@ def option(
         metavar: what stands for the value in the command line's help.
         alias: another name that Python and pipelines accept.
         positive: what to call the value when it is refused for not being a positive number.
+
+    >>> height = qi.option(1.3, "Above the ground.", positive="height")
     """
     notes = {"metavar": metavar, "alias": alias, "positive": positive, "required": required}
     return field(default=default, metadata=notes | {"description": description + " Required." * required})
@@ -35,7 +37,15 @@ def option(
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Base of frozen dataclasses whose fields are made by `option`. Further checks extend `__post_init__`."""
+    """Base of frozen dataclasses whose fields are made by `option`. Further checks extend `__post_init__`.
+
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True, kw_only=True)
+    ... class Slab(qi.Options):
+    ...     height: float = qi.option(1.3, "Above the ground.")
+    >>> Slab.of(height=2)
+    Slab(height=2)
+    """
 
     @classmethod
     def of(cls, **given: Any) -> Self:
@@ -92,7 +102,8 @@ def takes(
         ]
         function.__signature__ = signature.replace(parameters=[*own, *listed, rest])
         lines = (f"    {entry.name}: {entry.metadata['description']}" for entry in declared)
-        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Args:", *lines])
+        words, mark, example = (inspect.getdoc(function) or "").partition("\n\n>>>")
+        function.__doc__ = "\n".join([words, "", "Args:", *lines]) + mark + example
         return function
 
     return describe

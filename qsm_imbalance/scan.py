@@ -27,6 +27,9 @@ class Scan:
         rows: each point's row in its file, from 0.
         added: the fields that steps have added or replaced.
         info: where the points came from, and the repairs and warnings so far.
+
+    >>> qi.Scan([(0, 0, 0), (0, 0, 1)]).with_field("wood", [1, 0])
+    <Scan: 2 points, wood>
     """
 
     xyz: Floats

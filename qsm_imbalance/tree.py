@@ -36,6 +36,9 @@ class Tree:
         link: marks weightless edges that only bridge a gap in the wood.
         count_links: whether links count in the indices by length.
         attributes: further per-edge arrays, such as `source_id`, `branch` and `branch_order`.
+
+    >>> qi.Tree([(0, 0, 0), (0, 0, 2), (1, 0, 3)], parent=[-1, 0, 1], weight=[0, 2, 1])
+    <Tree 'tree': 2 edges, weight 3>
     """
 
     xyz: Floats

@@ -30,6 +30,10 @@ def cluster(
     """Hierarchical clusters on z-scored columns: a row for each scored tree, in order, with its `cluster`.
 
     Clusters are numbered from 1, the largest first. `indices` is the name that `columns` has in every front.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> int(qi.cluster(scores, groups=3)["cluster"].max())
+    3
     """
     table, columns = scored_rows(scores, least=2), indices or columns
     if not (isinstance(groups, Integral) and 1 <= groups <= len(table)):
@@ -66,7 +70,11 @@ def _cut(merges: Floats, groups: int) -> list[int]:
 
 
 def correlations(scores: Scores, columns: Names = INDICES, *, indices: Names | None = None) -> "pd.DataFrame":
-    """A row for each pair of columns (`first`, `second`), with `pearson` and `spearman` coefficients."""
+    """A row for each pair of columns (`first`, `second`), with `pearson` and `spearman` coefficients.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> table = qi.correlations(scores, indices=["A_w", "A_l"])
+    """
     import pandas as pd
     from scipy.stats import rankdata
 
@@ -84,6 +92,10 @@ def disagreements(
     """A row for each pair of columns, with the `count` and `ratio` of tree pairs that they rank oppositely.
 
     Each pair of trees counts once, and a tie is no disagreement.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> qi.disagreements(scores, indices=["A_w", "A_l"])["n_pairs"].tolist()
+    [435]
     """
     import pandas as pd
 

@@ -36,6 +36,10 @@ def flag_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
 
     `deviation` is the largest robust z-score of `A_w`, `A_l` and `volume` among the models of its tree.
     Above 3.5, among four models or more, it marks an outlier. The representative has the smallest.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> int(qi.flag_replicates(scores, by="source")["representative"].sum())
+    6
     """
     import pandas as pd
 
@@ -65,6 +69,10 @@ def summarize_replicates(scores: Scores, by: Names = "tree") -> "pd.DataFrame":
 
     `by` names the column, or columns, that tell which tree a model is of. Outliers are named, but stay in
     the means. Columns of your own that never differ within a tree, such as species, are kept.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> qi.summarize_replicates(scores, by="source")["n_models"].tolist()
+    [5, 5, 5, 5, 5, 5]
     """
     table = scored_rows(scores)
     keys = _tree_keys(table, by)
@@ -100,6 +108,10 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
     tree a model is of: by default the column `tree`, if there is one. Trees without a value in `by` form
     a group of their own. Scans add `n_good`, `n_fair` and `n_poor`, and intervals add `_mean_low` and
     `_mean_high`.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> qi.summarize_groups(scores, "format", tree="source")["n_trees"].tolist()
+    [6]
     """
     table = scored_rows(scores).reset_index(drop=True)
     keys = column_names(table, by)

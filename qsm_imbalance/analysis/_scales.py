@@ -18,6 +18,9 @@ def scale_profile(tree: Tree, scales: Iterable[float] | None = None) -> "pd.Data
     """A row for each `scale`, rising: the eight indices of the tree harmonized at it, and the `length` left.
 
     By default the scales are those of 1, 2, 5, 10, 20, … between a 500th and a tenth of the tree's reach.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> curve = qi.scale_profile(tree, [0.1, 0.5])[["scale", "A_w"]]
     """
     import pandas as pd
 

@@ -15,6 +15,10 @@ def balance(tree: Tree) -> Tree:
     """Turn each subtree about its node until its centroid lies straight ahead of the incoming edge.
 
     The root, all lengths and weights, and the angles between sister edges stay as they are.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> round(qi.score(qi.balance(tree))["A_w"], 9)
+    0.0
     """
     lever = Loads.of(tree).weight + tree.weight / 2
     order = tree._topology.order

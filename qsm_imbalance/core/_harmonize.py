@@ -32,6 +32,10 @@ def harmonize(tree: Tree, scale: float) -> Tree:
     Branches are joined on their parent's axis, smoothed, and cut back by `scale`. Cross-sections then follow
     from the path length to the farthest tip. The root and the total weight stay, and `score` still reports
     size and external imbalance from the model as read.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> round(qi.score(qi.harmonize(tree, 0.1))["A_w"], 2)
+    0.22
     """
     require_positive("scale", scale)
     if tree.info.harmonize_scale is not None:

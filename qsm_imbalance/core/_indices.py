@@ -21,6 +21,10 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
         growth_axis: a vector, or a name such as "-z", to measure external imbalance against. By default
             the tree's own, which is +z unless it was read as a root system.
         combined: adds `combined_A_w` and so on: (combined · root value + index) / (1 + combined).
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> round(qi.score(tree)["A_w"], 2)
+    0.27
     """
     if not isinstance(tree, Tree):
         raise UsageError(f"A Tree is needed, not a {type(tree).__name__}. For a file, use score(read(path)).")
@@ -102,18 +106,30 @@ def statistic_row(statistic: str) -> int:
 
 
 def edge_imbalance(tree: Tree, statistic: Statistic = "A") -> Floats:
-    """The mean of a statistic along each node's incoming edge; 0 at the root."""
+    """The mean of a statistic along each node's incoming edge; 0 at the root.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> worst_edge = qi.edge_imbalance(tree, "mu").argmax()
+    """
     values: Floats = edge_means(tree).values[statistic_row(statistic)]
     return values
 
 
 def node_imbalance(tree: Tree, statistic: Statistic = "A") -> Floats:
-    """A statistic at each node, against its incoming edge; 0 at the root and the tips."""
+    """A statistic at each node, against its incoming edge; 0 at the root and the tips.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> worst_node = qi.node_imbalance(tree, "A").argmax()
+    """
     values: Floats = EdgeShapes.of(tree, Loads.of(tree)).at(slice(None), 0.0)[statistic_row(statistic)]
     return values
 
 
 def subtree_centroids(tree: Tree) -> tuple[Floats, Floats]:
-    """The centroid (n × 3) and weight (n) of all that lies beyond each node. A tip is its own centroid."""
+    """The centroid (n × 3) and weight (n) of all that lies beyond each node. A tip is its own centroid.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> centroids, weights = qi.subtree_centroids(tree)
+    """
     loads = Loads.of(tree)
     return tree.xyz + loads.offset, loads.weight

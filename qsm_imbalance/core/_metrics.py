@@ -47,6 +47,10 @@ def metrics(tree: Tree) -> Row:
 
     Lengths are in meters. What is undefined, such as the DBH of a tree without radii, is None.
     A harmonized tree gives the metrics of the model as read.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> round(qi.metrics(tree)["dbh"], 2)
+    0.22
     """
     return wood_metrics(Wood.of(tree_as_read(tree)))
 

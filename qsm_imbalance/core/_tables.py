@@ -22,7 +22,12 @@ if TYPE_CHECKING:
 
 
 def node_table(tree: Tree) -> "pd.DataFrame":
-    """A row for each node, describing it and its incoming edge. `source_id` joins back to the file."""
+    """A row for each node, describing it and its incoming edge. `source_id` joins back to the file.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> len(qi.node_table(tree)) == len(tree)
+    True
+    """
     return as_frame(tree, {name: values.copy() for name, values in node_columns(tree).items()})
 
 
@@ -32,13 +37,22 @@ def branch_table(tree: Tree, index: Index = "A_w", *, metrics: bool = False) -> 
     `share` is the part of the tree's index that the branch's own edges make up, so shares sum to the index.
     `subtree_share` and `subtree_imbalance` (the index of the branch alone) include all that it carries.
     `metrics` adds each branch's `diameter`, `angle_deg` and `azimuth_deg`, as read.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> round(float(qi.branch_table(tree)["share"].sum()), 2)
+    0.27
     """
     columns = branch_columns(tree, index)
     return as_frame(tree, _with_metrics(tree, columns) if metrics else columns)
 
 
 def limb_table(tree: Tree, index: Index = "A_w", count: int = 3, *, metrics: bool = False) -> "pd.DataFrame":
-    """The `count` branches off the stem that, with all they carry, add most to the index."""
+    """The `count` branches off the stem that, with all they carry, add most to the index.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> qi.limb_table(tree, count=1)["branch"].tolist()
+    [3]
+    """
     columns = limb_columns(tree, index, count)
     return as_frame(tree, _with_metrics(tree, columns) if metrics else columns)
 
@@ -47,6 +61,9 @@ def taper_table(tree: Tree) -> "pd.DataFrame":
     """The stem's `diameter` against `distance` along it and `height`: at each cylinder's start, and the tip.
 
     A harmonized tree gives the stem of the model as read.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> taper = qi.taper_table(tree)
     """
     tree = tree_as_read(tree)
     return as_frame(tree, taper_columns(Wood.of(tree)))

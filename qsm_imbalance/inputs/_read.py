@@ -29,6 +29,10 @@ def read(source: StrPath | Any, **options: Any) -> Tree:
 
     `source` is a path, a data frame of cylinders or nodes, a `Scan`, an array of points, or an object of
     laspy or Open3D.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> tree.info.format
+    'treeqsm_text'
     """
     entries = list(_entries(source, ReadOptions.of(**options)))
     if len(entries) != 1:
@@ -39,13 +43,22 @@ def read(source: StrPath | Any, **options: Any) -> Tree:
 
 @takes(ReadOptions)
 def read_all(sources: StrPath | Iterable[StrPath] | Any, **options: Any) -> Iterator[Tree]:
-    """Every tree in files, folders, glob patterns or what `read` takes, one at a time."""
+    """Every tree in files, folders, glob patterns or what `read` takes, one at a time.
+
+    >>> [tree.info.tree_id for tree in qi.read_all("sample_scans/models/*.mat")]
+    ['synthetic_leaning', 'synthetic_upright']
+    """
     return map(_loaded, _entries(sources, ReadOptions.of(**options)))
 
 
 @takes(CloudOptions)
 def read_scan(source: StrPath | Any, **options: Any) -> Scan:
-    """The points of a cloud file, an array, or an object of laspy or Open3D, with all their fields."""
+    """The points of a cloud file, an array, or an object of laspy or Open3D, with all their fields.
+
+    >>> scan = qi.read_scan("sample_scans/scans/synthetic_scan.laz")
+    >>> scan.xyz.shape[1]
+    3
+    """
     chosen = CloudOptions.of(**options)
     with blaming(name_of(source)):
         selection = Selection.of(source, chosen)
@@ -58,6 +71,9 @@ def classify_wood(points: Any) -> Scan:
     """The scan with the field `wood`: 1 for wood, and 0 for foliage and ground, from geometry alone.
 
     A tree that is not in leaf keeps every twig. The trees of a plot with `treeID` are judged one by one.
+
+    >>> scan = qi.read_scan("sample_scans/in_leaf/synthetic_in_leaf.laz")
+    >>> wood = scan.subset(qi.classify_wood(scan)["wood"] == 1)
     """
     from ..scans._wood import with_wood
 
@@ -69,6 +85,10 @@ def skeletonize(points: Any, **options: Any) -> Tree:
     """One connected tree of cylinders from the scan of one tree, the same on every run.
 
     `points` is a `Scan`, an (n, 3) array, or an object of laspy or Open3D, in meters with z up.
+
+    >>> scan = qi.read_scan("sample_scans/scans/synthetic_scan.laz")
+    >>> round(qi.score(qi.skeletonize(scan))["volume"], 2)
+    0.1
     """
     return modeled(as_scan(points), SkeletonizeOptions.of(**options))
 

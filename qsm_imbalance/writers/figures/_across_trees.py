@@ -33,6 +33,9 @@ def internal_external(
     Args:
         by: a column, such as the species, whose groups get a color and a marker each.
         named: how many of the most unusual trees are named, as far as there is room.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> figure = qi.figures.internal_external(scores)
     """
     table = scored_rows(scores)
     x, y = (numbers(table, column_names(table, name))[:, 0] for name in (external, internal))
@@ -77,6 +80,9 @@ def dendrogram(
     """The trees' hierarchical clustering, colored by the clusters that `cluster` gives for these arguments.
 
     `groups` defaults to four, or to one for each tree where there are fewer.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> figure = qi.figures.dendrogram(scores)
     """
     columns = indices or columns
     from scipy.cluster.hierarchy import leaves_list
@@ -136,7 +142,11 @@ def dendrogram(
 
 
 def pairs(scores: Scores, columns: Names = INDICES, *, indices: Names | None = None) -> Figure:
-    """Each index against each other one, with histograms and Spearman's rank correlations."""
+    """Each index against each other one, with histograms and Spearman's rank correlations.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> figure = qi.figures.pairs(scores)
+    """
     table = scored_rows(scores, least=2)
     names = column_names(table, indices or columns)
     values = numbers(table, names)

@@ -39,12 +39,19 @@ def tree(tree: Tree, *, azimuth: float | None = None, unit: str | None = None, *
         azimuth: the compass direction to look in, in degrees. By default the one that shows the lean in full.
         unit: the unit of length, for the scale bar. By default "m" for models of laser scans, else none.
         options: `statistic`, `ramp` and `range`, as for meshes.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> figure = qi.figures.tree(tree)
     """
     return _side_by_side({"": tree}, tree, azimuth, unit, ColorOptions.of(**options))
 
 
 def balanced(tree: Tree, *, azimuth: float | None = None, unit: str | None = None, **options: Any) -> Figure:
-    """The tree beside its balanced version, at one scale. It takes the arguments of `tree`."""
+    """The tree beside its balanced version, at one scale. It takes the arguments of `tree`.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> figure = qi.figures.balanced(tree)
+    """
     from ...core._balance import balance  # loads Numba
 
     colors = ColorOptions.of(**options)
@@ -189,6 +196,9 @@ def profiles(
     """A statistic along the wood against height and the two path lengths, with moving averages.
 
     `max_length` and `window` are those of `profile`; `unit` names the unit of length.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> figure = qi.figures.profiles(tree)
     """
     from ...core._profile import profile_columns  # loads Numba
 
@@ -232,6 +242,9 @@ def scales(
     """A statistic's two indices after harmonizing at each scale: is the tree crooked in twigs or in limbs?
 
     `scales` are those of `scale_profile`; `unit` names the unit of length.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> figure = qi.figures.scales(tree)
     """
     statistic_row(statistic)
     table, given = scale_profile(tree, scales), score(tree)

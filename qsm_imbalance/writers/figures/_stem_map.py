@@ -19,6 +19,9 @@ def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", name
 
     An arrow grows with the square root of the angle, so that slight leans show beside fallen trees.
     Trees are named if there are no more than `named`. Doubtful scans and cut crowns are outlined.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> figure = qi.figures.stem_map(scores)
     """
     table = scored_rows(scores)
     base = numbers(table, column_names(table, ("base_x", "base_y")))

@@ -28,7 +28,11 @@ _METADATA: dict[str, dict[str, str | None]] = {  # signed as ours, and without d
 
 
 def save(figure: Figure, path: StrPath, *, dpi: float = 300) -> Path:
-    """Write a figure as PNG, SVG or PDF, by the suffix. The same figure always gives the same bytes."""
+    """Write a figure as PNG, SVG or PDF, by the suffix. The same figure always gives the same bytes.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> path = qi.figures.save(qi.figures.tree(tree), "crooked.pdf")
+    """
     target = Path(path)
     suffix = target.suffix.lower()
     if suffix not in _METADATA:

@@ -26,6 +26,9 @@ def write_model(tree: Tree, path: StrPath, format: str | None = None) -> list[st
     Args:
         format: node_csv (.csv) and phylo3d (.rds) keep every score. The others are treeqsm_mat (.mat), swc,
             ply_skeleton (.ply), obj_skeleton (.obj) and newick (.nwk). By default the suffix decides.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> losses = qi.write_model(tree, "crooked.rds")
     """
     losses = save_model(tree, path, format)
     for loss in losses:

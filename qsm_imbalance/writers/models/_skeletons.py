@@ -90,6 +90,9 @@ def to_newick(tree: Tree) -> str:
     """The tree in Newick notation. Nodes are named by their numbers (n0, n1, ...), as in `node_table`.
 
     For forks and tips alone, with the lengths along the wood, pass `topology(tree)`.
+
+    >>> qi.to_newick(qi.Tree([(0, 0, 0), (0, 0, 2)], parent=[-1, 0], radius=0.1))
+    '(n1:2.0)n0;'
     """
     position, size = (values.tolist() for values in tree._topology.preorder())
     parent, length = tree.parent.tolist(), tree.attributes.get("path_length", tree.length).tolist()

@@ -21,6 +21,9 @@ class Writer:
         suffix: such as ".swc", in lower case.
         summary: one line for listings.
         write: writes the tree to the path, and returns a sentence for each thing that the format loses.
+
+    >>> import numpy as np
+    >>> writer = qi.Writer("nodes", ".xyz", "Bare nodes", lambda tree, path: np.savetxt(path, tree.xyz))
     """
 
     name: str

@@ -58,6 +58,9 @@ def write_report(
         trees: the trees of those rows, matched by `tree_id`. They are held in memory one at a time.
         record: what to show as the record of the run.
         warnings: messages about the run as a whole.
+
+    >>> trees = list(qi.read_all("sample_scans/models"))
+    >>> path = qi.write_report("report.html", map(qi.score, trees), trees)
     """
     from ._details import packed_details  # loads Numba
 
