@@ -79,7 +79,7 @@ def _at_ends(strands: Strands, senior: Ints, step: float) -> tuple[NDArray[Any],
         2 * np.log1p((miss / (0.15 * step + 0.3 * thick + 0.12 * distance)) ** 2)
         + 2 * (angle(unit(reach), ray) * np.minimum(distance / step, 1)) ** 2 * thick / (thick + step / 2)
         + 3 * np.log1p(gap / 2)
-        + gap / 8
+        + gap / 4
     )
     swelling = 8 * np.log((girth[strands.ends][end] + step / 8) / (thick + step / 8))
     cost, reverse = apart + np.maximum(swelling, 0), apart + np.maximum(-swelling, 0) + _MID_STRAND
@@ -134,21 +134,30 @@ class Skeleton:
         return between(values, self.edge, self.along)
 
 
-def assemble(strands: Strands, round_: Mask, clean: Floats, step: float, *, drop_scraps: bool) -> Skeleton:
-    """One tree, rooted at node 0 of the strands. `round_` and `clean` say where the wood is seen clearly."""
+def assemble(
+    strands: Strands, round_: Mask, clean: Floats, step: float, *, clutter: float = 0, drop_scraps: bool
+) -> Skeleton:
+    """One tree, rooted at node 0 of the strands.
+
+    `round_` and `clean` say where the wood is seen clearly, and `clutter` how little of it is, from 0 to 1.
+    """
     forks = possible_forks(strands, step)
     child = strands.strand[forks.node]
     chosen, hung = _cheapest(strands, forks, step)
 
     # Amid leaves and across gaps the cheapest forks make detours, which wood does not: allow shortcuts.
-    cluttered = np.where(round_, 0, 1 - clean)
+    cluttered = np.where(round_, 0, 1 - clean * (1 - clutter))
     leap = np.zeros(len(strands))
     leap[hung] = forks.gap[chosen]
     doubt = np.minimum(cluttered[forks.node], np.maximum(cluttered[forks.edge], 0.5))
     doubt = np.maximum(doubt, np.clip(leap[child] / 4 - 0.5, 0, 0.5))
     spare = np.flatnonzero((doubt > 0.1) & (forks.gap < 3 + 1.2 * leap[child]))
     spare = np.setdiff1d(spare, chosen)
-    toll = np.concatenate([np.zeros(len(chosen)), step * (1 + forks.cost[spare]) / doubt[spare] ** 2])
+    # The cheapest forks change in large blocks with a few points. The shortest ways change twig by twig.
+    toll = step * (1 + forks.cost)
+    toll = np.concatenate(
+        [0.3 * (toll * doubt)[chosen], (0.5 - 0.4 * clutter) * toll[spare] / doubt[spare] ** 3]
+    )
     return _grafted(strands, forks, np.concatenate([chosen, spare]), toll, round_, step, drop_scraps)
 
 
@@ -165,7 +174,7 @@ def _cheapest(strands: Strands, forks: Forks, step: float) -> tuple[Ints, Ints]:
     for _ in range(2):  # branches point the way their parent does, which is known only once it is attached
         flipped[0] = False
         turn = np.where(flipped[host], np.pi - forks.turn, forks.turn)
-        cost = np.concatenate([forward + 2 * np.maximum(turn - 1.2, 0), backward]) - favor[parents]
+        cost = np.concatenate([forward + 4 * np.maximum(turn - 1.2, 0), backward]) - favor[parents]
         arcs = cheapest_arborescence(parents, children, cost, 0)
         flipped[child[arcs[arcs < len(child)]]] = at_last[arcs[arcs < len(child)]]
     return arcs % max(len(child), 1), children[arcs]

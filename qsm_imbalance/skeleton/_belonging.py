@@ -18,7 +18,7 @@ _SHORT_GAP = 0.06  # which a small piece may cross in any direction
 _LONGEST_GAP = 0.25
 _LARGE = 0.15  # the extent of a piece that needs a limb to carry it
 _STOOL = 0.12
-_CONE = 0.5  # radians
+_CONE = 0.7  # radians
 
 
 def clusters(strands: Strands, step: float, size: float) -> Ints:
@@ -66,8 +66,18 @@ def own_strands(strands: Strands, round_: Mask, step: float, size: float) -> Mas
         reach = np.where(waiting, np.minimum(_LONGEST_GAP * size, 4 * step + 2 * extent), 0)
         carried = _carried(strands, girth, cluster, reach, hosts)
         if not len(carried):
+            carried = np.flatnonzero(waiting & _enclosed(strands.xyz, piece, kept))
+        if not len(carried):
             return np.asarray(kept[cluster])
         own[carried] = leads[carried] = True
+
+
+def _enclosed(xyz: Floats, piece: Ints, kept: Mask) -> Mask:
+    """The pieces that lie mostly over or under the kept wood's crown."""
+    turn = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    reach = xyz[:, :2] @ np.stack([np.cos(turn), np.sin(turn)])
+    inside = (reach <= reach[kept[piece]].max(axis=0)).all(axis=1)
+    return sums(piece, inside - 0.5, len(kept)) > 0
 
 
 def _short_gaps(xyz: Floats, piece: Ints, longest: float) -> "csr_array[np.float64]":
@@ -80,16 +90,18 @@ def _short_gaps(xyz: Floats, piece: Ints, longest: float) -> "csr_array[np.float
 
 
 def _carried(strands: Strands, girth: Floats, cluster: Ints, reach: Floats, hosts: Ints) -> Ints:
-    """The clusters whose thickest end points, within their reach, at a host that is about as thick."""
+    """The clusters whose thickest or lowest end points, within their reach, at a host that is about as thick."""
     piece, thick = cluster.repeat(2), girth[strands.ends]
     length = strands.total(strands.edge_length).repeat(2)
     longest = length[least_of_each(piece, -length)][piece]
     thick = thick * np.minimum(3 * length / longest, 1)  # a stub's radius says little
-    heels = np.flatnonzero((thick > 0.8 * thick[least_of_each(piece, -thick)][piece]) & (reach[piece] > 0))
-    outward, carried = strands.outward(5), []
+    is_heel = thick > 0.7 * thick[least_of_each(piece, -thick)][piece]
+    is_heel[least_of_each(piece, strands.xyz[strands.ends, 2])] = True
+    heels = np.flatnonzero(is_heel & (reach[piece] > 0))
+    outward, carried = np.stack([strands.outward(3), strands.outward(15)], axis=1), []
     for heel in heels.tolist():
         way = strands.xyz[hosts] - strands.xyz[strands.ends[heel]]
-        able = (norm(way) < reach[piece[heel]]) & (girth[hosts] > 0.7 * thick[heel])
-        if (angle(unit(way[able]), outward[heel]) < _CONE).any():
+        able = (norm(way) < reach[piece[heel]]) & (girth[hosts] > 0.5 * thick[heel])
+        if (angle(unit(way[able, None]), outward[heel]) < _CONE).any():
             carried.append(piece[heel])
     return np.array(carried, dtype=np.int64)

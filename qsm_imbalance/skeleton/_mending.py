@@ -43,6 +43,15 @@ def cleanness(strands: Strands, edge: Ints, distance: Floats, step: float) -> Fl
     return clean
 
 
+def certainty(strands: Strands, round_: Mask, step: float) -> Floats:
+    """From 0 to 1, how surely each node lies in a real tube. Those that leaves form are short and loose."""
+    loose = np.median(strands.around(strands.scatter / strands.radius, 2), axis=0)
+    tight = np.clip((0.3 - loose) / 0.15, 0, 1) * round_
+    extent = strands.around(tight * strands.edge_length, 8).sum(axis=0)
+    sure: Floats = tight * np.clip(extent / (9 * step) - 0.5, 0, 1)
+    return sure
+
+
 def slimmed(strands: Strands, coverage: Floats, step: float) -> Strands:
     """Thin down false tubes, fitted around leaves or between twigs, so that they close in on one twig."""
     real = is_round(strands, coverage)

@@ -2,48 +2,72 @@
 
 import numpy as np
 from scipy.optimize import isotonic_regression
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.linalg import spsolve
 
 from .._graphs import heaviest_paths
-from .._types import Floats, Mask
+from .._types import Floats, Ints, Mask
 from ..core._pipe_model import carried_length
 from ..tree import Tree
 
 _LEEWAY = np.log(1.25)  # how far a radius may swell or shrink against the taper of its branch
+_DRIFT = 0.1  # the variance that the departure from the pipe model gains as the log radius falls by 1
 
 
-def tapered(tree: Tree, round_: Mask, clean: Floats) -> Floats:
+def tapered(tree: Tree, sure: Floats, clean: Floats, thickest_twig: float, step: float) -> Floats:
     """Radii for a tree whose own are raw measurements.
 
     Args:
-        round_: the edges whose points line a tube.
+        sure: from 0 to 1, how surely each edge's points line a tube.
         clean: from 0 to 1, how free each edge's surroundings are of leaves and other clutter.
+        thickest_twig: the radius up to which an unsure measurement may exceed the pipe model's.
     """
     measured = np.log(np.maximum(tree.radius, 1e-12))
     pipe = np.log(np.maximum(carried_length(tree), 1e-12)) / 2
     order, starts = heaviest_paths(tree.parent, tree.length)
     path = np.cumsum(starts) - 1
-    round_ = round_ & (tree.length > 0)
+    sure = sure * (tree.length > 0)
 
     stem = order[(path == path[order == tree.root]) & (order != tree.root)]
-    footing = stem[round_[stem]][:20] if round_[stem].any() else stem[:20]
-    base_scale = float(np.median((measured - pipe)[footing]))
-    # Amid clutter, a tube far too thick for what it carries is a clump of leaves.
-    round_ &= (clean > 0.5) | (measured < pipe + base_scale + np.log(3))
-
-    anchor = tree._topology.nearest_marked(round_)
-    expected = pipe + np.where(anchor == tree.root, base_scale, (measured - pipe)[anchor])
-    twig = clean * np.minimum(measured, expected + np.log(3)) + (1 - clean) * expected
-    radius = np.where(round_, measured, twig)
+    footing = stem[sure[stem] > 0.5][:20] if (sure[stem] > 0.5).any() else stem[:20]
+    pipe += np.median((measured - pipe)[footing])
+    expected = pipe + _departure(tree, measured - pipe, sure, pipe, step)
+    limit = np.clip(np.log(thickest_twig), expected + 0.2, expected + np.log(3))
+    twig = clean * np.minimum(measured, limit) + (1 - clean) * expected
+    radius = sure * measured + (1 - sure) * twig
     radius[tree.root] = radius[stem[0]]
+    return np.exp(_thinning_outward(tree, radius, sure + 0.02, order, starts))
 
+
+def _departure(tree: Tree, observed: Floats, sure: Floats, pipe: Floats, step: float) -> Floats:
+    """How far the log radius lies above the pipe model's: a random walk near 0, fitted to the sure edges.
+
+    So the wood beyond a tube takes after all the tubes near it, and not after the last few points.
+    """
+    child = np.flatnonzero(tree.parent >= 0)
+    drift = _DRIFT * (np.abs(pipe - pipe[tree.parent]) + 0.02)[child] * (tree.parent[child] != tree.root)
+    tie = (drift + 1e-4) ** -0.5
+    places = np.tile(np.arange(len(child)), 2), np.concatenate([child, tree.parent[child]])
+    change = csr_array((np.concatenate([tie, -tie]), places), shape=(len(child), len(tree)))
+    prior, departure = change.T @ change, np.zeros(len(tree))
+    for tolerance in (0.7, 0.35):  # a doubtful tube far too thick for what it carries is a clump of leaves
+        misfit = (observed - departure) * (1.1 - sure) / tolerance
+        weight = 3 * sure * tree.length / step / (1 + misfit**2) ** 2
+        departure = spsolve((prior + diags_array(weight + 0.3)).tocsc(), weight * observed)
+    return departure
+
+
+def _thinning_outward(tree: Tree, radius: Floats, trust: Floats, order: Ints, starts: Mask) -> Floats:
+    """The log radii, kept near a falling trend along each path, and below those of the wood it grows from."""
+    path, radius = np.cumsum(starts) - 1, radius.copy()
     # Each path is lowered far below the last, so that one regression serves them all.
-    weight = np.where(round_, 1, 0.02)[order] * (tree.length[order] + 1e-9 * tree.length.max())
+    weight = (trust * (tree.length + 1e-9 * tree.length.max()))[order]
     trend = isotonic_regression(radius[order] - 100 * path, weights=weight, increasing=False).x + 100 * path
     radius[order] = np.clip(radius[order], trend - _LEEWAY, trend + _LEEWAY)
 
     fork = tree.parent[order[starts]][path]
-    while True:  # no branch is thicker than the wood that it grows from
+    while True:
         capped = np.minimum(radius[order], np.where(fork < 0, np.inf, radius[fork] + _LEEWAY / 2))
         if (capped == radius[order]).all():
-            return np.exp(radius)
+            return radius
         radius[order] = capped

@@ -17,10 +17,11 @@ from ._assembly import assemble
 from ._base import Foot, footed
 from ._belonging import own_strands
 from ._fitting import assign, coverage, cylinders
-from ._mending import cleanness, is_round
+from ._mending import certainty, cleanness, is_round
 from ._options import FitOptions
 from ._radii import tapered
 from ._search import find_strands
+from ._smoothing import eased
 from ._strands import Strands
 
 _EXPLAINED_WITHIN = 0.02
@@ -120,12 +121,21 @@ class _Wood:
 def _tree_of(wood: _Wood, *, drop_scraps: bool) -> Tree:
     strands, step, round_ = wood.strands, wood.step, wood.round_
     clean = cleanness(strands, *wood.assigned, step)
-    skeleton = assemble(strands, round_, clean, step, drop_scraps=drop_scraps)
+    # The more clutter a scan has, the more of its tubes are chance, and the less a lone one is believed.
+    clutter = float(np.interp(clean.mean(), (0.64, 0.78), (1, 0)))
+    certain = certainty(strands, round_, step)
+    sure = np.maximum(
+        certain, strands.around(round_, 1).mean(axis=0) * np.minimum(clean + 0.5, 1) * (1 - clutter)
+    )
+    clear = (certain > 0.3) | round_ & (clutter < 0.5)
+    skeleton = assemble(strands, clear, clean, step, clutter=clutter, drop_scraps=drop_scraps)
 
+    xyz, parent, sure = skeleton.at_nodes(strands.xyz), skeleton.parent, skeleton.at_nodes(sure)
     radius = skeleton.at_nodes(strands.radius)
-    radius = np.where(skeleton.joins, radius, (radius + radius[skeleton.parent]) / 2)
-    raw = Tree(skeleton.at_nodes(strands.xyz), skeleton.parent, radius=radius)
-    radius = tapered(raw, skeleton.at_nodes(round_.astype(np.float64)) > 0.5, skeleton.at_nodes(clean))
+    radius = np.where(skeleton.joins, radius, (radius + radius[parent]) / 2)
+    thickest_twig = step * (0.7 - 0.45 * clutter)
+    radius = tapered(Tree(xyz, parent, radius=radius), sure, skeleton.at_nodes(clean), thickest_twig, step)
+    raw = Tree(eased(Tree(xyz, parent, radius=radius), sure, clutter), parent, radius=radius)
 
     unseen = strands.around(strands.support, 1).mean(axis=0) < 0.25
     air = np.maximum(raw.length - radius[raw.parent] - 2 * np.maximum(step, radius), 0)
