@@ -90,7 +90,7 @@ def _short_gaps(xyz: Floats, piece: Ints, longest: float) -> "csr_array[np.float
 
 
 def _carried(strands: Strands, girth: Floats, cluster: Ints, reach: Floats, hosts: Ints) -> Ints:
-    """The clusters whose thickest or lowest end points, within their reach, at a host that is about as thick."""
+    """The clusters whose thickest or lowest end points, within their reach, at a host thick enough."""
     piece, thick = cluster.repeat(2), girth[strands.ends]
     length = strands.total(strands.edge_length).repeat(2)
     longest = length[least_of_each(piece, -length)][piece]

@@ -37,7 +37,8 @@ def link_points(scan: Scan, radius: ArrayLike | None = None, *, root: ArrayLike 
     """
     given = scan.xyz
     usable = np.flatnonzero(np.isfinite(given).all(axis=1))
-    rows = usable[np.sort(np.unique(given[usable], axis=0, return_index=True)[1])]
+    placed = (given[usable] - given[usable[:1]]).round(12)
+    rows = usable[np.sort(np.unique(placed, axis=0, return_index=True)[1])]
     if len(rows) < 2:
         raise InputError(f"A skeleton needs at least 2 different points, not {len(rows)}.")
     info = replace(scan.info, route="skeleton points")

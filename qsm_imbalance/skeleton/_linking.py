@@ -49,7 +49,7 @@ class Lines:
                 rows = slice(start, start + _BLOCK)
                 toward, size = (
                     unit(xyz[near[rows]] - xyz[rows, None]),
-                    np.log(np.maximum(distance[rows], 1e-150)),
+                    np.log(distance[rows]),
                 )
                 turn = np.sqrt(np.maximum(2 + 2 * toward @ toward.transpose(0, 2, 1), 0))
                 stretch = np.abs(size[:, :, None] - size[:, None])
