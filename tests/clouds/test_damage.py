@@ -81,3 +81,10 @@ def test_a_binary_file_that_is_cut_off_is_never_read(tmp_path, name):
         path.write_bytes(whole[:size])
         with pytest.raises(InputError):
             entries(path)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_skeleton_points_that_differ_by_next_to_nothing_are_one(tmp_path):
+    line = np.arange(10)[:, None] * [0, 0, 0.1]
+    path = ply(tmp_path / "a.ply", np.vstack([line, line + np.array([1e-320, 0, 0])]), [], order="<")
+    assert len(entries(path, points="skeleton")[0].load()) == 10
