@@ -90,6 +90,9 @@ def test_the_field_table_is_no_output(cli, folder, no_reading):
         *(f"{name} -o d/r.csv" for name in ("branches", "nodes", "taper", "cluster --groups 2")),
         *(f"mesh -o d/r.{suffix}" for suffix in ("ply", "obj", "glb")),
         "mesh -o d/{tree_id}_mesh.ply",
+        "mesh -o d/r.bin",
+        "report -o d/r.html",
+        "figure -o d/{tree_id}_figure.png",
     ],
 )
 def test_our_own_result_among_the_inputs_is_written_again(cli, folder, arguments):

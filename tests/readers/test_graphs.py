@@ -158,7 +158,7 @@ def test_a_branch_that_hangs_below_the_base_is_not_the_root(tmp_path):
 def test_the_root_is_given_in_the_files_own_coordinates(tmp_path):
     path = obj(tmp_path / "a.obj", 100 * XYZ)
     assert load(path, units="cm", root=(100, 0, 290)).root == 1
-    with pytest.raises(InputError, match=r"far outside.*lowest node is at 0,0,0"):
+    with pytest.raises(InputError, match=r"far outside.*lowest point is at 0,0,0"):
         load(path, root=tuple(MAP))
     with pytest.raises(UsageError, match="position"):
         load(path, root=3)
