@@ -22,7 +22,8 @@ def is_result(path: Path) -> bool:
     with suppress(Exception), path.open("rb") as file:  # what cannot be read is not known to be ours
         head = file.read(_BYTES_SEARCHED)
         file.seek(max(path.stat().st_size - _BYTES_SEARCHED, 0))
-        if _SIGNED.search(head + file.read()) or path.name.endswith(".ramp.png"):
+        ends = (head + file.read()).replace(b"\0", b"")  # CloudCompare's text has two bytes for a letter
+        if _SIGNED.search(ends) or path.name.endswith(".ramp.png"):
             return not _HOLDS_TREES.match(head)
         return bool(_OUR_COLUMNS.match(_column_names(path, head)))
     return False
