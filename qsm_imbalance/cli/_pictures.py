@@ -138,7 +138,7 @@ def view(paths: Paths, reading: Choosing, colors: ColorOptions) -> int:
 
 
 def paint(
-    path: Annotated[Path, Argument(metavar="SCAN", help="The scan of a tree, or a segmented plot.")],
+    path: Annotated[Path, Argument(metavar="SCAN", help="The scan of a tree or a plot.")],
     output: Annotated[Path, _output("A .las, .laz, .ply or .bin.")],
     reading: Choosing,
     painting: PaintOptions,
@@ -148,6 +148,7 @@ def paint(
 ) -> int:
     """Write a scan again, with each point's imbalance as extra fields and as color."""
     scan_writer(output)
+    painting.check_shift(output)
     options = values_of(painting)
     if model:
         options |= {name: getattr(reading, name) for name in ("units", "up", "where", "tree_field")}
@@ -156,7 +157,7 @@ def paint(
     with Batch([model or str(path)], reading) as batch:
         batch.output(output)
         if trees := list(batch.trees()):
-            if not model and any(tree.info.measures.get("scan_foliage") for tree in trees):
+            if not model and (trees[1:] or trees[0].info.measures.get("scan_foliage")):
                 options["labels"] = segmented(path, reading)
             say("Wrote", f"{paint_scan(trees, path, output, **options)}, from {counted(len(trees), 'tree')}")
     return batch.status

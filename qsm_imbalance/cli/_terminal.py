@@ -51,10 +51,17 @@ def say_some(kind: str, messages: Sequence[str], rest: str) -> None:
 
 
 def say_warnings(trees_by_message: Iterable[tuple[str, Sequence[str]]], rest: str) -> None:
-    """Each warning once, however many trees it concerns."""
-    say_some(
-        "Warning", [f"{listing(ids, 3)}: {text}" if ids else text for text, ids in trees_by_message], rest
-    )
+    """Each warning once, however many trees it concerns, and also if their figures differ."""
+    alike: dict[str, list[tuple[str, Sequence[str]]]] = {}
+    for text, ids in trees_by_message:
+        alike.setdefault(re.sub(r"(?<= )\d[\d,.]*%?(?= )", "", f" {text}") if ids else text, []).append(
+            (text, ids)
+        )
+    lines = []
+    for (text, ids), *others in alike.values():
+        more = f" The like holds for {listing([own for _, ids in others for own in ids], 3)}." * bool(others)
+        lines.append(f"{listing(ids, 3)}: {text}{more}" if ids else text)
+    say_some("Warning", lines, rest)
 
 
 def print_table(

@@ -31,6 +31,11 @@ class CloudFormat:
         recognizes: as for a `Reader`.
         read: given the same object and the read options, returns the points as the file has them: an
             (n, 3) array, a structured array with x, y, z and other fields, or an object of laspy or Open3D.
+
+    >>> import numpy as np
+    >>> npy = qi.CloudFormat(
+    ...     "npy", "Arrays", lambda file: b"NUMPY" in file.head[:9], lambda file, _: np.load(file.path)
+    ... )
     """
 
     name: str

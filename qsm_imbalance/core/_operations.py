@@ -14,7 +14,11 @@ _MOST_BYTES = 4e9
 
 
 def subtree(tree: Tree, node: int) -> Tree:
-    """All that lies beyond a node, rooted there. Nodes keep their order."""
+    """All that lies beyond a node, rooted there. Nodes keep their order.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> crown = qi.subtree(tree, 20)
+    """
     if not (isinstance(node, Integral) and 0 <= node < len(tree)):
         raise UsageError(f"There is no node {node}: this tree's are numbered 0 to {len(tree) - 1}.")
     if not tree._topology.child_count[node]:
@@ -25,7 +29,12 @@ def subtree(tree: Tree, node: int) -> Tree:
 
 
 def subdivide(tree: Tree, max_length: float) -> Tree:
-    """Split edges into equal parts no longer than `max_length`. New nodes follow the old ones."""
+    """Split edges into equal parts no longer than `max_length`. New nodes follow the old ones.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> round(qi.score(qi.subdivide(tree, 0.05))["A_w"], 2)
+    0.27
+    """
     counts = section_counts(tree, max_length, bytes_each=250)
     edge, step = sections(counts - 1)
     return split(tree, edge, (step + 1) / counts[edge])
@@ -48,6 +57,9 @@ def topology(tree: Tree) -> Tree:
     """The tree without pass-through nodes: one straight edge with the summed weight for each run of wood.
 
     Its attribute `path_length` holds each run's length along the wood. Its scores differ from the tree's.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> forks_and_tips = qi.topology(tree)
     """
     keep, top = forks_and_tips(tree)
 

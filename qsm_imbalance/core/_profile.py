@@ -114,5 +114,8 @@ def profile(
         max_length: edges are cut into equal sections no longer than this. By default a hundredth of the
             tree's extent.
         window: the width of the moving averages (`A_by_height` and so on), as a fraction of each range.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> curve = qi.profile(tree, "A")[["height", "A_by_height"]]
     """
     return as_frame(tree, profile_columns(tree, statistic, max_length, window))

@@ -10,8 +10,7 @@ from .._axes import unit_axis
 from .._errors import UsageError, require_choice
 from .._types import INDICES, STATISTICS, Columns, Floats, Index, Ints
 from ..tree import Tree
-from ._branches import branch_labels, shown_attributes
-from ._branches import source_ids as source_ids
+from ._branches import branch_labels, shown_attributes, source_ids
 from ._indices import height_above_root, statistic_row
 from ._metrics import branch_metrics, taper_columns, tree_as_read
 from ._statistics import EdgeShapes, Loads, edge_means

@@ -33,7 +33,7 @@ def modeled(scan: Scan, options: SkeletonizeOptions, root: Floats | None = None)
     """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
     from ..analysis._grades import graded
     from ..analysis._intervals import with_intervals
-    from ..scans._foliage import without_foliage
+    from ..skeleton._foliage import without_foliage
     from ..skeleton._in_leaf import fit_wood
 
     def pruned(tree: Tree) -> Tree:
@@ -105,7 +105,7 @@ def scan_beside(tree: Tree, path: str | Path, options: CloudOptions) -> Scan:
 
 def with_radii_from_scan(tree: Tree, options: ReadOptions) -> Tree:
     """The tree, already in meters with z up, with radii measured in `options.scan`."""
-    from ..scans._foliage import without_foliage
+    from ..skeleton._foliage import without_foliage
     from ..skeleton._measuring import fit_radii
 
     return fit_radii(tree, without_foliage(scan_beside(tree, options.scan or "", options), options))

@@ -47,6 +47,9 @@ def run(
         overrides: replace its settings, as in {"read.links": "axis", "inputs": ["plot2/*.mat"]}.
         workers: how many processes to use. By default one for each core.
         scheduler: the address of a Dask scheduler to use instead.
+
+    >>> qi.run("pipelines/quickstart.yaml", output="results")["trees"]["total"]
+    3
     """
     changes = dict(overrides or {}) | ({} if output is None else {"output": output})
     return execute(load_pipeline(pipeline, changes), workers, scheduler)[0]

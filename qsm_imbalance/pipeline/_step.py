@@ -168,6 +168,8 @@ class Step:
         changes_tree: `each` only replaces the tree, so some later step must use it.
         needs_scores: the pipeline must have the step `score`.
         path_options: the options that name input files. They are made absolute, and count in resuming.
+
+    >>> step = qi.Step("low", "Mark the base.", on_scan=lambda scan, _: scan.with_field("low", scan["z"] < 1))
     """
 
     name: str

@@ -88,6 +88,8 @@ class Reader:
             of this format.
         read: given the same object and the read options, returns the file's trees; or an (n, 3) array if
             it turns out to hold bare points.
+
+    >>> reader = qi.Reader("pole", "Poles", lambda source: source.head[:4] == b"POLE", lambda *_: [])
     """
 
     name: str

@@ -41,6 +41,9 @@ def write_mesh(trees: Tree | Iterable[Tree], path: StrPath, **options: Any) -> l
 
     Returns:
         The files written: `path`, and for an OBJ also its material and its ramp's image.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> files = qi.write_mesh(tree, "crooked.bin", statistic="mu")
     """
     chosen, target = MeshOptions.of(**options), Path(path)
     suffix = target.suffix.lower()
@@ -71,6 +74,9 @@ def to_trimesh(tree: Tree, **options: Any) -> "Trimesh":
     """The tree's mesh with vertex colors, and the PLY's scalar fields as `vertex_attributes`.
 
     It takes the options of `write_mesh`.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> mesh = qi.to_trimesh(tree, resolution=8)
     """
     return as_trimesh(list(mesh_parts(tree, MeshOptions.of(**options))), np.zeros(3))
 
@@ -81,6 +87,9 @@ def view(tree: Tree, scan: ArrayLike | None = None, **options: Any) -> None:
     Args:
         scan: (n, 3) points to show around the tree, in the same coordinates.
         options: `statistic`, `ramp` and `range`, as for meshes.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> qi.view(tree)  # doctest: +SKIP
     """
     colors = ColorOptions.of(**options)
     # The graphics card works in single precision, in which map coordinates would jitter.

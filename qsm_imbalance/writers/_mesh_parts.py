@@ -10,8 +10,8 @@ import numpy as np
 from .._errors import UsageError
 from .._options import option
 from .._types import STATISTICS, Columns, Floats
+from ..core._branches import source_ids
 from ..core._indices import statistic_row
-from ..core._tables import source_ids
 from ..tree import Tree
 from ._scene import ColorOptions, ShiftOptions
 from ._tubes import Tubes, drawn_radius

@@ -74,6 +74,9 @@ def paint_scan(
         labels: scans of the same file, to which steps have added `wood` or `treeID`.
         options: `statistic`, `ramp`, `range`, `max_distance`, `only_kept`, `units`, `up`, `where`,
             `tree_field`, and for a .bin `shift` and `shift_scale`.
+
+    >>> scan = "sample_scans/scans/synthetic_scan.laz"
+    >>> path = qi.paint_scan(qi.read(scan), scan, "painted.laz")
     """
     chosen, target = _PaintScanOptions.of(**options), Path(path)
     write = scan_writer(target)

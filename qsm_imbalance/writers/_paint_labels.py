@@ -42,6 +42,9 @@ def write_scan(
         path: ends in .las, .laz, .ply or .bin.
         only_kept: write only the points that the scan holds.
         shift: a BIN's global shift, which goes with `shift_scale`.
+
+    >>> scan = qi.read_scan("sample_scans/scans/synthetic_scan.laz")
+    >>> path = qi.write_scan(scan.with_field("wood", scan["z"] < 3), "labeled.laz")
     """
     if not isinstance(scan, Scan):
         raise UsageError(f"write_scan takes a Scan, not a {type(scan).__name__}. Use read_scan first.")

@@ -70,6 +70,9 @@ def write_table(rows: Rows, path: StrPath) -> Path:
     """Write score rows or a data frame, as .csv, .json, .parquet or .xlsx by the suffix.
 
     In a CSV, text that a spreadsheet would run as a formula gets an apostrophe in front.
+
+    >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
+    >>> path = qi.write_table(scores, "scores.xlsx")
     """
     write, table = table_writer(path), Table(rows)
     refuse_inputs(path, table.sources(), even_own=True)
