@@ -21,6 +21,7 @@ from ..clouds._formats import CloudFormat
 from ..clouds._objects import is_from, object_cloud
 from ..clouds._text import refuse_model_matrix
 from ..core._pipe_model import pipe_model
+from ..core._prune import prune
 from ..readers._checks import wrong_units, wrong_up_axis
 from ..readers._graph import Graph, tree_from_graph
 from ..readers._reader import Model, as_models
@@ -179,13 +180,15 @@ def finished(model: Model, options: ReadOptions) -> Tree:
             xyz=xyz, weight=tree.volume * options.meters**3, radius=tree.radius * options.meters, info=info
         )
     tree = _weighted(tree, options)
+    if options.min_diameter and tree.info.route != "scan":  # a scan is pruned as it is fitted
+        tree = prune(tree, options.min_diameter)
     info = tree.info.repaired(f"converted from {options.units}", options.meters != 1)
     info = info.repaired(f"turned from {options.up} up", options.up not in (None, "z"))
     info = replace(info, in_meters=options.units is not None)
     if options.growth_axis is not None:
         x, y, z = unit_axis(options.growth_axis).tolist()
         info = replace(info, growth_axis=(x, y, z))
-    elif options.up is None:
+    elif options.up is None and info.route != "scan":
         info = info.warned(*wrong_up_axis(tree))
     return tree._with_info(info.warned(*wrong_units(tree, units_given=options.units is not None)))
 

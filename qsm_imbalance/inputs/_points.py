@@ -39,6 +39,9 @@ def cloud_models(
     # Beside a scan, this cloud is the skeleton, and the filter is the scan's.
     selection = Selection(cloud, replace(options, where=None) if options.scan else options, path)
     needed = [*telling_fields(cloud, options), *filter(None, [likely_tree_field(cloud.names)])]
+    if options.wood_field:
+        needed.append(cloud.field(options.wood_field))
+        options = replace(options, wood_field=selection.our_name(needed[-1]))
     scan = selection.scan(cloud.names if label else needed)
     if guessing and isinstance(cloud, TextCloud) and not (options.format or options.columns or options.where):
         refuse_lookalike(cloud, len(scan))

@@ -49,7 +49,7 @@ def labeled(steps: Sequence[Call], seconds: Seconds, scan: Scan) -> Scan:
 
 def cloud_to_tile(file: InputFile, options: ReadOptions) -> Cloud | None:
     """The file's cloud, if it is to be split into trees and is too large to be held whole."""
-    if options.plot == "no" or options.points == "skeleton" or options.tree_field or options.scan:
+    if options.plot == "no" or options.points == "skeleton" or options.tree_field or options.scan or options.wood_field:
         return None
     try:
         sizes = [part.path.stat().st_size for part in parts_of(file)]

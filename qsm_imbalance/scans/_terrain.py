@@ -12,6 +12,7 @@ _CELL = 0.4
 _STEEPEST = 1.2  # rise over run
 _ROUGHEST = 0.07  # how far the lowest points of neighboring cells may scatter about a plane
 _FEWEST_CELLS = 20
+_SQUAT = np.array([1, 1, 6])  # so that the nearest point is one at the same height
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,14 @@ def find_terrain(xyz: Floats, known: Mask | None = None) -> Terrain:
     """The terrain under thinned points, of which some may be `known` to be ground."""
     cell = _cells(xyz, _CELL)
     floor = xyz[least_of_each(cell, xyz[:, 2])]
+    low = KDTree(xyz[xyz[:, 2] < floor[cell, 2] + 2] * _SQUAT, balanced_tree=False, compact_nodes=False)
+    pits = np.flatnonzero(_are_pits(floor))
+    floor = np.delete(floor, pits[~_are_feet(floor[pits], low)], axis=0)
     if known is not None and known.any():
         ground = xyz[known][least_of_each(cell[known], xyz[known, 2])]
     else:
-        rise = xyz[:, 2] - floor[cell, 2]
-        layers = np.unique((cell * 12 + rise // 0.1)[rise < 1.2]).astype(np.int64)
-        filled = np.bincount(layers // 12)  # how many of the 12 layers above each lowest point
-        floor, bare = floor[kept := ~_are_pits(floor) | (filled > 8)], filled <= 3
-        ground = _smooth_part(floor[lowest := _are_lowest(floor, _STEEPEST)], bare[kept][lowest].mean())
-    feet = _feet(floor, xyz, ground)
+        ground = _smooth_part(floor[_are_lowest(floor, _STEEPEST)], low)
+    feet = _feet(floor, low, ground)
     if not len(ground):
         return Terrain(_height_above(feet, xyz, cell, 3), np.zeros(len(xyz)))
     ground = _grown(ground, floor)
@@ -105,13 +105,14 @@ def _planes(anchors: Floats, xyz: Floats, count: int) -> tuple[Floats, Floats]:
     return (middle[:, :2] * slope[..., 0]).sum(axis=1) - middle[:, 2], np.sqrt((misfit**2).mean(axis=1))
 
 
-def _smooth_part(floor: Floats, bare_share: float) -> Floats:
+def _smooth_part(floor: Floats, low: KDTree) -> Floats:
     """The lowest points that form a sheet; none if there are too few to be ground."""
     if len(floor) < _FEWEST_CELLS:
         return floor[:0]
     sheet = _without_bumps(floor)
-    # The cut ends of stems lie in a plane too, but far apart, and none of them is bare.
-    if bare_share < 0.3 and np.median(_nearest(sheet, sheet, 16)[0][:, -1]) > 4 * _CELL:
+    # The cut ends of stems lie in a plane too, but far apart, and each under its stem.
+    is_dense = len(sheet) > 40 and np.median(_nearest(sheet, sheet, 40)[0][:, -1]) < 7 * _CELL
+    if not is_dense and _are_feet(sheet, low).mean() > 0.7:
         return floor[:0]
     sheet = sheet[_planes(sheet, sheet, 10)[1] < _ROUGHEST]
     return sheet if len(sheet) >= max(_FEWEST_CELLS, 0.2 * len(floor)) else floor[:0]
@@ -134,20 +135,23 @@ def _grown(ground: Floats, floor: Floats) -> Floats:
     return ground
 
 
-def _feet(floor: Floats, xyz: Floats, ground: Floats) -> Floats:
+def _feet(floor: Floats, low: KDTree, ground: Floats) -> Floats:
     """The lower ends of stems that have no ground near them."""
-    feet = floor[_are_lowest(floor, 0.7)]
-    distance, nearby = _nearest(feet, feet, 20)
-    feet = feet[((feet[nearby, 2] >= feet[:, 2:]) | (distance > 1)).all(axis=1)]
+    ends = floor[_are_lowest(floor, 0.7)]
+    distance, nearby = _nearest(ends, ends, 20)
+    ends = ends[((ends[nearby, 2] >= ends[:, 2:]) | (distance > 1)).all(axis=1)]
     if len(ground):
-        feet = feet[_nearest(ground, feet, 1)[0][:, 0] > 2.5]
-    if not len(feet):
-        return feet
-    column = feet[:, None] + np.arange(0.25, 2, 0.25)[:, None] * [0, 0, 1]
-    low = xyz[xyz[:, 2] < feet[:, 2].max() + 2.5]
-    reach = np.asarray(KDTree(low * [1, 1, 4], balanced_tree=False).query(column * [1, 1, 4])[0])
-    stands = (reach < 0.4 + 0.5 * (column - feet[:, None])[..., 2]).all(axis=1)
-    return feet[stands] if stands.any() or len(ground) else feet[[feet[:, 2].argmin()]]
+        ends = ends[_nearest(ground, ends, 1)[0][:, 0] > 2.5]
+    feet = ends[_are_feet(ends, low)]
+    return feet if len(feet) or len(ground) else ends[[ends[:, 2].argmin()]]
+
+
+def _are_feet(ends: Floats, low: KDTree) -> Mask:
+    """Whether something rises from each, without a break."""
+    rise = np.arange(0.25, 1.6, 0.25)
+    column = ends[:, None] + rise[:, None] * [0, 0, 1]
+    stands: Mask = (low.query(column * _SQUAT, distance_upper_bound=1.2)[0] < 0.35 + 0.5 * rise).all(axis=1)
+    return stands
 
 
 def _medians(values: Floats, cell: Ints) -> Ints:
