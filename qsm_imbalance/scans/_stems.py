@@ -80,6 +80,8 @@ class _Search:
             xyz = self._xyz[self._around(guess.center, reach, 2 * _STEP)]
             short = xyz[np.abs(xyz[:, 2] - guess.center[2]) < _STEP]
             found = tube_like(guess, short) or tube_like(guess, xyz) or column_like(guess, xyz)
+            if not found and step < 0 and (in_a_shrub := tube_like(guess, short, 0.4)):
+                found = in_a_shrub._replace(is_clear=False)  # a stem must go on to the ground
             if found and (not found.is_clear or len(short) < 60):  # so few points say little of the slope
                 before = tubes[-min(len(tubes), 8)].center - found.center
                 found = found._replace(slope=(before[:2] / before[2] + tubes[-1].slope) / 2)
