@@ -4,6 +4,7 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .._vectors import sums
+from ._flood import flood
 from ._stems import find_stems, start_cost
 from ._voxels import Voxels
 from ._web import Web
@@ -14,13 +15,14 @@ def grow_trees(xyz: Floats, height: Floats, min_height: float) -> Ints:
     if len(xyz) < 50:
         return np.zeros(len(xyz), dtype=np.int64)
     web = Web.of(xyz)
-    cost = start_cost(height)
+    cost = start_cost(height, 1.0)
     owner = np.where(cost < np.inf, 0, -1)
     stems = find_stems(web, height, min_height)
     for number, stem in enumerate(stems, 1):
         # A shrub that touches a stem should be nearer to its own root.
-        owner[stem.nodes], cost[stem.nodes] = number, np.maximum(2.5 - height[stem.nodes], 0)
-    owner = np.maximum(web.flood(cost, owner, height)[0], 0)
+        own = height[stem.nodes]
+        owner[stem.nodes], cost[stem.nodes] = number, 10 * np.maximum(min(2.5, own.max() - 0.5) - own, 0)
+    owner = np.maximum(flood(web, cost, owner, height)[0], 0)
 
     top = np.zeros(len(stems) + 1)
     np.maximum.at(top, owner, height)

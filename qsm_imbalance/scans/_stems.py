@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from .._graphs import pieces
 from .._jit import compiled
 from .._types import Floats, Ints
+from ._flood import flood
 from ._tubes import Tube, column_like, tube_along, tube_like
 from ._web import Web
 
@@ -24,9 +25,9 @@ class Stem:
     nodes: Ints
 
 
-def start_cost(height: Floats) -> Floats:
+def start_cost(height: Floats, highest: float) -> Floats:
     """Any low node may start a way up, since the foot of a stem may be hidden. The higher, the dearer."""
-    return np.where(height < 2.5, 8 * np.maximum(height - 0.25, 0), np.inf)
+    return np.where(height < highest, 30 * np.maximum(height - 0.25, 0), np.inf)
 
 
 def find_stems(web: Web, height: Floats, min_height: float) -> list[Stem]:
@@ -118,7 +119,7 @@ def _stands(tubes: list[Tube], level: float) -> bool:
 
 def _ways_up(web: Web, height: Floats, min_height: float) -> Iterator[Ints]:
     """The lower part of each way that passes breast height and leads well beyond, the most used first."""
-    _, parent, order = web.flood(start_cost(height), np.full(len(height), -1), height)
+    _, parent, order = flood(web, start_cost(height, 2.5), np.full(len(height), -1), height)
     load, top, heir = _carried(parent, order, height)
     breast = min(1.3, min_height / 2)
     passes = (height >= breast) & ((parent < 0) | (height[parent] < breast))

@@ -48,7 +48,9 @@ def tube_like(guess: Tube, xyz: Floats, least_share: float = 0.6) -> Tube | None
     tube = _refined(xyz, np.array([0, 0, *guess.slope, guess.radius]), stiffness=0.3)
     is_alike = 0.6 * guess.radius < tube.radius < 1.25 * guess.radius + 0.01
     return (
-        tube._replace(center=tube.center + guess.center) if is_alike and _is_clear(tube, xyz, least_share) else None
+        tube._replace(center=tube.center + guess.center)
+        if is_alike and _is_clear(tube, xyz, least_share)
+        else None
     )
 
 

@@ -1,6 +1,5 @@
-"""A plot's voxels as a graph, and the cheapest ways through it."""
+"""A plot's voxels as a graph: each with its neighbors, the bridges across gaps, and the shape around it."""
 
-import heapq
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,7 +13,6 @@ from ._voxels import VOXEL, Voxels
 
 _NEIGHBORS = 8
 _LONGEST_GAP = 3.0
-P = np.array([0.1, 1.0, 1.0, 6.0, 1.0, 1.0, 0.3, 2.0, 0.5, 1.5, 2.0, 1.0, 1.0, 0.3, 1.0, 0.1, 0.5, 1.0, 0.5])
 
 
 @dataclass(frozen=True)
@@ -24,9 +22,9 @@ class Web:
     """Where each node's neighbors start in `others`."""
     others: NDArray[np.int32]
     shape: NDArray[np.float32]
-    """For each node, the scatter of its surroundings as a unit matrix: xx, yy, zz, xy, xz, yz."""
-    reach: Floats
-    """The distance to the nearest few nodes."""
+    """For each node, the scatter of its surroundings (xx, yy, zz, xy, xz, yz, scaled), and their extent."""
+    spacing: NDArray[np.float32]
+    """The distance to the second nearest node."""
 
     @classmethod
     def of(cls, xyz: Floats) -> Self:
@@ -36,12 +34,6 @@ class Web:
         bridges = np.vstack([_bridges(xyz, reach, size) for size in (4 * VOXEL, 16 * VOXEL)])
         first, others = _both_ways(near, bridges)
         return cls(xyz, first, others, _shapes(xyz, near), distance[:, 1].copy())
-
-    def flood(self, cost: Floats, owner: Ints, height: Floats) -> tuple[Ints, Ints, Ints]:
-        """Each node's owner and parent, and the order of reaching them from those of finite cost."""
-        return _flood(
-            self.xyz, self.first, self.others, self.shape, self.reach, cost.copy(), owner.copy(), height, P
-        )
 
 
 def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
@@ -54,7 +46,7 @@ def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.i
     return distance, np.where(near < len(xyz), near, np.arange(len(xyz), dtype=np.int32)[:, None])
 
 
-def _bridges(xyz: Floats, reach: Floats, size: float) -> Ints:
+def _bridges(xyz: Floats, reach: NDArray[np.float32], size: float) -> Ints:
     """The closest nodes of neighboring cubes of this size, where a gap parts them."""
     cubes = Voxels.of(xyz, size=size)
     members = np.argsort(cubes.of_point, kind="stable")
@@ -64,7 +56,12 @@ def _bridges(xyz: Floats, reach: Floats, size: float) -> Ints:
 
 @compiled
 def _closest_pairs(
-    xyz: Floats, reach: Floats, middle: Floats, members: Ints, starts: Ints, near: NDArray[np.int32]
+    xyz: Floats,
+    reach: NDArray[np.float32],
+    middle: Floats,
+    members: Ints,
+    starts: Ints,
+    near: NDArray[np.int32],
 ) -> Ints:
     pairs, count = np.empty((near.size, 2), np.int64), 0
     for a in range(len(near)):
@@ -129,7 +126,7 @@ def _both_ways(near: NDArray[np.int32], pairs: Ints) -> tuple[Ints, NDArray[np.i
 
 @compiled
 def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
-    shape = np.zeros((len(xyz), 8), np.float32)
+    shape = np.zeros((len(xyz), 7), np.float32)
     for u in range(len(xyz)):
         n, sx, sy, sz, xx, yy, zz, xy, xz, yz = 1.0, 0.0, 0.0, 0.0, 1e-6, 1e-6, 1e-6, 0.0, 0.0, 0.0
         for i in range(_NEIGHBORS):
@@ -149,91 +146,7 @@ def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
         xx, yy, zz = xx - sx * sx / n, yy - sy * sy / n, zz - sz * sz / n
         xy, xz, yz = xy - sx * sy / n, xz - sx * sz / n, yz - sy * sz / n
         size = np.sqrt(xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz))
-        volume = xx * yy * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz - zz * xy * xy
         for at, value in enumerate((xx, yy, zz, xy, xz, yz)):
             shape[u, at] = value / size
-        shape[u, 6] = 27 * volume / (xx + yy + zz) ** 3
-        shape[u, 7] = np.sqrt((xx + yy + zz) / n)
+        shape[u, 6] = np.sqrt((xx + yy + zz) / n)
     return shape
-
-
-@compiled
-def _flood(
-    xyz: Floats,
-    first: Ints,
-    others: NDArray[np.int32],
-    shape: NDArray[np.float32],
-    reach: Floats,
-    cost: Floats,
-    owner: Ints,
-    height: Floats,
-    P: Floats,
-) -> tuple[Ints, Ints, Ints]:
-    count = len(xyz)
-    parent, order, done, reached = np.full(count, -1), np.empty(count, np.int64), np.zeros(count, np.bool_), 0
-    fixed = owner > 0
-    trail = np.empty((count, 2, 3), np.float32)
-    head = np.empty((2, 3))
-    source = np.arange(count)
-    heap = [(cost[u], u) for u in range(count) if cost[u] < np.inf]
-    heapq.heapify(heap)
-    while heap:
-        spent, u = heapq.heappop(heap)
-        if done[u]:
-            continue
-        done[u], order[reached] = True, u
-        reached += 1
-        p = parent[u]
-        for k in range(2):
-            memory = P[6 + k]
-            if p < 0:
-                trail[u, k, 0], trail[u, k, 1], trail[u, k, 2] = 0, 0, memory
-            else:
-                keep = 1 / (1 + np.sqrt(_squared(xyz, u, xyz, p)) / memory)
-                for a in range(3):
-                    trail[u, k, a] = keep * (trail[p, k, a] + xyz[u, a] - xyz[p, a])
-            norm = np.sqrt(trail[u, k, 0] ** 2 + trail[u, k, 1] ** 2 + trail[u, k, 2] ** 2) + 1e-9
-            for a in range(3):
-                head[k, a] = trail[u, k, a] / norm
-        if p >= 0:
-            source[u] = source[p]
-        ox, oy = xyz[u, 0] - xyz[source[u], 0], xyz[u, 1] - xyz[source[u], 1]
-        out = np.sqrt(ox * ox + oy * oy)
-        handicap = P[10] if owner[u] == 0 and height[u] > 1 else 1.0
-        for at in range(first[u], first[u + 1]):
-            v = np.int64(others[at])
-            if done[v] or fixed[v]:
-                continue
-            x, y, z = xyz[v, 0] - xyz[u, 0], xyz[v, 1] - xyz[u, 1], xyz[v, 2] - xyz[u, 2]
-            length = np.sqrt(x * x + y * y + z * z) + 1e-9
-            x, y, z = x / length, y / length, z / length
-            s = shape
-            along = (
-                s[v, 0] * x * x
-                + s[v, 1] * y * y
-                + s[v, 2] * z * z
-                + 2 * (s[v, 3] * x * y + s[v, 4] * x * z + s[v, 5] * y * z)
-            )
-            turn = 1 - (head[0, 0] * x + head[0, 1] * y + head[0, 2] * z)
-            back = 1 - (head[1, 0] * x + head[1, 1] * y + head[1, 2] * z)
-            gap = max(0.0, length - P[9] * min(max(reach[u], reach[v]), 0.1))
-            inward = max(0.0, -(ox * x + oy * y) / (out + 0.5))
-            rate = (
-                P[0]
-                + P[1] * s[v, 6]
-                + P[2] * (1 - along) ** 2
-                + P[4] * turn * turn
-                + P[5] * back * back
-                + P[13] * (1 - z)
-                + P[11] * s[v, 7]
-                + P[16] * inward
-                + P[18] * max(0.0, -z)
-            )
-            rate += P[12] * rate * rate
-            total = spent + handicap * (
-                length * rate + gap * (P[8] + P[3] * rate + P[17] * (1 - z * z) + P[14] * gap)
-            ) * (1 + P[15] * out)
-            if total < cost[v]:
-                cost[v], parent[v], owner[v] = total, u, owner[u]
-                heapq.heappush(heap, (total, v))
-    return owner, parent, order[:reached]

@@ -1,0 +1,110 @@
+"""The cheapest ways through a plot's voxels, at costs that make them follow the wood as it grew.
+
+A step is cheap if it runs along what it enters, keeps its heading, and leads up and away from its start. The
+rate is squared, so that one bad turn, as onto a twig that crosses, outweighs meters of straight limb.
+"""
+
+import heapq
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._jit import compiled
+from .._types import Floats, Ints
+from ._web import Web
+
+_MEMORY = (0.3, 2.0)  # the lengths over which a way remembers its heading: as a twig, and as a limb
+_GAP = 18.0  # a gap costs as much as this many times its length of wood
+_SHRUB_HANDICAP = 2.0  # above a meter, what touches both a tree and a shrub is likelier the tree's
+
+Vector = tuple[float, float, float]
+
+
+def flood(web: Web, cost: Floats, owner: Ints, height: Floats) -> tuple[Ints, Ints, Ints]:
+    """Each node's owner and parent, and the order of reaching them from those of finite cost.
+
+    Owners above 0 are trees, and keep their nodes. 0 is the undergrowth.
+    """
+    return _flood(web.xyz, web.first, web.others, web.shape, web.spacing, height, cost.copy(), owner.copy())
+
+
+@compiled
+def _flood(
+    xyz: Floats,
+    first: Ints,
+    others: NDArray[np.int32],
+    shape: NDArray[np.float32],
+    spacing: NDArray[np.float32],
+    height: Floats,
+    cost: Floats,
+    owner: Ints,
+) -> tuple[Ints, Ints, Ints]:
+    count, reached = len(xyz), 0
+    parent, start, order = np.full(count, -1), np.arange(count), np.empty(count, np.int64)
+    is_done, is_stem, trail = np.zeros(count, np.bool_), owner > 0, np.zeros((count, 2, 3), np.float32)
+    heap = [(cost[u], u) for u in range(count) if cost[u] < np.inf]
+    heapq.heapify(heap)
+    while heap:
+        spent, u = heapq.heappop(heap)
+        if is_done[u]:
+            continue
+        is_done[u], order[reached] = True, u
+        reached += 1
+        twig, limb = _heading(trail, xyz, u, parent[u], 0), _heading(trail, xyz, u, parent[u], 1)
+        x, y, _ = _between(xyz, start[u], u)
+        out = math.sqrt(x * x + y * y)
+        outward = (x / (out + 0.5), y / (out + 0.5), 0.0)
+        scale = (1 + 0.3 * out) * (_SHRUB_HANDICAP if owner[u] == 0 and height[u] > 1 else 1.0)
+        for at in range(first[u], first[u + 1]):
+            v = np.int64(others[at])
+            if is_done[v] or is_stem[v]:
+                continue
+            step, length = _unit(_between(xyz, u, v))
+            gap = max(0.0, length - 2 * min(max(spacing[u], spacing[v]), 0.1))
+            total = spent + scale * (length + _GAP * gap) * _rate(step, shape, v, twig, limb, outward) ** 2
+            if total < cost[v]:
+                cost[v], parent[v], owner[v], start[v] = total, u, owner[u], start[u]
+                heapq.heappush(heap, (total, v))
+    return owner, parent, order[:reached]
+
+
+@compiled
+def _rate(
+    step: Vector, shape: NDArray[np.float32], v: int, twig: Vector, limb: Vector, outward: Vector
+) -> float:
+    x, y, z = step
+    along = shape[v, 0] * x * x + shape[v, 1] * y * y + shape[v, 2] * z * z
+    across = 1 - along - 2 * (shape[v, 3] * x * y + shape[v, 4] * x * z + shape[v, 5] * y * z)
+    turn, back = 1 - _dot(twig, step), 1 - _dot(limb, step)
+    astray = 27 * across**2 + 10 * across * turn + 2 * turn**2 + back**2
+    return float(0.2 + 6 * shape[v, 6] + astray + 4 * max(0.0, -_dot(outward, step)) + 3 * max(0.0, -z))
+
+
+@compiled
+def _heading(trail: NDArray[np.float32], xyz: Floats, u: int, parent: int, kind: int) -> Vector:
+    """The direction of the way's last steps, whose fading sum is kept in `trail`. A way starts upward."""
+    if parent < 0:
+        trail[u, kind, 2] = _MEMORY[kind]
+    else:
+        step = _between(xyz, parent, u)
+        kept = 1 / (1 + _unit(step)[1] / _MEMORY[kind])
+        for axis in range(3):
+            trail[u, kind, axis] = kept * (trail[parent, kind, axis] + step[axis])
+    return _unit((trail[u, kind, 0] * 1.0, trail[u, kind, 1] * 1.0, trail[u, kind, 2] * 1.0))[0]
+
+
+@compiled
+def _between(xyz: Floats, u: int, v: int) -> Vector:
+    return xyz[v, 0] - xyz[u, 0], xyz[v, 1] - xyz[u, 1], xyz[v, 2] - xyz[u, 2]
+
+
+@compiled
+def _unit(vector: Vector) -> tuple[Vector, float]:
+    length = math.sqrt(_dot(vector, vector)) + 1e-9
+    return (vector[0] / length, vector[1] / length, vector[2] / length), length
+
+
+@compiled
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
