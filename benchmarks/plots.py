@@ -1,0 +1,134 @@
+"""Plots: accuracy on simulated ones, steadiness on real ones, speed beside sylva-rs, and a hectare.
+
+python benchmarks/plots.py accuracy
+python benchmarks/plots.py turned
+python benchmarks/plots.py speed [PYTHON]   # the Python of another environment, with sylva-rs 0.3.0
+python benchmarks/plots.py hectare [--split-only]
+"""
+
+import resource
+import subprocess
+import sys
+import warnings
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import laspy
+import numpy as np
+from measure import DATA, Report, command_megabytes, command_seconds
+from trust_scans import grow_walked
+
+import qsm_imbalance as qi
+from qsm_imbalance.samples._species import grow_species
+from qsm_imbalance.samples._stand import grow_stand
+
+COMMAND = [sys.executable, "-m", "qsm_imbalance"]
+PEER = """
+import sys, sylva
+from sylva import ground, qsm, trees
+cloud = ground.classify_ground_csf(sylva.read(sys.argv[1]))
+cloud = ground.normalize_height(cloud, ground.make_dtm(cloud, resolution=0.5))
+stems = trees.detect_stems(cloud)
+qsm.build_plot(cloud, trees.segment_trees(cloud, stems), stems)
+"""
+
+
+def accuracy(report):
+    """On seeds that nothing was tuned on. The second plot of each kind is from another generator."""
+    for foliage, least_overlap, limits in ((0, 0.97, (3, 3, 5)), (0.4, 0.92, (8, 8, 20))):
+        report.heading("In leaf" if foliage else "Bare")
+        overlaps, errors, surplus = [], [], 0
+        for seed, grow in ((21, grow_species), (22, grow_walked)):
+            stand = grow_stand(seed, 9, foliage=foliage, grow=grow)
+            truth = stand.survey(seed, spacing=0.012)
+            found = qi.split_trees(qi.Scan(truth.xyz))
+            rows = [qi.score(tree) for tree in qi.read_all(found)]
+            surplus += abs(len(rows) - len(stand.trees))
+            for number, tree in enumerate(stand.trees, 1):
+                true, expected = truth["true_tree"] == number, qi.score(tree)
+                match = np.bincount(found["treeID"][true])[1:].argmax()
+                own = found["treeID"] == match + 1
+                overlaps.append((true & own).sum() / (true | own).sum())
+                errors.append([rows[match][name] / expected[name] - 1 for name in ("A_w", "volume", "A_l")])
+        report.at_most("trees missed or invented", surplus, 0)
+        report.at_least("mean IoU", np.mean(overlaps), least_overlap)
+        for name, error, limit in zip(("A_w", "volume", "A_l"), np.abs(errors).T, limits, strict=True):
+            report.at_most(f"median error of {name}", 100 * np.median(error), limit, "%")
+
+
+def turned(report):
+    cos, sin = np.cos(np.radians(40)), np.sin(np.radians(40))
+    for path in sorted((DATA / "plots").iterdir(), key=lambda path: path.stat().st_size):
+        report.heading(f"{path.name}, turned by 40°")
+        scan = qi.read_scan(path)
+        moved = (scan.xyz - scan.xyz[0]) @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]
+        both = [qi.split_trees(qi.Scan(xyz, scan.fields)) for xyz in (scan.xyz, moved)]
+        report.figure("trees", both[0]["treeID"].max())
+        report.at_least(
+            "points with the same id", 100 * np.mean(both[0]["treeID"] == both[1]["treeID"]), 99, "%"
+        )
+        one, other = (np.array([qi.score(tree)["A_w"] for tree in qi.read_all(each)]) for each in both)
+        report.at_most("change of the median A_w", 100 * abs(np.median(other) / np.median(one) - 1), 3, "%")
+
+
+def write(path, parts):
+    header = laspy.LasHeader(point_format=0)
+    header.scales = [0.001] * 3
+    with laspy.open(path, "w", header=header) as file:
+        for xyz in parts:
+            points = laspy.ScaleAwarePointRecord.zeros(len(xyz), header=header)
+            points.x, points.y, points.z = xyz.T
+            file.write_points(points)
+        return file.header.point_count
+
+
+def cpu_seconds(work):
+    """Of the processes that `work` starts, and what it returns."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    answer = work()
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, answer
+
+
+def speed(report, peer=None):
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "plot.laz")
+        report.heading(
+            f"A bare plot of {write(path, [grow_stand(21, 9).survey(21, spacing=0.01).xyz]):,} points"
+        )
+        score = [*COMMAND, "score", path, "--workers"]
+        two = command_seconds([*score, 2], repeats=1)
+        cpu, one = cpu_seconds(lambda: command_seconds([*score, 1], repeats=1))
+        report.figure("from file to scores, CPU", cpu, "s")
+        report.at_least("two workers against one", one / two, 1.7, "×")
+        if peer is None:
+            return report.skipped("beside sylva-rs", "name its Python")
+        theirs, _ = cpu_seconds(lambda: subprocess.run([peer, "-c", PEER, path], check=True))
+        report.figure("sylva-rs, CPU", theirs, "s")
+        return report.at_most("ours over theirs", cpu / theirs, 1, "×")
+
+
+def hectare(report, split_only=None):
+    """Copies of one level plot of four trees, 10 m wide. With --split-only, just one tree is fitted."""
+    stand = grow_stand(23, 4, slope=0)
+    xyz = stand.survey(23, spacing=0.0095, apart=14).xyz
+    xyz = xyz - stand.terrain.under(xyz[:, :2]) * [0, 0, 1] - stand.bases.mean(axis=0) * [1, 1, 0]
+    xyz, spent = xyz[(np.abs(xyz[:, :2]) < 5).all(axis=1)], []
+    for columns, rows in ((2, 5), (10, 10)):
+        with TemporaryDirectory() as folder:
+            path, places = Path(folder, "plot.las"), product(range(columns), range(rows), [0])
+            report.heading(f"{write(path, (xyz + 10 * np.array(place) for place in places)):,} points")
+            job = ["convert", "--tree", 4 * columns * rows] if split_only else ["score"]
+            command = [*COMMAND, *job, path, "--workers", 1, "-o", Path(folder, "out.csv")]
+            seconds, megabytes = cpu_seconds(lambda command=command: command_megabytes(command))
+        report.figure("CPU", seconds, "s")
+        report.at_most("peak memory", megabytes, 6000, "MB")
+        spent.append(seconds)
+    report.at_most("ten times the plot", spent[1] / spent[0], 12, "×")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", qi.QsmWarning)
+    parts, figures = {part.__name__: part for part in (accuracy, turned, speed, hectare)}, Report()
+    parts[sys.argv[1] if len(sys.argv) > 1 else "accuracy"](figures, *sys.argv[2:])
+    sys.exit(figures.status)
