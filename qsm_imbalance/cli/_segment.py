@@ -8,10 +8,10 @@ import numpy as np
 from .._errors import InputError, NotATreeError, UsageError, counted
 from .._options import values_of
 from ..inputs._options import ReadOptions
-from ..inputs._segmenting import segmented
+from ..inputs._segmenting import segmented_file
 from ..scan import TREE_ID
 from ..writers._paint_formats import scan_writer
-from ..writers._paint_labels import write_scan
+from ..writers._paint_labels import write_labels
 from ..writers._scene import ShiftOptions
 from ._batch import PLACEHOLDER, Batch, Reading, per_tree
 from ._flags import Argument, Flag
@@ -33,6 +33,7 @@ def segment(
     """
     output, status = per_tree(output, ".laz"), 0
     scan_writer(Path(output))
+    shifting.check_shift(Path(output))
     with Batch(paths, reading) as batch, progress_bar() as progress:
         if len(batch.files) > 1 and PLACEHOLDER not in output:
             raise UsageError("There are several scans. For a file for each, give a folder/ as the output.")
@@ -41,7 +42,7 @@ def segment(
             if progress:
                 progress(done, len(targets))
             try:
-                scan = segmented(file.path, ReadOptions(**values_of(reading, ReadOptions)))
+                scan, selection = segmented_file(file, ReadOptions(**values_of(reading, ReadOptions)))
             except InputError as error:
                 is_skipped = file.gathered and isinstance(error, NotATreeError)
                 say("Skipped" if is_skipped else "Error", error.text)
@@ -52,5 +53,5 @@ def segment(
             if scan.info.repairs:
                 say("Repaired", f"{file.name}: {scan.info.repairs_text}.")
             trees = counted(np.count_nonzero(np.unique(scan[TREE_ID])), "tree")
-            say("Wrote", f"{write_scan(scan, target, **values_of(shifting))}, with {trees}")
+            say("Wrote", f"{write_labels(scan, selection, target, shifting)}, with {trees}")
     return status

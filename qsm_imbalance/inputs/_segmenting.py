@@ -6,6 +6,8 @@ from .._errors import blaming
 from ..clouds._selection import Selection, name_of
 from ..scan import Scan
 from ..scans._wood_options import WOOD
+from ._finding import InputFile
+from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
 from ._points import with_trees
 
@@ -13,8 +15,19 @@ from ._points import with_trees
 def segmented(source: Any, options: ReadOptions) -> Scan:
     """Labels that the file has already are kept."""
     with blaming(name_of(source)):
-        selection = Selection.of(source, options)
-        return with_wood_labels(with_trees(selection.scan(selection.cloud.names), options), options)
+        return _labeled(Selection.of(source, options), options)
+
+
+def segmented_file(file: InputFile, options: ReadOptions) -> tuple[Scan, Selection]:
+    """With the points that it was made from, which may be those of several files."""
+    with blaming(file.shown):
+        cloud = JoinedCloud(file, options) if isinstance(file, PlotFiles) else None
+        selection = Selection(cloud, options, file.path) if cloud else Selection.of(file.path, options)
+        return _labeled(selection, options), selection
+
+
+def _labeled(selection: Selection, options: ReadOptions) -> Scan:
+    return with_wood_labels(with_trees(selection.scan(selection.cloud.names), options), options)
 
 
 def with_wood_labels(scan: Scan, options: ReadOptions) -> Scan:

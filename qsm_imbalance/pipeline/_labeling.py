@@ -49,7 +49,8 @@ def labeled(steps: Sequence[Call], seconds: Seconds, scan: Scan) -> Scan:
 
 def cloud_to_tile(file: InputFile, options: ReadOptions) -> Cloud | None:
     """The file's cloud, if it is to be split into trees and is too large to be held whole."""
-    if options.plot == "no" or options.points == "skeleton" or options.tree_field or options.scan or options.wood_field:
+    names_fields = options.tree_field or options.wood_field
+    if options.plot == "no" or options.points == "skeleton" or options.scan or names_fields:
         return None
     try:
         sizes = [part.path.stat().st_size for part in parts_of(file)]

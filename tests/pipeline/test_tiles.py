@@ -38,7 +38,7 @@ def write_las(path, xyz):
 def run(cli, monkeypatch):
     """Runs in this process, and gives each tree's id, points and place. A stick stands in for the fit."""
 
-    def stick(scan, _):
+    def stick(scan, *_):
         ends = [scan.xyz.mean(axis=0), scan.xyz.mean(axis=0) + np.array([0, 0, len(scan) / 1e4])]
         return qi.Tree(ends, [-1, 0], radius=[0.8, 0.8], info=scan.info)
 
@@ -90,3 +90,16 @@ def test_a_damaged_part_fails_the_plot_by_name(run):
     record = qi.run(write_pipeline("[read, score]", "plot"), overrides={"read.one_plot": True})
     assert len(rows()) == len(record["failures"]) == 1
     assert "plot/b.las" in record["failures"][0]
+
+
+def test_a_corrected_file_of_segment_is_read_by_its_labels(run, cli):
+    xyz = row_of_trees()
+    write_las("plot/west.las", xyz[xyz[:, 0] < 14.5])
+    write_las("plot/east.las", xyz[xyz[:, 0] >= 14.5])
+    cli("segment", "plot", "--foliage", "keep", "-o", "labeled.las")
+    cloud = laspy.read("labeled.las")
+    assert (len(cloud), cloud.treeID.max()) == (len(xyz), 4)
+    cloud.treeID[cloud.treeID == 2] = 17
+    cloud.treeID[cloud.treeID == 3] = 0
+    cloud.write("corrected.las")
+    assert list(run("corrected.las")) == ["corrected_1", "corrected_4", "corrected_17"]

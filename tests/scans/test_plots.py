@@ -22,7 +22,7 @@ def stand():
 
 @cache
 def truth():
-    return stand().survey(11, spacing=0.035, apart=14)
+    return stand().survey(11, spacing=0.018, apart=14)
 
 
 @cache
@@ -97,7 +97,9 @@ def test_a_plot_is_recognized_unless_an_option_says_otherwise():
 
 def test_plants_below_the_least_height_are_no_trees():
     tops = sorted(labeled()["height_above_ground"][labeled()["treeID"] == tree].max() for tree in range(1, 5))
-    assert qi.split_trees(qi.Scan(truth().xyz), min_height=np.mean(tops[:2]))["treeID"].max() == 3
+    lower = np.diff(tops).argmax() + 1
+    kept = qi.split_trees(qi.Scan(truth().xyz), min_height=np.mean(tops[lower - 1 : lower + 1]))
+    assert kept["treeID"].max() == 4 - lower
 
 
 def test_only_crowns_at_the_edge_are_flagged():
