@@ -4,9 +4,9 @@ import numpy as np
 
 from .._types import Floats
 from ..scan import Scan
-from ..scans._foliage import without_foliage
 from ..scans._wood_options import WoodOptions
 from ..tree import Tree
+from ._foliage import without_foliage
 from ._options import FitOptions
 from ._skeletonize import fit_tree
 

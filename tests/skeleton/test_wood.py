@@ -8,12 +8,14 @@ import pytest
 import qsm_imbalance as qi
 from qsm_imbalance._info import Info, Origin
 from qsm_imbalance.samples._grower import grow_tree
+from qsm_imbalance.samples._roughness import Roughness
 from qsm_imbalance.samples._survey import survey_tree
-from qsm_imbalance.scans._foliage import without_foliage
-from qsm_imbalance.scans._wood import with_wood
 from qsm_imbalance.scans._wood_options import WoodOptions
+from qsm_imbalance.skeleton._foliage import without_foliage
+from qsm_imbalance.skeleton._wood import with_wood
 
 AUTO = WoodOptions()
+CALM = Roughness(wind=0, registration=0, beam=0)  # else even the true wood of so small a tree fits too thick
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +25,7 @@ def tree():
 
 @pytest.fixture(scope="module")
 def in_leaf(tree):
-    return survey_tree(tree, 1, spacing=0.014, foliage=0.6)
+    return survey_tree(tree, 1, spacing=0.014, foliage=0.6, rough=CALM)
 
 
 @pytest.fixture(scope="module")
