@@ -82,7 +82,7 @@ def _wood(xyz: Floats, chance: Floats) -> Mask:
 
 @compiled
 def _gainful(parent: Ints, order: Ints, gain: Floats) -> Mask:
-    """The connected part of a tree, from its root, with the largest total gain. `order` starts at the root."""
+    """The part of a tree, from its root, with the largest total gain. `order` starts at the root."""
     total = gain.copy()
     for node in order[:0:-1]:
         total[parent[node]] += max(total[node], 0)
