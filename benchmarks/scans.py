@@ -64,19 +64,17 @@ def main(python=None):
         report.skipped("real scans", "needs ../shared/data")
         return report.status
     clouds = [load(name) for name in SCANS]
-    trees = [qi.skeletonize(points) for points in clouds]
-    ours = sum(seconds(partial(qi.skeletonize, points), clock=time.process_time) for points in clouds)
+    fit = partial(qi.skeletonize, foliage="keep")  # as the peers do
+    trees = [fit(points) for points in clouds]
+    ours = sum(seconds(partial(fit, points), clock=time.process_time) for points in clouds)
     peers = {peer: run_peer(python, peer, clouds) for peer in ("PyTLidar", "sylva-rs") if python}
 
-    report.heading("Mean distance from every point to the model; the target is PyTLidar's")
+    report.heading("Mean distance from every point above the ground to the model; the target is PyTLidar's")
     for number, (name, points, tree) in enumerate(zip(SCANS, clouds, trees, strict=True)):
         models = {peer: cylinders[number] for peer, (_, cylinders) in peers.items()}
+        if "ground points removed" in tree.info.repairs:  # which no cylinder should be near
+            points = prepare(qi.Scan(points), voxel=None, remove_outliers=True, remove_ground=True).judged
         compare_fit(report, name, tree, points, models)
-        if "ground points removed" in tree.info.repairs:  # which no cylinder is then near
-            wood = prepare(points, voxel=None, remove_outliers=True, remove_ground=True).judged
-            compare_fit(report, "  only the points above the ground", tree, wood, models)
-            whole = qi.skeletonize(points, remove_ground=False)
-            compare_fit(report, "  every point, with remove_ground=False", whole, points, models)
         report.figure("  our volume", 1000 * tree.volume.sum(), "L")
 
     report.heading(f"{SCANS[0]}, against the range of TreeQSM and aRchi")

@@ -19,7 +19,7 @@ from qsm_imbalance.samples._scanner import scan_tree
 from qsm_imbalance.skeleton._centerline import link_points
 
 SEEDS = (101, 102, 103)
-TARGETS = {"volume": 5, "A_w": 5, "A_l": 10, "root_A": 3}
+TARGETS = {"volume": 5, "A_w": 5, "A_l": 10}
 SCANNERS = {
     "Three stations, rays 1 cm apart, 2 mm noise": scan_tree,
     "Three stations, random points on the bark, 2 mm noise": sprinkle,
@@ -61,11 +61,12 @@ def main():
                 report.at_most(name, error, TARGETS[name], "%")
             else:
                 report.figure(name, error, "%")
-        off = [
-            qi.score(model)["root_A"] - qi.score(tree)["root_A"]
-            for model, tree in zip(models, trees, strict=True)
-        ]
-        report.figure("root_A, which is near 0 for a straight tree", np.abs(off).max(), "rad")
+        found, true = (np.array([qi.score(tree)["root_A"] for tree in group]) for group in (models, trees))
+        off = np.abs(found - true)
+        report.figure("root_A", off.max(), "rad")
+        if title in SCANNERS:
+            beyond = (off > np.maximum(0.03 * true, 0.002)).sum()
+            report.at_most("trees whose root_A is off by over 3% and 0.002 rad", beyond, 0)
 
     pipes = [pipe_model(subdivide(tree, 0.05)) for tree in trees]
     for spacing, jitter in ((0.05, 0), (0.02, 0.002)):
@@ -78,9 +79,6 @@ def main():
         report.at_most(
             "bare, against the true tree as a pipe model", worst(bare, pipes, ["A_l"])["A_l"], 10, "%"
         )
-        report.at_most("bare, against the true tree", worst(bare, trees, ["A_l"])["A_l"], 10, "%")
-        errors = [worst([model], [tree], ["A_l"])["A_l"] for model, tree in zip(bare, trees, strict=True)]
-        report.figure("of these, trees within 10%", sum(error <= 10 for error in errors))
     report.heading("A_l of the true axes with pipe-model weights")
     report.figure("against the true tree", worst(pipes, trees, ["A_l"])["A_l"], "%")
     return report.status

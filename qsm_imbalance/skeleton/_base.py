@@ -140,7 +140,7 @@ def _first_regular(strands: Strands, above: Ints) -> int:
     heading = unit(strands.xyz[above[-1]] - strands.xyz[above[0]])
     astray = angle(unit(strands.xyz[below + 1] - strands.xyz[below]), heading) > 0.8
     astray |= strands.scatter[below] > max(1.5 * scatter, 0.06 * radius)
-    astray |= strands.radius[below] < 0.8 * radius
+    astray |= (strands.radius[below] < 0.8 * radius) & (strands.scatter[below] > scatter)
     return int(np.argmax(np.cumsum(np.append(0, astray - 0.4))))
 
 

@@ -95,10 +95,14 @@ def _carried(strands: Strands, girth: Floats, cluster: Ints, reach: Floats, host
     length = strands.total(strands.edge_length).repeat(2)
     longest = length[least_of_each(piece, -length)][piece]
     thick = thick * np.minimum(3 * length / longest, 1)  # a stub's radius says little
-    is_heel = thick > 0.7 * thick[least_of_each(piece, -thick)][piece]
+    member, nodes = cluster[strands.strand], np.bincount(cluster[strands.strand])
+    usual = sums(member, girth, len(nodes)) / nodes
+    is_heel = thick > np.minimum(0.7 * thick[least_of_each(piece, -thick)], 1.2 * usual)[piece]
     is_heel[least_of_each(piece, strands.xyz[strands.ends, 2])] = True
     heels = np.flatnonzero(is_heel & (reach[piece] > 0))
-    outward, carried = np.stack([strands.outward(3), strands.outward(15)], axis=1), []
+    middle = sums(member, strands.xyz, len(nodes)) / nodes[:, None]
+    overall = unit(strands.xyz[strands.ends] - middle[piece])
+    outward, carried = np.stack([strands.outward(3), strands.outward(15), overall], axis=1), []
     for heel in heels.tolist():
         way = strands.xyz[hosts] - strands.xyz[strands.ends[heel]]
         able = (norm(way) < reach[piece[heel]]) & (girth[hosts] > 0.5 * thick[heel])

@@ -21,6 +21,7 @@ from ._strands import Strands
 
 _COARSER = (9, 3)  # the steps of the first traces, which look for thick wood
 _FINER = 0.6  # the step of the last traces, which look for short twigs
+_MISSED = (0, 0, 0.03)  # the share of unexplained points that each further trace is worth
 _TRIPLES = np.random.default_rng(0).random((40, 3))
 
 
@@ -32,8 +33,11 @@ def find_strands(cloud: Neighbors, step: float, foot: Foot | None = None) -> Str
         return slimmed(*_fitted(stem_first(_some(strands), foot), cloud.xyz, step), step)
 
     strands = refined(strands)
-    for _ in range(2):
-        strands += trace(cloud.keep(_missed(strands, cloud.xyz, step)), foot, _FINER * step)
+    for worth_tracing in _MISSED:
+        missed = _missed(strands, cloud.xyz, step)
+        if missed.mean() < worth_tracing:
+            break
+        strands += trace(cloud.keep(missed), foot, _FINER * step)
         strands = refined(pruned(strands, step))
         strands = refined(joined(_some(cut_at_kinks(pruned(strands, step))), step))
     strands, slack = hinged(refined(joined(_some(pruned(strands, step)), step)), step)

@@ -115,7 +115,7 @@ def test_leaves_bring_a_warning_but_little_volume():
     tree, points, _ = scanned()
     random = np.random.default_rng(0)
     twigs = tree.xyz[(tree.radius < 0.008) & (tree.parent > 0)]
-    model = skeletonize(np.vstack([points, random.normal(random.choice(twigs, 30_000), 0.1)]))
+    model = skeletonize(np.vstack([points, random.normal(random.choice(twigs, 30_000), 0.1)]), foliage="keep")
     assert "foliage" in model.info.warnings[0]
     assert model.volume.sum() == pytest.approx(tree.volume.sum(), rel=0.25)
 
@@ -154,4 +154,4 @@ def test_two_trees_bring_a_warning_and_more_are_refused():
 )
 def test_what_is_not_a_tree_is_refused_with_the_reason(points, reason):
     with pytest.raises(InputError, match=reason):
-        skeletonize(points)
+        skeletonize(points, foliage="keep")
