@@ -51,9 +51,12 @@ def find_ground(xyz: Floats, size: float, spacing: float) -> Ground | None:
     distance, nearby = map(np.asarray, cells.query(sheet[:, :2], 9))
     relief = np.median(_above(sheet, plane)[nearby], axis=1)
     # Low branches may lie in a plane too, but they are lines, and the stem goes on beneath them.
-    around = sheet[nearby, :2] - sheet[nearby, :2].mean(axis=1, keepdims=True)
-    spread = np.linalg.eigvalsh(np.einsum("ijk,ijl->ikl", around, around))
-    if np.median(spread[:, 0] / spread[:, 1]) < 0.35 or np.median(distance[:, -1]) > 12 * cell:
+    # So is the underside of a fallen stem, though only from further away.
+    wider = np.asarray(cells.query(sheet[:: 1 + len(sheet) // 500, :2], min(120, len(sheet)))[1])
+    if (
+        min(_breadth(sheet[nearby, :2]), _breadth(sheet[wider, :2])) < 0.35
+        or np.median(distance[:, -1]) > 12 * cell
+    ):
         return None
     bare = Ground(plane, cells, relief, cell)
     height = bare.height_of(xyz)
@@ -61,6 +64,13 @@ def find_ground(xyz: Floats, size: float, spacing: float) -> Ground | None:
         return None
     litter = np.percentile(np.abs(height[is_open[column] & (np.abs(height) < 2 * cell)]), 90)
     return Ground(plane, cells, relief, max(1.7 * float(litter), cell / 2))
+
+
+def _breadth(groups: Floats) -> float:
+    """From 0 where most groups of points are lines, to 1 where they spread alike in all directions."""
+    around = groups - groups.mean(axis=1, keepdims=True)
+    spread = np.linalg.eigvalsh(np.einsum("ijk,ijl->ikl", around, around))
+    return float(np.median(spread[:, 0] / spread[:, 1]))
 
 
 def _lowest_plane(floor: Floats, cell: float) -> Floats | None:

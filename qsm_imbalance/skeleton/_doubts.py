@@ -13,6 +13,7 @@ from ..tree import Tree
 
 _MUCH_LEFT_OUT = 0.05
 _MUCH_INVENTED = 0.1
+_LITTLE_MEASURED = 0.4
 _POOR_FIT = 1 / 250  # the mean distance of the points, as a share of the tree's size
 _STEEPEST_LEAN = np.radians(60)
 
@@ -27,6 +28,14 @@ def of_cloud(cluttered: float, step: float, size: float) -> Iterator[str]:
         yield (
             f"The scan is sparse: branches shorter than about {2 * step:.2g} m are missed, so the indices by "
             "length are unreliable."
+        )
+
+
+def of_radii(measured: float) -> Iterator[str]:
+    if measured < _LITTLE_MEASURED:
+        yield (
+            f"Only {measured:.0%} of the wood shows as clear tubes. The other radii are inferred, so the "
+            "volume and the indices by weight are uncertain."
         )
 
 

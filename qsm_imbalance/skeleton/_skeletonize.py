@@ -135,13 +135,14 @@ def _tree_of(wood: _Wood, *, drop_scraps: bool) -> Tree:
     radius = np.where(skeleton.joins, radius, (radius + radius[parent]) / 2)
     thickest_twig = step * (0.7 - 0.45 * clutter)
     radius = tapered(Tree(xyz, parent, radius=radius), sure, skeleton.at_nodes(clean), thickest_twig, step)
-    raw = Tree(eased(Tree(xyz, parent, radius=radius), sure, clutter), parent, radius=radius)
+    raw = Tree(eased(Tree(xyz, parent, radius=radius), sure, skeleton.joins, clutter), parent, radius=radius)
 
     unseen = strands.around(strands.support, 1).mean(axis=0) < 0.25
     air = np.maximum(raw.length - radius[raw.parent] - 2 * np.maximum(step, radius), 0)
     bridged = np.where(skeleton.joins, air, raw.length * skeleton.at_nodes(unseen.astype(np.float64)))
     cluttered = float((~round_ & (clean < 0.5))[wood.assigned[0]].mean())
     info = wood.scan.info.warned(*_doubts.of_cloud(cluttered, step, float(np.ptp(strands.xyz, axis=0).max())))
+    info = info.warned(*_doubts.of_radii(float(np.average(sure, weights=raw.volume))))
     info = info.measured(scan_invented=float(bridged @ radius**2 / (raw.length @ radius**2)))
     info = info.repaired("gaps bridged", skeleton.gaps + (unseen & ~np.roll(unseen, 1)).sum())
     info = info.repaired("detached scraps removed", skeleton.scraps)

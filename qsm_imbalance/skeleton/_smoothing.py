@@ -4,14 +4,14 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
-from .._graphs import heaviest_paths
-from .._types import Floats
+from .._types import Floats, Mask
+from .._vectors import least_of_each
 from ..tree import Tree
 
 _REACH = 10  # in radii
 
 
-def eased(tree: Tree, sure: Floats, clutter: float) -> Floats:
+def eased(tree: Tree, sure: Floats, joins: Mask, clutter: float) -> Floats:
     """The nodes, with the bends of unsure wood evened out. Thick wood drags thin wood along.
 
     A way through clutter hops from twig to twig, and its zigzag would count as imbalance.
@@ -19,9 +19,9 @@ def eased(tree: Tree, sure: Floats, clutter: float) -> Floats:
     if not clutter:
         return tree.xyz
     reach = _REACH * clutter * tree.radius * (1 - sure)
-    order, starts = heaviest_paths(tree.parent, tree.volume)
-    after = order[~starts]
-    after = after[tree.parent[tree.parent[after]] >= 0]
+    # The way goes on along its strand, unless a branch carries far more.
+    after = least_of_each(tree.parent, -tree._topology.subtree_sum(tree.volume) * np.where(joins, 0.2, 1))
+    after = after[(after != tree.root) & (tree.parent[after] != tree.root)]
     node = tree.parent[after]
     length = np.maximum(tree.length, np.median(tree.length) / 4)
     mass = tree.radius**2 * length * (1 + 100 * sure**2)

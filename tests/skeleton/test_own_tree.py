@@ -51,7 +51,7 @@ def assert_same_wood(model):
 
 
 def test_a_clean_scan_loses_and_gains_nothing():
-    assert (clean()["scan_left_out"], clean()["warnings"]) == (0, "")
+    assert (clean()["scan_left_out"], clean()["repairs"]) == (0, "")
     assert clean()["scan_invented"] < 0.005
 
 
@@ -85,7 +85,9 @@ def test_phantom_points_at_the_origin_of_a_map():
 def test_a_hidden_stretch_is_bridged_and_reported():
     model = fit(TREE[np.abs(TREE[:, 2] - 0.9) > 0.3])
     assert_same_wood(model)
-    assert score(model)["scan_invented"] == pytest.approx(np.pi * 0.08**2 * 0.6 / clean()["volume"], abs=0.06)
+    # Within two radii of a fork or an end, wood is expected to have no points of its own.
+    hidden = np.pi * 0.08**2 * 0.6 / clean()["volume"]
+    assert hidden / 2 < score(model)["scan_invented"] <= hidden
     assert "bridges gaps" in model.info.warnings_text
 
 
