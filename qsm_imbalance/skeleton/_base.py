@@ -61,7 +61,11 @@ def true_foot(strands: Strands, round_: Mask, share: Floats, xyz: Floats, size: 
     # A base is thick, belongs to much of the cloud, and faces away from it.
     facing = dot(tips - xyz.mean(axis=0), outward) / size
     merit = np.log(girth) + 0.4 * np.log(share.repeat(2) + 0.02) + 0.5 * facing
-    rivals = np.flatnonzero(sure & (merit > merit[lowest] + 0.35))
+    # A stout, bare, upright trunk is hard to beat: a palm's dead fronds form thicker tubes.
+    is_trunk = (
+        girth[lowest] > size / 120 and outward[lowest, 2] < -0.8 and _bare_girth(xyz, tips[lowest], size)
+    )
+    rivals = np.flatnonzero(sure & (merit > merit[lowest] + (1.4 if is_trunk else 0.35)))
     for butt in rivals[np.argsort(-merit[rivals])][:4].tolist():
         behind = tips - tips[butt]
         depth = behind @ outward[butt]
