@@ -16,7 +16,7 @@ from ._thinning import center_and_size
 _VOXELS_ACROSS = 1000
 _MOST_POINTS = 500_000
 _CLEARLY_FOLIAGE = 0.2  # a chance of wood
-_IN_LEAF = (0.015, 0.03, 0.06)  # the share of clear foliage below which each network calls a tree bare
+_IN_LEAF = (0.015, 0.04, 0.09)  # the share of clear foliage below which each network calls a tree bare
 
 
 @dataclass(frozen=True)
