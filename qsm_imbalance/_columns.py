@@ -56,6 +56,7 @@ _OF_SCANS = tuple(
         ("seen_diameter", "m", "The diameter down to which the wood was seen"),
         ("unresolved", "", "The share of the volume that is under three point spacings thick"),
         ("clutter", "", "The share of the fitted points that lie off the wood"),
+        ("roughness", "", "How far the points on thick wood lie from its cylinders, in radii"),
         ("foliage", "", "The share of the points that were taken for foliage"),
         ("left_out", "", "The share of the points that were left out as not of this tree"),
         ("invented", "", "The share of the wood that bridges gaps, where no point lies"),
