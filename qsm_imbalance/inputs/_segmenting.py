@@ -31,7 +31,7 @@ def _labeled(selection: Selection, options: ReadOptions) -> Scan:
 
 
 def with_wood_labels(scan: Scan, options: ReadOptions) -> Scan:
-    from ..scans._wood import with_wood
+    from ..skeleton._wood import with_wood
 
     if options.wood_field or WOOD in scan.fields:
         own = Selection.of(scan).cloud.field(options.wood_field or WOOD)
