@@ -32,7 +32,6 @@ class Outline:
         return cls(numbers)
 
     def holds(self, xy: Floats) -> Mask:
-        inside: Mask
         if len(self.numbers) == 3:
             inside = np.linalg.norm(xy - self.numbers[:2], axis=1) <= self.numbers[2]
         elif len(corners := self.numbers.reshape(-1, 2)) == 2:
@@ -43,4 +42,4 @@ class Outline:
             turn = start[..., 0] * end[..., 1] - start[..., 1] * end[..., 0]
             rises = end[..., 1] > 0
             inside = (((start[..., 1] > 0) != rises) & ((turn > 0) == rises)).sum(axis=1) % 2 == 1
-        return inside
+        return np.asarray(inside, dtype=np.bool_)

@@ -20,7 +20,8 @@ class Tube(NamedTuple):
     is_clear: bool = True
 
     def axis_at(self, z: Floats | float) -> Floats:
-        return self.center[:2] + np.multiply.outer(z - self.center[2], self.slope)
+        xy: Floats = self.center[:2] + np.multiply.outer(z - self.center[2], self.slope)
+        return xy
 
     def moved(self, rise: float) -> "Tube":
         return self._replace(center=self.center + rise * np.append(self.slope, 1))
