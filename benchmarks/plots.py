@@ -10,6 +10,7 @@ import resource
 import subprocess
 import sys
 import warnings
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,6 +21,8 @@ from measure import DATA, Report, command_megabytes, command_seconds
 from trust_scans import grow_walked
 
 import qsm_imbalance as qi
+from qsm_imbalance.inputs._open import open_object
+from qsm_imbalance.inputs._options import ReadOptions
 from qsm_imbalance.samples._species import grow_species
 from qsm_imbalance.samples._stand import grow_stand
 
@@ -57,6 +60,12 @@ def accuracy(report):
             report.at_most(f"median error of {name}", 100 * np.median(error), limit, "%")
 
 
+def imbalances(scan):
+    for entry in open_object(scan, ReadOptions()):
+        with suppress(qi.InputError):
+            yield qi.score(entry.load())["A_w"]
+
+
 def turned(report):
     cos, sin = np.cos(np.radians(40)), np.sin(np.radians(40))
     for path in sorted((DATA / "plots").iterdir(), key=lambda path: path.stat().st_size):
@@ -68,7 +77,8 @@ def turned(report):
         report.at_least(
             "points with the same id", 100 * np.mean(both[0]["treeID"] == both[1]["treeID"]), 99, "%"
         )
-        one, other = (np.array([qi.score(tree)["A_w"] for tree in qi.read_all(each)]) for each in both)
+        one, other = (list(imbalances(each)) for each in both)
+        report.figure("trees that could not be fitted", both[0]["treeID"].max() - len(one))
         report.at_most("change of the median A_w", 100 * abs(np.median(other) / np.median(one) - 1), 3, "%")
 
 
