@@ -66,7 +66,7 @@ def own_strands(strands: Strands, round_: Mask, step: float, size: float) -> Mas
         reach = np.where(waiting, np.minimum(_LONGEST_GAP * size, 4 * step + 2 * extent), 0)
         carried = _carried(strands, girth, cluster, reach, hosts)
         if not len(carried):
-            carried = np.flatnonzero(waiting & _enclosed(strands.xyz, piece, kept))
+            carried = np.flatnonzero(waiting & (extent < _LARGE * size) & _enclosed(strands.xyz, piece, kept))
         if not len(carried):
             return np.asarray(kept[cluster])
         own[carried] = leads[carried] = True
@@ -99,13 +99,21 @@ def _carried(strands: Strands, girth: Floats, cluster: Ints, reach: Floats, host
     usual = sums(member, girth, len(nodes)) / nodes
     is_heel = thick > np.minimum(0.7 * thick[least_of_each(piece, -thick)], 1.2 * usual)[piece]
     is_heel[least_of_each(piece, strands.xyz[strands.ends, 2])] = True
+    # Among the many ends of a whole crown, some point at the tree by chance. Only its trunk's counts.
+    share = sums(member, strands.support, len(nodes)) / strands.support.sum()
+    is_crown = ((share > 0.08) & (share < 0.45) & (np.bincount(cluster) > 15))[piece]
+    trunk = least_of_each(cluster, -strands.total(strands.support * strands.radius))
+    butt = 2 * trunk + (girth[strands.last] > girth[strands.first])[trunk]
+    is_heel = np.where(is_crown, np.arange(len(piece)) == butt[piece], is_heel)
     heels = np.flatnonzero(is_heel & (reach[piece] > 0))
     middle = sums(member, strands.xyz, len(nodes)) / nodes[:, None]
     overall = unit(strands.xyz[strands.ends] - middle[piece])
     outward, carried = np.stack([strands.outward(3), strands.outward(15), overall], axis=1), []
     for heel in heels.tolist():
         way = strands.xyz[hosts] - strands.xyz[strands.ends[heel]]
-        able = (norm(way) < reach[piece[heel]]) & (girth[hosts] > 0.5 * thick[heel])
-        if (angle(unit(way[able, None]), outward[heel]) < _CONE).any():
+        able = (norm(way) < reach[piece[heel]]) & (
+            girth[hosts] > (0.8 if is_crown[heel] else 0.5) * thick[heel]
+        )
+        if (angle(unit(way[able, None]), outward[heel]) < (_CONE / 2 if is_crown[heel] else _CONE)).any():
             carried.append(piece[heel])
     return np.array(carried, dtype=np.int64)
