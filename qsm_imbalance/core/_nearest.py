@@ -31,7 +31,9 @@ class CylinderIndex:
         self._order = order = np.arange(size) * len(start) // size  # padded with repeats
         _sort_into_halves(((start + end) / 2)[order], order)
         ranks = np.zeros(len(start)) if rank is None else rank
-        self._rows: Floats = np.column_stack([start, end - start, 0 * radius, radius, ranks])[order]
+        self._rows = np.column_stack([start, end - start, 0 * radius, radius, ranks])[order].astype(
+            np.float64
+        )
         self._boxes = np.full((2 * size // _LEAF, 7), np.inf)
         _fill_boxes(self._rows, self._boxes)
 
