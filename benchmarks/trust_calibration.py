@@ -27,6 +27,7 @@ GUESSES = {
     "unresolved": 0.05,
     "foliage": 0.08,
     "clutter": 0.3,
+    "roughness": 0.3,
     "invented": 0.2,
     "left_out": 0.15,
     "contact": 0.2,
@@ -61,7 +62,7 @@ def calibrated(scans, name, *, refits):
 
 def main(folder=None):
     with patch.object(_intervals, "_HALVINGS", 1):  # the same scatter on average, in half the time
-        scans = cases(folder and Path(folder), trees=range(108), plots=range(9), held_out=False)
+        scans = cases(folder and Path(folder), trees=range(72), plots=range(6), held_out=False)
     models = {name: calibrated(scans, name, refits=True) for name in VALUES}
     models["grade"] = calibrated(scans, "A_w", refits=False)
     exact = json.dumps({name: vars(model) for name, model in models.items()})

@@ -19,7 +19,7 @@ from qsm_imbalance.samples._species import Species, grow_species
 from qsm_imbalance.samples._stand import grow_stand
 from qsm_imbalance.samples._survey import survey_tree
 
-FINE, COARSE = (550, 850), (280, 480)  # the tree's height, in ray spacings
+FINE, COARSE = (480, 680), (270, 400)  # the tree's height, in ray spacings
 
 
 def grow_walked(seed, species, height):
@@ -81,7 +81,7 @@ def plot(seed, *, held_out):
         foliage=in_leaf * random.uniform(0.4, 0.7),
         grow=grow_walked if held_out else grow_species,
     )
-    xyz = stand.survey(seed, spacing=0.016 if fine else 0.028, apart=14, rough=_roughness(random)).xyz
+    xyz = stand.survey(seed, spacing=0.019 if fine else 0.03, apart=14, rough=_roughness(random)).xyz
     if seed % 5 == 0:
         xyz = xyz[xyz[:, 0] < stand.bases[:, 0].max() + 1]
     about, cases = {"stations": None, "fine": fine, "in_leaf": in_leaf, "in_plot": True}, []

@@ -26,7 +26,7 @@ def flaws(row: Mapping[str, Any]) -> dict[str, float]:
         "contact": (row.get("scan_contact") or 0.0) ** 0.5,  # the first few limbs that touch count most
         **{
             flaw: row.get(f"scan_{flaw}") or 0.0
-            for flaw in ("foliage", "clutter", "invented", "left_out", "cut_crown")
+            for flaw in ("foliage", "clutter", "roughness", "invented", "left_out", "cut_crown")
         },
     }
 

@@ -29,6 +29,8 @@ class Evidence:
     """The share of the volume that is less than three point spacings thick."""
     clutter: float
     """The share of the points that lie off the wood."""
+    roughness: float
+    """How far the points on the thicker half of the volume lie from its cylinders, in radii."""
 
     @classmethod
     def of(cls, tree: Tree, scan: Scan) -> "Evidence":
@@ -38,7 +40,9 @@ class Evidence:
         on_wood = distance < 0.3 * tree.radius[edge] + size / 800
         above_litter = xyz[:, 2] > base[2] + 0.1 * (tree.xyz[:, 2].max() - base[2])
         clutter = (above_litter & ~on_wood).sum() / len(xyz)
-        edge, xyz = edge[on_wood], xyz[on_wood]
+        edge, xyz, distance = edge[on_wood], xyz[on_wood], distance[on_wood]
+        thick = tree.radius[edge] >= _median(tree.radius, tree.volume)
+        roughness = float((distance / tree.radius[edge])[thick].sum() / max(thick.sum(), 1))
 
         section = _sections(tree, size / _SECTIONS_TALL)
         count = int(section.max()) + 1
@@ -59,7 +63,7 @@ class Evidence:
         thin = 1 / (1 + (2 * tree.radius / (3 * spacing)) ** 4)
         unresolved = float(np.average(thin, weights=tree.volume))
         bearing = float(np.degrees(np.arctan2(east, north)) % 360)
-        return cls(coverage, bearing, spacing, 2 * twig, unresolved, float(clutter))
+        return cls(coverage, bearing, spacing, 2 * twig, unresolved, float(clutter), roughness)
 
 
 def _wood_sample(scan: Scan) -> tuple[Floats, float]:

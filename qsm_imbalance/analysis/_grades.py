@@ -18,6 +18,7 @@ _REASONS = {
     "sparse": "points {spacing_cm:.2g} cm apart on twigs {twig_cm:.2g} cm thick: scan closer or finer",
     "foliage": "{scan_foliage:.0%} of the points are foliage: scan without leaves, or from more stations",
     "clutter": "{scan_clutter:.0%} of the points lie off the wood: scan finer, without leaves or wind",
+    "roughness": "the stem is {scan_roughness:.0%} out of round: if it is not, check the registration",
     "invented": "{scan_invented:.0%} of the wood bridges gaps: add stations that see into the crown",
     "left_out": "{scan_left_out:.0%} of the points were left out: check the segmentation",
     "contact": "{scan_contact:.0%} of the crown touches others: check its limbs in the output of segment",
@@ -35,6 +36,7 @@ def graded(tree: Tree, scan: Scan) -> Tree:
             scan_twig_diameter=evidence.twig_diameter,
             scan_unresolved=evidence.unresolved,
             scan_clutter=evidence.clutter,
+            scan_roughness=evidence.roughness,
         )
     )
     row = score(tree)
