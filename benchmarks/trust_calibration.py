@@ -18,6 +18,8 @@ from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws
 
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
 COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
+# Angular trees with many fine twigs do worse than these smooth ones. Both were chosen on trust.py's scans.
+WIDER_BY_LENGTH, WIDER_IF_ROUGH = 1.5, 1.6
 TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
 
 # A weight stays near its guess unless the scans speak against it, so that a rare flaw still counts.
@@ -57,7 +59,10 @@ def calibrated(scans, name, *, refits):
         ).sum() + logs @ logs / 2
 
     logs = minimize(surprise, np.zeros(len(guess))).x
-    return model(logs, np.quantile(error / model(logs).half_width(value, sizes, scatter), COVERED))
+    scale = np.quantile(error / model(logs).half_width(value, sizes, scatter), COVERED)
+    if name.endswith("_w"):
+        logs[[*FLOORS, *GUESSES].index("roughness")] += np.log(WIDER_IF_ROUGH)
+    return model(logs, scale * (WIDER_BY_LENGTH if name.endswith("_l") else 1))
 
 
 def main(folder=None):
