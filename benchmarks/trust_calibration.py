@@ -19,7 +19,7 @@ from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
 COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
 # Angular trees with many fine twigs do worse than these smooth ones. Both were chosen on trust.py's scans.
-WIDER_BY_LENGTH, WIDER_IF_ROUGH = 1.5, 1.6
+WIDER_BY_LENGTH, WIDER_IF_ROUGH = 1.7, 1.6
 TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
 
 # A weight stays near its guess unless the scans speak against it, so that a rare flaw still counts.

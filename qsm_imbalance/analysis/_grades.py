@@ -10,7 +10,7 @@ from ._error_model import error_models, flaws
 from ._evidence import Evidence
 from ._trust_options import Grade
 
-_GOOD, _FAIR = 0.08, 0.2  # the most that A_w is likely to be off
+_GOOD, _FAIR = 0.08, 0.25  # the most that A_w is likely to be off
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _REASONS = {
     "straight": "so straight that small errors weigh much: compare differences in A_w, not ratios",

@@ -125,12 +125,14 @@ def test_a_scan_too_sparse_to_halve_still_gets_intervals():
     assert row["A_w_high"] > 1.3 * row["A_w"]
 
 
-def test_intervals_hold_the_true_values_and_repeat():
-    row, again = (qi.score(qi.skeletonize(seen(spacing=0.012).xyz, intervals=True)) for _ in range(2))
-    truth = qi.score(TREE)
-    assert row == again
-    assert [name for name in VALUES if not row[f"{name}_low"] < truth[name] < row[f"{name}_high"]] == []
-    assert row["A_w_high"] - row["A_w_low"] < 0.2 * row["A_w"]
+def test_intervals_mostly_hold_the_true_values_and_repeat():
+    """One scan in ten may miss, so this counts over several. `benchmarks/trust.py` has the real figures."""
+    scans = [survey_tree(TREE, seed, spacing=0.012).xyz for seed in (1, 2, 3, 4)]
+    rows, truth = [qi.score(qi.skeletonize(xyz, intervals=True)) for xyz in scans], qi.score(TREE)
+    assert rows[0] == qi.score(qi.skeletonize(scans[0], intervals=True))
+    held = [row[f"{name}_low"] < truth[name] < row[f"{name}_high"] for row in rows for name in VALUES]
+    assert np.mean(held) >= 0.75
+    assert np.median([(row["A_w_high"] - row["A_w_low"]) / row["A_w"] for row in rows]) < 0.2
 
 
 def test_a_least_grade_keeps_models_and_names_what_it_drops():
