@@ -24,7 +24,12 @@ WRITTEN = {
 
 
 def test_every_pipeline_is_run_by_a_test():
-    assert {path.stem for path in PROJECT.glob("pipelines/*")} == {*WRITTEN, "beans"}
+    assert {path.stem for path in PROJECT.glob("pipelines/*")} == {
+        *WRITTEN,
+        "beans",
+        "in_leaf",
+        "plot_to_report",
+    }
 
 
 @pytest.mark.parametrize("name", WRITTEN)
@@ -33,6 +38,21 @@ def test_a_pipeline_of_the_project_runs_cleanly(cli, name):
     assert (done.status, record()["warnings"]) == (0, [])
     assert all(0.03 < float(row["A_w"]) < 0.5 for row in rows())
     assert all(len(results("out")[file]) > 100 for file in WRITTEN[name])
+
+
+def test_the_pipeline_of_a_tree_in_leaf_paints_the_leaves_apart(cli):
+    assert cli("run", PROJECT / "pipelines/in_leaf.yaml", "--output", "out", "--workers", 1).status == 0
+    unpainted = np.isnan(qi.read_scan("out/painted/synthetic_in_leaf.laz")["A"]).mean()
+    assert 0.4 < float(rows()[0]["scan_foliage"]) < 0.8
+    assert unpainted == pytest.approx(float(rows()[0]["scan_foliage"]), abs=0.05)
+
+
+def test_the_pipeline_of_a_plot_finds_each_mapped_stem(cli):
+    assert (
+        cli("run", PROJECT / "pipelines/plot_to_report.yaml", "--output", "out", "--workers", 1).status == 0
+    )
+    assert sorted(int(row["tag"]) for row in rows()) == list(range(101, 107))
+    assert {"report.html", "figures/stem_map.png", "plot.ply"} <= results("out").keys()
 
 
 def test_the_beans_give_the_papers_clusters_and_disagreements(cli):
