@@ -20,7 +20,7 @@ CAMERA = np.array([[np.cos(TURN), np.sin(TURN), 0], [0, 0, 1], [-np.sin(TURN), n
 
 def plot_picture(path):
     plot = qi.split_trees(qi.read_scan(path))
-    figure = Figure((9, 3.7), layout="constrained")
+    figure = Figure((9, 4), layout="constrained")
     left, right = figure.subplots(1, 2, sharex=True, sharey=True)
     seen = plot.xyz @ CAMERA
     order = np.argsort(-seen[:, 2])
@@ -31,14 +31,15 @@ def plot_picture(path):
         lines = LineCollection(
             np.stack([flat[tree.parent], flat], axis=1)[edges],
             array=qi.edge_imbalance(tree)[edges],
-            clim=(0, np.pi / 2),
-            linewidths=np.maximum(60 * tree.radius[edges], 0.4),
+            clim=(0, 0.6),
+            linewidths=np.maximum(55 * tree.radius[edges], 0.4),
             capstyle="round",
         )
         right.add_collection(lines)
+    low, high = seen[plot["treeID"] > 0].min(axis=0) - 0.4, seen[plot["treeID"] > 0].max(axis=0) + 0.4
     figure.colorbar(lines, label="Imbalance A (radians)", shrink=0.7)
     for axes, title in ((left, "A simulated plot, split into trees"), (right, "The fitted wood")):
-        axes.set(aspect="equal", title=title)
+        axes.set(aspect="equal", title=title, xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         axes.set_axis_off()
     figure.savefig(HERE / "plot.png", dpi=150)
 

@@ -24,6 +24,10 @@ def prune(tree: Tree, min_diameter: float) -> Tree:
     """The tree without the wood thinner than `min_diameter`. Nodes keep their order.
 
     A thin stretch stays if thicker wood lies beyond it, so the tree stays in one piece.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> len(qi.prune(tree, 0.03)) < len(tree)
+    True
     """
     require_positive("diameter", min_diameter)
     if not tree.info.has_volume:
