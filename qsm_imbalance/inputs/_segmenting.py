@@ -4,7 +4,7 @@ from typing import Any
 
 from .._errors import blaming
 from ..clouds._selection import Selection, name_of
-from ..scan import Scan
+from ..scan import Labeling, Scan
 from ..scans._wood_options import WOOD
 from ._finding import InputFile
 from ._one_plot import JoinedCloud, PlotFiles
@@ -18,16 +18,19 @@ def segmented(source: Any, options: ReadOptions) -> Scan:
         return _labeled(Selection.of(source, options), options)
 
 
-def segmented_file(file: InputFile, options: ReadOptions) -> tuple[Scan, Selection]:
-    """With the points that it was made from, which may be those of several files."""
+def segmented_file(
+    file: InputFile, options: ReadOptions, label: Labeling | None = None
+) -> tuple[Scan, Selection]:
+    """With the points that it was made from, which may be those of several files. `label` comes first."""
     with blaming(file.shown):
         cloud = JoinedCloud(file, options) if isinstance(file, PlotFiles) else None
         selection = Selection(cloud, options, file.path) if cloud else Selection.of(file.path, options)
-        return _labeled(selection, options), selection
+        return _labeled(selection, options, label), selection
 
 
-def _labeled(selection: Selection, options: ReadOptions) -> Scan:
-    return with_wood_labels(with_trees(selection.scan(selection.cloud.names), options), options)
+def _labeled(selection: Selection, options: ReadOptions, label: Labeling | None = None) -> Scan:
+    scan = selection.scan(selection.cloud.names)
+    return with_wood_labels(with_trees(label(scan) if label else scan, options), options)
 
 
 def with_wood_labels(scan: Scan, options: ReadOptions) -> Scan:

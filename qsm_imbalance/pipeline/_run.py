@@ -187,7 +187,16 @@ class _Run:
         staging, earlier = Staging(self.output.staging), len(self.warnings)
         files = {file.shown: file for file in self.plan.files}
         study = Study(
-            self.rows, tables, files, self.head, staging, tree, self.warnings, self.tree_columns, self.joined
+            self.rows,
+            tables,
+            files,
+            self.head,
+            staging,
+            tree,
+            self.warnings,
+            self.tree_columns,
+            self.joined,
+            self.calls,
         )
         try:
             with self.collected.seconds.spent_in(call.step.name), warnings_to(study.warn):

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -131,6 +131,7 @@ class Study:
     _tree_columns: list[str]
     """The columns that tell which tree a model is of, once a step has settled that."""
     _joined: Joined = field(default_factory=Joined)
+    _calls: "Sequence[Call]" = ()
 
     def path(self, name: str) -> Path:
         """Where to write the output file `name`, which is relative to the output folder."""

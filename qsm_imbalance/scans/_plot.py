@@ -33,6 +33,9 @@ def classify_ground(scan: Scan) -> Scan:
 
     Ground that the scan has in class 2 already is kept. Without any ground, heights count from the feet of
     the stems.
+
+    >>> plot = qi.read_scan("sample_scans/plot_scan/synthetic_plot.laz")
+    >>> height = qi.classify_ground(plot)["height_above_ground"]
     """
     return with_ground(scan, voxels_of(scan))
 
@@ -42,6 +45,10 @@ def split_trees(scan: Scan, **options: Any) -> Scan:
     """The scan with each point's `treeID`: from 1, and 0 for the ground, shrubs and fallen wood.
 
     The ground is classified first, unless it has been. Ids that the scan has already are kept.
+
+    >>> plot = qi.read_scan("sample_scans/plot_scan/synthetic_plot.laz")
+    >>> int(qi.split_trees(plot)["treeID"].max())
+    6
     """
     chosen = SplitOptions.of(**options)
     if has_ids(scan):

@@ -13,7 +13,7 @@ from qsm_imbalance.clouds._las import LasCloud
 from qsm_imbalance.pipeline import _pools, _run
 from qsm_imbalance.pipeline._config import load_pipeline
 from qsm_imbalance.pipeline.steps import STEPS
-from qsm_imbalance.skeleton import _skeletonize
+from qsm_imbalance.skeleton import _in_leaf
 from tests.clouds.files import scan
 from tests.pipeline.helpers import write_pipeline
 
@@ -42,7 +42,7 @@ def calls(cli, monkeypatch):
     cloud.write("plot.las")
     step = qi.Step("strips", "", options=StripOptions, on_scan=noting("label", strips))
     monkeypatch.setitem(STEPS.by_name, "strips", step)
-    monkeypatch.setattr(_skeletonize, "fit_tree", noting("fit", _skeletonize.fit_tree))
+    monkeypatch.setattr(_in_leaf, "fit_tree", noting("fit", _in_leaf.fit_tree))
     monkeypatch.setattr(LasCloud, "chunks", noting("read", LasCloud.chunks))
     monkeypatch.setattr(_run, "pool_for", lambda job, *_: _pools.pool_for(job, 1, lazy=True))
     return done
@@ -67,6 +67,14 @@ def test_each_layer_is_made_again_only_if_it_changes(calls):
     assert work() == [2, 0, 1]
     assert work(**{"skeletonize.voxel": 0.01}) == [2, 0, 3]
     assert work(**{"strips.width": 9.1}) == [2, 1, 3]
+
+
+def test_the_step_segment_writes_the_labels_of_the_steps_before_it(calls):
+    write_pipeline("[strips, score, segment]", "plot.las")
+    assert qi.run("pipeline.yaml")["failures"] == []
+    labeled = qi.read_scan("out/labeled/plot.laz")
+    assert np.array_equal(labeled["treeID"], np.repeat([1, 2, 3], len(scan())))
+    assert labeled["wood"].mean() > 0.95
 
 
 @pytest.mark.parametrize(
