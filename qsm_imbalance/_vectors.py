@@ -17,7 +17,7 @@ def least_of_each(group: Ints, values: Floats) -> Ints:
     return hits[np.unique(group[hits], return_index=True)[1]]
 
 
-def sums(group: Ints, values: Floats | Mask, count: int) -> Floats:
+def sums(group: NDArray[np.integer], values: Floats | Mask, count: int) -> Floats:
     if values.ndim == 2:
         return np.column_stack([sums(group, column, count) for column in values.T])
     return np.bincount(group, values, count).astype(np.float64)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from itertools import accumulate, zip_longest
@@ -65,7 +66,7 @@ def _sheet_page(title: str, cells: SheetCells) -> Page | None:
         return Page(header, rows[1:], title, cells)
     # Merged cells make a header of two rows, such as "Diameter" over "2020" and "2024".
     upper, lower = zip(*zip_longest(header, second, fillvalue=""), strict=True)
-    spanning = accumulate(upper, lambda left, name: name or left)
+    spanning: Iterator[str] = accumulate(upper, lambda left, name: name or left)
     header = [
         f"{over} {below}".strip() if below not in ("", name) else name
         for name, over, below in zip(upper, spanning, lower, strict=True)

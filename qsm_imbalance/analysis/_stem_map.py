@@ -33,15 +33,18 @@ class Pairs:
 
         So a close pair is never broken up to make two loose ones. Both arrays are (n, 2), and finite.
         """
-        distance, near = KDTree(stems).query(trees, _MOST_RIVALS, distance_upper_bound=within * (1 + 1e-9))
+        found = KDTree(stems).query(trees, _MOST_RIVALS, distance_upper_bound=within * (1 + 1e-9))
+        distance, near = map(np.asarray, found)
         tree, rank = np.nonzero(np.isfinite(distance))
         everyone = np.arange(len(trees))
         # Each tree has a stand-in stem of its own. No cost may be 0, which would mean no edge.
         cost = 1 + np.append((distance[tree, rank] / within) ** 2, np.full(len(trees), 1 + 1e-6))
         edges = np.append(tree, everyone), np.append(near[tree, rank], len(stems) + everyone)
-        graph = csr_array((cost, tuple(np.int32(edges))), shape=(len(trees), len(stems) + len(trees)))
-        tree, stem = min_weight_full_bipartite_matching(graph)
-        tree, stem = tree[stem < len(stems)].astype(np.int64), stem[stem < len(stems)].astype(np.int64)
+        graph = csr_array(
+            (cost, tuple(np.array(edges, np.int32))), shape=(len(trees), len(stems) + len(trees))
+        )
+        pairs = np.array(min_weight_full_bipartite_matching(graph), dtype=np.int64)
+        tree, stem = pairs[:, pairs[1] < len(stems)]
         return cls(tree, stem, np.linalg.norm(trees[tree] - stems[stem], axis=1))
 
     def doubtful(self, trees: Floats, stems: Floats) -> Ints:

@@ -52,6 +52,6 @@ def segment(
                 batch.warn(message, file.name)
             if scan.info.repairs:
                 say("Repaired", f"{file.name}: {scan.info.repairs_text}.")
-            trees = counted(np.count_nonzero(np.unique(scan[TREE_ID])), "tree")
+            trees = counted(int(np.count_nonzero(np.unique(scan[TREE_ID]))), "tree")
             say("Wrote", f"{write_labels(scan, selection, target, shifting)}, with {trees}")
     return status

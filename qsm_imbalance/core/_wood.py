@@ -69,7 +69,10 @@ class Wood:
     @cached_property
     def is_added(self) -> Mask:
         """TreeQSM made it up to fill a gap."""
-        return np.equal(self.tree.attributes.get("_added", np.zeros(len(self.tree)))[self.first_edge], 1)
+        added: Mask = np.equal(
+            self.tree.attributes.get("_added", np.zeros(len(self.tree)))[self.first_edge], 1
+        )
+        return added
 
     @cached_property
     def _joined_to(self) -> Ints:

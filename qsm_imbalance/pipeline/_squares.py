@@ -76,9 +76,10 @@ def cut(selection: Selection, names: Sequence[str], folder: Path, width: float |
             continue
         records = _records(columns, None if first is None else first.dtype)
         first = records[:1].copy() if first is None else first
-        sums += moments(columns["xyz"], first["xyz"][0])
-        corners = Edge.of(np.vstack([corners, columns["xyz"][:, :2]])).corners
-        for square, own in _by_square(columns["xyz"]):
+        xyz = np.asarray(columns["xyz"], dtype=np.float64)
+        sums += moments(xyz, first["xyz"][0])
+        corners = Edge.of(np.vstack([corners, xyz[:, :2]])).corners
+        for square, own in _by_square(xyz):
             _append(records[own], _square_file(folder, square))
             squares[square] += len(own)
     if first is None:

@@ -60,12 +60,13 @@ def _flood(
             v = np.int64(others[at])
             if is_done[v] or is_stem[v]:
                 continue
-            step, length = _unit(_between(xyz, u, v))
+            step, length = _unit(_between(xyz, u, int(v)))
             gap = max(0.0, length - 2 * min(max(spacing[u], spacing[v]), 0.1))
-            total = spent + scale * (length + _GAP * gap) * _rate(step, shape, v, twig, limb, outward) ** 2
+            rate = _rate(step, shape, int(v), twig, limb, outward)
+            total = spent + scale * (length + _GAP * gap) * rate**2
             if total < cost[v]:
                 cost[v], parent[v], owner[v], start[v] = total, u, owner[u], start[u]
-                heapq.heappush(heap, (total, v))
+                heapq.heappush(heap, (total, v))  # type: ignore[misc]
     return owner, parent, order[:reached]
 
 

@@ -74,7 +74,7 @@ def unsettled(chance: Singles) -> Ints:
 def _chance_at(points: Ints, network: Network, known: Evidence) -> Singles:
     blocks = np.array_split(points, len(points) // _BLOCK + 1)
     odds = [activations(network, rows_of(known, block))[-1][:, 0] for block in blocks]
-    return expit(np.concatenate(odds))
+    return np.asarray(expit(np.concatenate(odds)), dtype=np.float32)
 
 
 def rows_of(known: Evidence, points: Ints) -> Singles:

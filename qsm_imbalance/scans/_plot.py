@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError, counted
 from .._options import takes
@@ -122,7 +123,7 @@ def _share(values: Floats | Mask, voxels: Voxels) -> Floats:
     return sums(voxels.of_point, values, len(voxels.count)) / voxels.count
 
 
-def rows_of_trees(ids: Ints) -> dict[int, Ints]:
+def rows_of_trees(ids: NDArray[np.integer]) -> dict[int, Ints]:
     rows = np.flatnonzero(ids)
     own = ids[rows].astype(np.min_scalar_type(ids.max()))  # short numbers sort much faster
     counts = np.bincount(own)

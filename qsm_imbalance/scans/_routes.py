@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -35,7 +36,8 @@ class Routes:
         count = len(level.xyz)
         xyz = level.means(levels[0].xyz, weight)[0].astype(np.float64)
         chance = level.means(weight[:, None], weight)[0][:, 0].astype(np.float64)
-        starts, ends = [np.arange(count).repeat(_LINKS)], [level.near[:, 1 : _LINKS + 1].ravel()]
+        starts = [np.arange(count).repeat(_LINKS)]
+        ends: list[NDArray[np.integer]] = [level.near[:, 1 : _LINKS + 1].ravel()]
         for coarse in levels[2:]:  # gaps are leapt between the woodiest cells of coarser ones
             holder = np.empty(count, dtype=np.int64)
             holder[level.cell] = coarse.cell
@@ -51,7 +53,7 @@ class Routes:
             graph, directed=False, indices=[_foot(xyz, chance)], return_predecessors=True, min_only=True
         )
         parent = np.where(parent < 0, np.arange(count), parent)
-        return cls(level, parent, np.argsort(effort), norm(xyz - xyz[parent]), chance)
+        return cls(level, parent.astype(np.int64), np.argsort(effort), norm(xyz - xyz[parent]), chance)
 
     def measures(self) -> Singles:
         """What lies beyond each cell and before it, and the same for the busiest way that passes near."""

@@ -143,14 +143,16 @@ def _feet(floor: Floats, low: KDTree, ground: Floats) -> Floats:
     if len(ground):
         ends = ends[_nearest(ground, ends, 1)[0][:, 0] > 2.5]
     feet = ends[_are_feet(ends, low)]
-    return feet if len(feet) or len(ground) else ends[[ends[:, 2].argmin()]]
+    found: Floats = feet if len(feet) or len(ground) else ends[[ends[:, 2].argmin()]]
+    return found
 
 
 def _are_feet(ends: Floats, low: KDTree) -> Mask:
     """Whether something rises from each, without a break."""
     rise = np.arange(0.25, 1.6, 0.25)
     column = ends[:, None] + rise[:, None] * [0, 0, 1]
-    stands: Mask = (low.query(column * _SQUAT, distance_upper_bound=1.2)[0] < 0.35 + 0.5 * rise).all(axis=1)
+    gap = np.asarray(low.query(column * _SQUAT, distance_upper_bound=1.2)[0])
+    stands: Mask = np.asarray((gap < 0.35 + 0.5 * rise).all(axis=1))
     return stands
 
 

@@ -67,9 +67,9 @@ def _closest_pairs(
     for a in range(len(near)):
         for rank in range(near.shape[1]):
             b = np.int64(near[a, rank])
-            if b <= a and _lists(near, b, a):
+            if b <= a and _lists(near, int(b), a):
                 continue
-            u = _closest(xyz, members, starts[a], starts[a + 1], middle, b)
+            u = _closest(xyz, members, starts[a], starts[a + 1], middle, int(b))
             v = _closest(xyz, members, starts[b], starts[b + 1], xyz, u)
             u = _closest(xyz, members, starts[a], starts[a + 1], xyz, v)
             if min(reach[u], reach[v]) < np.sqrt(_squared(xyz, u, xyz, v)) < _LONGEST_GAP:
@@ -110,7 +110,7 @@ def _both_ways(near: NDArray[np.int32], pairs: Ints) -> tuple[Ints, NDArray[np.i
             if edge < near.size:
                 u = edge // _NEIGHBORS
                 v = np.int64(near[u, edge % _NEIGHBORS])
-                if v < 0 or (v <= u and _lists(near, v, u)):
+                if v < 0 or (v <= u and _lists(near, int(v), u)):
                     continue
             else:
                 u, v = pairs[edge - near.size, 0], pairs[edge - near.size, 1]

@@ -33,8 +33,8 @@ def without_foliage(scan: Scan, options: WoodOptions) -> Scan:
     left = int((~dropped).sum())
     if dropped.any() and left < FEWEST_POINTS:
         raise InputError(
-            f"Only {left:,} of its {len(scan):,} points are wood, and at least {FEWEST_POINTS} are needed. "
-            "To fit every point, add --foliage keep."
+            f"The cloud is too sparse to model: only {left:,} of its {len(scan):,} points are wood, and at "
+            f"least {FEWEST_POINTS} are needed. To fit every point, add --foliage keep."
         )
     above = ~known_ground(scan)
     share = float((dropped & above).sum() / max(above.sum(), 1))
@@ -56,7 +56,8 @@ def _labeled_wood(scan: Scan, name: str) -> Mask:
             f"the field '{name}' must be 1 for wood and 0 for foliage, but it has "
             f"{listing(np.unique(labels[odd]).tolist())}. {_LABELS_ADVICE} Then add --foliage keep."
         )
-    return np.greater_equal(labels, 0.5)
+    is_wood: Mask = np.greater_equal(labels, 0.5)
+    return is_wood
 
 
 def _selected_as_wood(scan: Scan) -> bool:

@@ -43,7 +43,7 @@ def known_ground(scan: Scan) -> Mask:
 def _trees(scan: Scan) -> list[Ints]:
     rows = np.flatnonzero(~known_ground(scan) & np.isfinite(scan.xyz).all(axis=1))
     named = scan.info.origin.options.get("tree_field") if scan.info.origin else None
-    name = named if named in scan.fields else TREE_ID
+    name = str(named) if named in scan.fields else TREE_ID
     if name not in scan.fields:
         return [rows]
     ids, tree = np.unique(scan[name][rows], return_inverse=True)

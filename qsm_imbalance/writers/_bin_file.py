@@ -101,7 +101,8 @@ class BinFile:
                 f"{np.spacing(np.float32(far)):.2g}. Write a file for each site, or give another --shift."
             )
             warnings.warn(message, QsmWarning, stacklevel=2)
-        return (shifted if self._scale == 1 else shifted * self._scale).astype("<f4")
+        local: NDArray[np.float32] = (shifted if self._scale == 1 else shifted * self._scale).astype("<f4")
+        return local
 
     def group(self, name: str, metadata: Metadata | None = None) -> AbstractContextManager[None]:
         self._header(_GROUP, name, metadata)
@@ -238,7 +239,8 @@ def normal_codes(normals: Floats) -> NDArray[np.uint32]:
     steps = _NORMAL_STEPS / (np.abs(x) + np.abs(y) + np.abs(z))
     row, column = ((part * steps + (_NORMAL_STEPS + 0.5)).astype(np.int32) for part in (x, y))
     upper: NDArray[np.uint32] = _upper_codes().take(row * (2 * _NORMAL_STEPS + 1) + column, mode="clip")
-    return upper | (z < 0) * np.uint32(1 << 18)
+    codes: NDArray[np.uint32] = upper | (z < 0) * np.uint32(1 << 18)
+    return codes
 
 
 @cache

@@ -31,10 +31,10 @@ def load(name):
 )
 def test_the_fit_is_no_worse_than_pytlidars(name, pytlidar_millimeters, leafy):
     points = load(name)
-    tree = skeletonize(points)
+    tree = skeletonize(points, foliage="keep")
     assert 1000 * tree.info.fit_mean_distance <= pytlidar_millimeters
     if "ground points removed" in tree.info.repairs:  # PyTLidar's figure is for a model of the ground too
-        tree = skeletonize(points, remove_ground=False)
+        tree = skeletonize(points, foliage="keep", remove_ground=False)
     assert 1000 * nearest_edges(tree, points)[2].mean() <= pytlidar_millimeters
     assert any("foliage" in warning for warning in tree.info.warnings) == leafy
     assert not lie_on_lines(points)
@@ -51,7 +51,7 @@ def test_volume_and_lean_agree_with_other_tools():
 )
 def test_a_hard_scan_gives_a_tree_of_its_height_and_a_warning(name):
     points = load(name)
-    tree = skeletonize(points)
+    tree = skeletonize(points, foliage="keep")
     low, high = np.percentile(points[:, 2], [0.02, 99.9])
     assert tree.xyz[tree.root, 2] == pytest.approx(low, abs=0.15)
     assert score(tree)["height"] == pytest.approx(high - low, rel=0.1)

@@ -5,7 +5,6 @@ from typing import Literal
 
 from ..._options import Options, option, values_of
 from ...clouds._cloud import CloudOptions
-from ...clouds._plots import Part
 from ...clouds._selection import Selection
 from ...inputs._read import classify_wood
 from ...scans._wood_options import WOOD
@@ -72,7 +71,8 @@ def _paint(item: Item, options: _PaintedScans) -> None:
     if item.tree.info.measures.get("scan_foliage"):
         scan = Selection.of(points, CloudOptions(**(placing if item._points else origin.options))).scan()
         if WOOD not in scan.fields:
-            rows = item._points.rows[scan.rows] if isinstance(item._points, Part) else scan.rows
+            in_file = None if item._points is None else item._points.rows
+            rows = scan.rows if in_file is None else in_file[scan.rows]
             labels.append(classify_wood(replace(scan, rows=rows)))
     paint_scan(item.tree, points, path, labels=labels, **placing, **values_of(options, PaintOptions))
 

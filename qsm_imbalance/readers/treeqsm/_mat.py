@@ -63,7 +63,7 @@ def _models(variables: dict[str, MatValue], options: ModelOptions) -> list[Model
         found = {"": [table]}
     else:
         names = list(variables) if chosen is None else [chosen]
-        found = {name: models for name in names if (models := list(_search(variables[name], name)))}
+        found = {name: own for name in names if (own := list(_search(variables[name], name)))}
     if not found:
         raise _no_model(variables, chosen)
     name, info = next(iter(found)), Info()
