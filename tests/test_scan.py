@@ -76,3 +76,18 @@ def test_an_error_carries_its_advice_to_each_front(cli, tmp_path):
     assert "add --points skeleton" in cli("score", "a.csv").err
     (tmp_path / "p.yaml").write_text("version: 1\ninputs: a.csv\nsteps: [score]")
     assert "add `points: skeleton`" in cli("run", "p.yaml", "--workers", 1).err
+
+
+def test_a_scan_is_rooted_where_the_user_says(tmp_path):
+    np.savetxt(tmp_path / "a.xyz", scan() * 100)
+    top = scan()[scan()[:, 2].argmax()]
+    tree = qi.read(tmp_path / "a.xyz", units="cm", root=tuple(top * 100))
+    assert tree.xyz[tree.root] == pytest.approx(top, abs=0.2)
+
+
+def test_intervals_of_scores_that_changed_are_left_out():
+    tree = qi.skeletonize(scan(), intervals=True)
+    fitted, harmonized = qi.score(tree), qi.score(qi.harmonize(tree, 0.1))
+    assert fitted["A_w_low"] < fitted["A_w"] < fitted["A_w_high"]
+    assert (harmonized["A_w_low"], harmonized["volume_low"]) == (None, fitted["volume_low"])
+    assert "as fitted" in harmonized["warnings"]
