@@ -13,7 +13,7 @@ from ..scan import Scan
 from ._ground import Ground, find_ground
 from ._thinning import Neighbors, center_and_size, sample, thin, thin_evenly
 
-_FIT_SAMPLE = 1_000_000
+_FIT_SAMPLE = 100_000
 FEWEST_POINTS = 300
 _PLOT_ADVICE = (
     "Segment it into trees first. If its points carry a tree id, split it with --tree-field NAME, "

@@ -10,6 +10,8 @@ from ..scans._ground import Ground
 from ._strands import Strands
 
 _UP = np.array([0.0, 0.0, 1.0])
+_SWEEP = 0.1  # how far a foot usually turns from the stem above it, in radians
+_SECTORS = 16
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,26 @@ def footed(strands: Strands, size: float, xyz: Floats, ground: Ground | None) ->
         return strands
     lowered, radius = strands.xyz.copy(), strands.radius.copy()
     lowered[0], radius[0] = start - drop * heading, radius[int(first > 0)]
+    lowered[0] = _amid_the_foot(lowered[0], heading, girth, xyz, leeway=_SWEEP * drop)
     return replace(strands, xyz=lowered, radius=radius)
+
+
+def _amid_the_foot(base: Floats, heading: Floats, girth: float, xyz: Floats, leeway: float) -> Floats:
+    """The base, moved to the middle of the foot's outline. The more ragged that is, the less it moves."""
+    frame, rise = cross_frames(heading[None])[0], (xyz - base) @ heading
+    flat, shift = (xyz[(rise > 0) & (rise < girth)] - base) @ frame.T, np.zeros(2)
+    for _ in range(3):
+        near = flat[norm(flat - shift) < 2.5 * girth] - shift
+        sector = (np.arctan2(*near.T) / (2 * np.pi) % 1 * _SECTORS).astype(np.int64)
+        outline = np.array([np.median(near[sector == own], axis=0) for own in np.unique(sector)])
+        if len(outline) < _SECTORS / 2:
+            return base
+        terms = np.column_stack([unit(outline), np.ones(len(outline))])
+        ragged = np.std(norm(outline) - terms @ np.linalg.lstsq(terms, norm(outline))[0], ddof=3)
+        prior = np.diag([1, 1, 0]) * (2 * ragged / leeway) ** 2  # a lobe spans several sectors
+        pull = terms.T @ norm(outline) - prior[:, :2] @ shift
+        shift += np.linalg.solve(terms.T @ terms + prior, pull)[:2]
+    return base + shift @ frame
 
 
 def _first_regular(strands: Strands, above: Ints) -> int:
