@@ -142,7 +142,7 @@ def test_wood_that_was_selected_by_its_label_is_not_judged_again(in_leaf):
     assert len(without_foliage(selected({"treeID": "3"}), AUTO)) < len(in_leaf) / 2
 
 
-@pytest.mark.parametrize(("factor", "message"), [(2, "must be 1 for wood.*has 2"), (0, "Only 0 of its")])
+@pytest.mark.parametrize(("factor", "message"), [(2, "must be 1 for wood.*has 2"), (0, "only 0 of its")])
 def test_labels_that_mean_something_else_are_refused(in_leaf, factor, message):
     with pytest.raises(qi.InputError, match=message):
         without_foliage(in_leaf.with_field("wood", in_leaf["true_wood"] * factor), AUTO)
