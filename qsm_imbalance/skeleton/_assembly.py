@@ -15,7 +15,7 @@ from ._fitting import cylinders
 from ._mending import seniority
 from ._strands import Strands
 
-_FORK_TURN = 0.2  # how far wood usually turns, in radians, where an equal branch leaves it
+_FORK_TURN = 0.4  # how far wood usually turns, in radians, where an equal branch leaves it
 _MID_STRAND = 4.0  # the cost of a strand that is really two branches, and hangs by its middle
 
 

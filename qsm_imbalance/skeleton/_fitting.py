@@ -15,11 +15,11 @@ from .._vectors import cross_frames, dot, norm, unit
 from ..core._nearest import CylinderIndex
 from ._strands import Strands
 
-_ROUNDS = 3
+_ROUNDS = 2
 _BANDS = 9
 _SECTORS = 16
-_BEND = 0.025  # the usual turn at a node, in radians
-_TAIL = 5  # the weight of the usual turn against the one observed: the less, the sharper the kinks
+_BEND = 0.035  # the mean turn at a node, in radians
+_STRAIGHT = 0.003  # a turn that is as good as none
 _TAPER = 0.04  # the usual change of radius from node to node, as a share of it
 
 
@@ -140,7 +140,7 @@ def _add_points(
 
 @compiled
 def _add_priors(nodes: Floats, starts: Mask, bend: Floats, step: float, normal: Floats, pull: Floats) -> None:
-    """Wood bends and tapers gently, but for a few kinks and steps, which the heavy tails let through."""
+    """Wood bends and tapers gently, but for a few kinks and steps."""
     stencil, turn, tangent = np.empty(3), np.empty(3), np.empty(3)
     for k in range(len(nodes)):
         before = k if starts[k] else k - 1
@@ -158,7 +158,8 @@ def _add_priors(nodes: Floats, starts: Mask, bend: Floats, step: float, normal: 
                 turn[a] = (
                     stencil[0] * nodes[before, a] + stencil[1] * nodes[k, a] + stencil[2] * nodes[after, a]
                 )
-            stiffness = 1 / (bend[k] ** 2 + (turn[0] ** 2 + turn[1] ** 2 + turn[2] ** 2) / _TAIL)
+            # A turn costs its size. Any gentler cost would let kinks come and go with a few points.
+            stiffness = 1 / (bend[k] * np.sqrt(_STRAIGHT**2 + turn[0] ** 2 + turn[1] ** 2 + turn[2] ** 2))
             for i in range(3):
                 for a in range(3):
                     pull[before + i, a] -= stiffness * stencil[i] * turn[a]

@@ -14,9 +14,9 @@ from ..scans._preparation import too_sparse
 from ..scans._thinning import NEIGHBORS, Neighbors, thin
 from ._assembly import hinged
 from ._base import Foot, stem_first, true_foot
-from ._belonging import clusters
 from ._fitting import assign, coverage, cylinders, fit, fit_ends
 from ._mending import bark, cut_at_kinks, is_round, joined, pruned, slimmed
+from ._pieces import Pieces
 from ._strands import Strands
 
 _COARSER = (9, 3)  # the steps of the first traces, which look for thick wood
@@ -50,7 +50,7 @@ def _sketched_from_base(cloud: Neighbors, step: float) -> tuple[Strands, Foot]:
     """Trace from the lowest points, and once more if the wood shows the base to be elsewhere."""
     guess = Foot.lowest(cloud.xyz)
     strands, seen = _sketched(cloud, guess, step)
-    cluster = clusters(strands, step, guess.size)
+    cluster = Pieces(strands, step, guess.size).of_strand
     held = np.bincount(cluster, strands.total(strands.support))
     foot = true_foot(strands, is_round(strands, seen), (held / held.max())[cluster], cloud.xyz, guess.size)
     if norm(foot.xyz - guess.xyz) > guess.size / 8 or foot.up @ guess.up < 0.5:
