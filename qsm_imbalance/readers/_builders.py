@@ -91,6 +91,7 @@ def _require_lengths(xyz: Floats) -> None:
 def ends_along_axes(
     start: Floats, axis: Floats, length: Floats, places: Places, info: Info
 ) -> tuple[Floats, Info]:
+    places.require_finite("start", start)
     places.require_finite("length", length, negative=False)
     axis = np.where((length == 0)[:, None], [0.0, 0.0, 1.0], axis)
     places.require_finite("axis", axis)

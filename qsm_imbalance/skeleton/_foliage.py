@@ -9,6 +9,7 @@ from .._errors import InputError, listing, suggestion
 from .._types import Mask
 from ..scan import Scan
 from ..scans._preparation import FEWEST_POINTS
+from ..scans._wood_chance import is_clearly_bare
 from ..scans._wood_options import WOOD, WoodOptions
 from ._wood import foliage_and_ground, known_ground
 
@@ -28,7 +29,8 @@ def without_foliage(scan: Scan, options: WoodOptions) -> Scan:
     else:
         placed, dropped = np.isfinite(scan.xyz).all(axis=1), np.zeros(len(scan), dtype=bool)
         xyz = scan.xyz if placed.all() else scan.xyz[placed]
-        dropped[placed] = foliage_and_ground(xyz, surely_in_leaf=options.foliage == "remove")[0]
+        if options.foliage == "remove" or not is_clearly_bare(xyz):
+            dropped[placed] = foliage_and_ground(xyz, surely_in_leaf=options.foliage == "remove")[0]
         report = "foliage points removed"
     left = int((~dropped).sum())
     if dropped.any() and left < FEWEST_POINTS:

@@ -141,6 +141,7 @@ REFUSED = {
     r"no model among its variables \(P, name\)": mat({"P": np.ones((5, 3)), "name": "oak"}),
     "'length' is missing": mat({"QSM": {"cylinder": s.STRUCT | {"length": s.LENGTH[:3]}}}),
     "cylinder 3: the radius is negative": mat(s.FLAT | {"Rad": s.RADIUS[1:] * [1, 1, -1, 1, 1, 1, 1]}),
+    "the start is missing, NaN": mat(s.FLAT | {"Sta": np.full((7, 3), 0x7FF0_0000_0000_0001).view(float)}),
     "cut off or damaged": mat({"QSM": {"cylinder": s.STRUCT}})[:-30],
     "not the size that it claims": mat(s.FLAT).replace(
         struct.pack("<ii", 7, 3), struct.pack("<ii", 2**30, 3)
