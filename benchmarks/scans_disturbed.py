@@ -39,7 +39,7 @@ def disturbances(tree):
             beside(tree, crown[ahead < np.percentile(ahead, 33)], bearing),
         )
     yield "a shrub downhill", np.vstack([tree, shrub + height * np.array([0.6, 0, -0.1])])
-    yield "a second tree", beside(tree, tree[::2] + [0, 0, height / 10], 60)
+    yield "a second tree", beside(tree, tree[::2] + np.array([0, 0, height / 10]), 60)
     yield "points at the origin", np.vstack([tree + np.array([4e5, 5e6, 90]), np.zeros((200, 3))])
     yield "leaning by 70°", turned(tree, "y", 70)
     yield "y up", turned(tree, "x", -90)

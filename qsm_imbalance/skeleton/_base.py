@@ -155,7 +155,7 @@ def _amid_the_foot(base: Floats, heading: Floats, girth: float, xyz: Floats, lee
         prior = np.diag([1, 1, 0]) * (2 * ragged / leeway) ** 2  # a lobe spans several sectors
         pull = terms.T @ norm(outline) - prior[:, :2] @ shift
         shift += np.linalg.solve(terms.T @ terms + prior, pull)[:2]
-    return base + shift @ frame
+    return np.asarray(base + shift @ frame)
 
 
 def _first_regular(strands: Strands, above: Ints) -> int:

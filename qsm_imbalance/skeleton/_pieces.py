@@ -107,7 +107,7 @@ class Pieces:
         away = unit((self.middle - strands.xyz[0]) * [1, 1, 0])
         vote = dot(sums(self.of_strand, advance, self.count), away)
         vote -= _OUTWARD * self.total(strands.edge_length)
-        group = connected_components(self.gaps * among * among[:, None] > 0, directed=False)[1]
+        group = connected_components((self.gaps * among * among[:, None] > 0).astype(int), directed=False)[1]
         return np.asarray(np.bincount(group, vote)[group] >= 0)
 
     def continuing(self, waiting: Mask, kept: Mask) -> Ints:

@@ -21,7 +21,7 @@ from ._strands import Strands
 
 _COARSER = (9, 3)  # the steps of the first traces, which look for thick wood
 _FINER = 0.6  # the step of the last traces, which look for short twigs
-_MISSED = (0, 0, 0.03)  # the share of unexplained points that each further trace is worth
+_MISSED = (0, 0.01, 0.03)  # the share of unexplained points that each further trace is worth
 _TRIPLES = np.random.default_rng(0).random((40, 3))
 
 
@@ -32,7 +32,7 @@ def find_strands(cloud: Neighbors, step: float, foot: Foot | None = None) -> Str
     def refined(strands: Strands) -> Strands:
         return slimmed(*_fitted(stem_first(_some(strands), foot), cloud.xyz, step), step)
 
-    strands = refined(strands)
+    strands = stem_first(strands, foot)
     for worth_tracing in _MISSED:
         missed = _missed(strands, cloud.xyz, step)
         if missed.mean() < worth_tracing:

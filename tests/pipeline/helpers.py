@@ -1,6 +1,12 @@
 import csv
 import json
+from functools import cache
 from pathlib import Path
+
+import laspy
+import numpy as np
+
+from qsm_imbalance.samples._stand import grow_stand
 
 STICK = "id,parent,x,y,z,radius\n1,0,0,0,0,0.1\n2,1,0,0,1,0.1\n3,2,{lean},0,2,0.05\n"
 
@@ -33,3 +39,20 @@ def results(folder):
         for file in files
         if file.parts[0] not in (".qsm-imbalance", "run.json")
     }
+
+
+@cache
+def row_of_trees():
+    """Four stems in 26 m, the first of which stands on the border of two tiles."""
+    stand = grow_stand(2, 1, height=5, slope=0, shrubs=0, logs=0)
+    one = stand.survey(2, spacing=0.06, apart=14).xyz - stand.bases[0]
+    one = one[(np.abs(one[:, :2]) < 3.25).all(axis=1)]
+    return np.vstack([one * [1, 1, 1 + 0.1 * at] + [8 + 6.5 * at, 4, 0] for at in range(4)])
+
+
+def write_las(path, xyz):
+    Path(path).parent.mkdir(exist_ok=True)
+    cloud = laspy.create()
+    cloud.header.scales = [0.001] * 3
+    cloud.xyz = xyz
+    cloud.write(path)

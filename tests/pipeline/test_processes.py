@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.pipeline.helpers import record, results, rows, write_pipeline
+from tests.pipeline.helpers import record, results, row_of_trees, rows, write_las, write_pipeline
 from tests.support import PROJECT
 
 HALFWAY = "synthetic_T3_qsm_3"
@@ -160,7 +160,9 @@ def test_a_tree_that_kills_or_breaks_its_worker_fails_alone(study, expected):
     assert "Traceback" not in study.log
 
 
-def test_a_dask_cluster_gives_the_same_bytes_and_survives_a_death(study, expected):
+@contextmanager
+def dask_cluster(study):
+    """The scheduler's process and address, with two workers."""
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     study.environment = study.environment | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
     contact = study.folder / "scheduler.json"
@@ -173,6 +175,11 @@ def test_a_dask_cluster_gives_the_same_bytes_and_survives_a_death(study, expecte
         stack.enter_context(
             study.started("worker", address, *local, "--nworkers", 2, "--nthreads", 1, module="dask")
         )
+        yield scheduler, address
+
+
+def test_a_dask_cluster_gives_the_same_bytes_and_survives_a_death(study, expected):
+    with dask_cluster(study) as (scheduler, address):
         (study.signals / "synthetic_T1_qsm_1.wait").touch()
         with study.started("run", "pipeline.yaml", "--scheduler", address, "--output", "on_dask") as run:
             until(lambda: len({worker for _, worker in study.visits}) == 2)
@@ -191,6 +198,21 @@ def test_a_dask_cluster_gives_the_same_bytes_and_survives_a_death(study, expecte
             scheduler.terminate()
             assert run.wait(300) == 1
         assert f"Error: The scheduler at {address} has gone" in study.log
+
+
+def test_a_plot_gives_the_same_scores_whole_in_tiles_on_two_workers_and_on_dask(study):
+    write_las(study.folder / "plot.las", row_of_trees())
+
+    def scores(output, *arguments, read="read"):
+        write_pipeline(f"[{read}, score]", "plot.las", study.folder / "pipeline.yaml")
+        assert study.run("--output", output, *arguments) == 0, study.log
+        return {row["tree_id"]: float(row["A_w"]) for row in rows(study.folder / output / "scores.csv")}
+
+    whole = scores("whole", "--workers", 1)
+    assert len(whole) == 4
+    assert scores("tiled", "--workers", 2, read="{read: {tile: 8}}") == pytest.approx(whole)
+    with dask_cluster(study) as (_, address):
+        assert scores("on_dask", "--scheduler", address, read="{read: {tile: 8}}") == pytest.approx(whole)
 
 
 def test_a_plugin_adds_a_reader_a_step_and_a_writer_and_a_broken_one_is_reported(study):

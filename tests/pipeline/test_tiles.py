@@ -1,6 +1,5 @@
 """A plot gives the same trees whole, in tiles, from several files, and after a break."""
 
-from functools import cache
 from pathlib import Path
 
 import laspy
@@ -13,25 +12,7 @@ from qsm_imbalance.inputs._finding import find_inputs
 from qsm_imbalance.inputs._one_plot import as_one_plot
 from qsm_imbalance.inputs._options import ReadOptions
 from qsm_imbalance.pipeline import _pools, _run, _tiles
-from qsm_imbalance.samples._stand import grow_stand
-from tests.pipeline.helpers import rows, write_pipeline
-
-
-@cache
-def row_of_trees():
-    """Four stems in 26 m, the first of which stands on the border of two tiles."""
-    stand = grow_stand(2, 1, height=5, slope=0, shrubs=0, logs=0)
-    one = stand.survey(2, spacing=0.06, apart=14).xyz - stand.bases[0]
-    one = one[(np.abs(one[:, :2]) < 3.25).all(axis=1)]
-    return np.vstack([one * [1, 1, 1 + 0.1 * at] + [8 + 6.5 * at, 4, 0] for at in range(4)])
-
-
-def write_las(path, xyz):
-    Path(path).parent.mkdir(exist_ok=True)
-    cloud = laspy.create()
-    cloud.header.scales = [0.001] * 3
-    cloud.xyz = xyz
-    cloud.write(path)
+from tests.pipeline.helpers import row_of_trees, rows, write_las, write_pipeline
 
 
 @pytest.fixture

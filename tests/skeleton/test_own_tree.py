@@ -7,6 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from qsm_imbalance import Scan, read, score
+from qsm_imbalance.samples._grower import grow_tree
+from qsm_imbalance.samples._survey import survey_tree
 from qsm_imbalance.skeleton._centerline import link_points
 from qsm_imbalance.skeleton._options import FitOptions
 from qsm_imbalance.skeleton._skeletonize import fit_tree
@@ -72,6 +74,24 @@ def test_other_plants_are_left_out_and_reported(other, words):
     assert words in model.info.warnings_text
 
 
+def test_a_neighbors_limb_that_reaches_toward_the_stem_is_left_out():
+    fork = np.array([1.9, 0, 3.0])
+    limb = bark(
+        [([2.6, 0, 2.9], fork, 0.03), (fork, [1.45, 0.25, 3.1], 0.015), (fork, [1.45, -0.1, 2.7], 0.015)]
+    )
+    model = fit(TREE, limb)
+    assert_same_wood(model)
+    assert model.xyz[:, 0].max() < 1.2
+
+
+def test_a_limb_whose_butt_is_hidden_is_kept():
+    start, end = np.array(LIMBS[1][:2])
+    hidden = (np.linalg.norm(TREE - (0.7 * start + 0.3 * end), axis=1) < 0.2) & (TREE[:, 0] > 0.35)
+    model = fit(TREE[~hidden])
+    assert np.linalg.norm(model.xyz - end, axis=1).min() < 0.03
+    assert score(model)["scan_left_out"] < 0.005
+
+
 def test_nothing_is_left_out_on_request():
     model = fit(TREE, TREE[TREE[:, 2] > 2.3] + [2.2, 0, 0], remove_outliers=False)
     assert score(model)["scan_left_out"] == 0
@@ -132,6 +152,12 @@ def test_the_stem_runs_straight_through_its_buttresses():
     model = fit(stem)
     assert np.hypot(*model.xyz[:, :2].T).max() < 0.03
     assert abs(model.xyz[model.root, 2]) < 0.05
+
+
+def test_the_base_lies_in_the_middle_of_a_lobed_foot():
+    tree = grow_tree(4, "crooked", height=4, orders=2)
+    model = fit(survey_tree(tree, 1, spacing=0.012).xyz)
+    assert score(model)["root_A"] == pytest.approx(score(tree)["root_A"], abs=0.006)
 
 
 def test_stray_center_line_points_are_removed():

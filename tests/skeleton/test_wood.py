@@ -10,6 +10,7 @@ from qsm_imbalance._info import Info, Origin
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._roughness import Roughness
 from qsm_imbalance.samples._survey import survey_tree
+from qsm_imbalance.scans._wood_chance import is_clearly_bare
 from qsm_imbalance.scans._wood_options import WoodOptions
 from qsm_imbalance.skeleton._foliage import without_foliage
 from qsm_imbalance.skeleton._wood import with_wood
@@ -80,6 +81,11 @@ def test_a_bare_tree_keeps_every_point_unless_removal_is_forced(bare):
     scan = qi.Scan(np.vstack([bare.xyz, few]))
     assert len(without_foliage(scan, AUTO)) == len(scan)
     assert len(without_foliage(scan, WoodOptions(foliage="remove"))) < len(scan) - len(few) / 2
+
+
+def test_a_glance_tells_a_large_bare_scan_from_one_in_leaf(tree):
+    bare, in_leaf = (survey_tree(tree, 1, spacing=0.004, foliage=share, rough=CALM).xyz for share in (0, 0.3))
+    assert (is_clearly_bare(bare), is_clearly_bare(in_leaf)) == (True, False)
 
 
 def test_keep_ignores_leaves_and_labels(labeled):
