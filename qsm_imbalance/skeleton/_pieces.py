@@ -112,13 +112,14 @@ class Pieces:
 
     def continuing(self, waiting: Mask, kept: Mask) -> Ints:
         """The waiting pieces whose butt points straight at kept wood that is as thick, and close by."""
-        butt = self._end_girth[self._butts]
+        piece, butt = self.of_strand.repeat(2), self._butt_girth
+        butts = self._end_girth >= 0.9 * butt[piece]  # without a taper, either end can be it
         reach = np.minimum(self._reach, _PLAIN_GAP * butt)
-        return self._aiming(self._butts[waiting], kept, _CONE / 2, reach, 0.8 * butt)
+        return self._aiming(np.flatnonzero(butts & waiting[piece]), kept, _CONE / 2, reach, 0.8 * butt)
 
     def pointing_back(self, waiting: Mask, kept: Mask) -> Ints:
         """The waiting pieces with a thick or lowest end that points roughly at kept wood, half as thick."""
-        piece, butt = self.of_strand.repeat(2), self._end_girth[self._butts]
+        piece, butt = self.of_strand.repeat(2), self._butt_girth
         usual = self.total(self.girth) / np.bincount(self.of_node)
         heel = self._end_girth > np.minimum(0.7 * butt, 1.2 * usual)[piece]
         heel[least_of_each(piece, self.strands.xyz[self.strands.ends, 2])] = True
@@ -145,8 +146,8 @@ class Pieces:
         return self.girth[self.strands.ends] * np.minimum(3 * length / longest, 1)  # a stub's says little
 
     @cached_property
-    def _butts(self) -> Ints:
-        return least_of_each(self.of_strand.repeat(2), -self._end_girth)
+    def _butt_girth(self) -> Floats:
+        return self._end_girth[least_of_each(self.of_strand.repeat(2), -self._end_girth)]
 
     @cached_property
     def _aims(self) -> Floats:
