@@ -31,6 +31,12 @@ _STANDARD = {"intensity": 2**16, "classification": 2**8}
 """The fields of other formats that LAS has a place for, and how many values fit there."""
 
 
+class _Records(laspy.ScaleAwarePointRecord):  # type: ignore[misc]
+    def memoryview(self) -> memoryview:
+        """As plain bytes, since a buffer cannot have a colon in the name of a field."""
+        return memoryview(self.array.view(np.uint8))
+
+
 def write_las(path: Path, painting: Painting) -> None:
     cloud = painting.cloud
     header, kept = _new_header(painting) if cloud.header is None else _header_of_las(painting)
@@ -49,7 +55,7 @@ def write_las(path: Path, painting: Painting) -> None:
                 _store(records, new, run.values[name])
             for channel, values in zip(CHANNELS, run.rgb.T, strict=True):
                 records[channel] = values.astype(np.uint16) * 257
-            writer.write_points(records)
+            writer.write_points(_Records(records.array, records.point_format, header.scales, header.offsets))
         if header.evlrs:
             writer.write_evlrs(header.evlrs)
     if not (cloud.header is not None and cloud.header.creation_date):

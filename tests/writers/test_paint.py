@@ -6,6 +6,7 @@ import laspy
 import numpy as np
 import pytest
 
+from qsm_imbalance import Scan, read_scan, write_scan
 from qsm_imbalance._errors import InputError, NotATreeError, OutputError, QsmWarning, UsageError
 from qsm_imbalance._info import Info
 from qsm_imbalance.clouds import _las
@@ -120,6 +121,12 @@ def test_fields_of_other_formats_are_kept_beside_ours(tmp_path, out):
     for name, factor in kept.items():
         assert_close(found[name], factor * numbers)
     assert_close(found["imbalance_distance"], DISTANCE)
+
+
+@pytest.mark.parametrize("suffix", ["las", "laz"])
+def test_a_field_with_a_colon_in_its_name_is_written(tmp_path, suffix):
+    write_scan(Scan(np.eye(3), {"normal:x": np.array([1.0, 2, 3])}), tmp_path / f"scan.{suffix}")
+    assert read_scan(tmp_path / f"scan.{suffix}")["normal:x"].tolist() == [1, 2, 3]
 
 
 def test_a_column_of_text_is_left_out_with_a_warning(tmp_path, out):
