@@ -127,8 +127,9 @@ def _header_of_las(painting: Painting) -> tuple[Any, dict[str, str]]:
         for dimension in old.point_format.extra_dimensions
         if dimension.name not in painting.replaced
     ]
-    # Before 1.4, PDAL takes no notice of extra fields.
-    header.set_version_and_point_format(laspy.header.Version(1, max(old.version.minor, 4)), point_format)
+    # Before 1.4, PDAL takes no notice of extra fields. After it, the formats up to 5 are not allowed.
+    minor = max(old.version.minor, 4) if point_format.id > 5 else 4
+    header.set_version_and_point_format(laspy.header.Version(1, minor), point_format)
     moved = {old: new for old, new in painting.kept_names(str).items() if old in CHANNELS}
     header.add_extra_dims([laspy.ExtraBytesParams(new, "u2") for new in moved.values()])
     return header, moved

@@ -136,6 +136,13 @@ def test_a_faulty_record_costs_no_points(path, position, layout, values, warning
     assert name is None or np.array_equal(found[name], IDS)
 
 
+def test_a_version_that_does_not_allow_the_point_format_is_not_written_again(tmp_path):
+    path = las(tmp_path / "a.las", POINTS)
+    data = path.read_bytes()
+    path.write_bytes(data[:RECORD] + bytes(393 - RECORD) + data[RECORD:])
+    assert_read(patched(patched(patched(path, 24, "BB", 1, 5), 94, "HI", 393, 393), 247, "Q", COUNT), "")
+
+
 def test_extra_fields_in_two_records_are_all_found(tmp_path):
     path = las(tmp_path / "a.las", POINTS, **FIELDS)
     data = path.read_bytes()
