@@ -1,7 +1,7 @@
 """Do intervals and grades hold? Run: python benchmarks/trust.py [CACHE_FOLDER]
 
-The simulated trees come from a generator that the error model was not calibrated on. Real scans have no
-truth, so they are made worse and compared with themselves.
+Nothing was calibrated on these simulated scans. Real scans have no truth, so they are made worse and
+compared with themselves.
 """
 
 import sys
@@ -11,13 +11,14 @@ from pathlib import Path
 
 import numpy as np
 from measure import DATA, PROJECT, Report, seconds
-from trust_scans import cached, cases, scored
+from trust_scans import cached, cases, grow_shoots, grow_walked, scored
 
 import qsm_imbalance as qi
 from qsm_imbalance.analysis._grades import grade_of, graded
 from qsm_imbalance.analysis._intervals import intervals
 from qsm_imbalance.analysis._trust_options import GRADES
 from qsm_imbalance.core._nearest import nearest_edges
+from qsm_imbalance.samples._species import grow_species
 
 CHECKED = ("A_w", "A_l", "root_A", "volume")
 REAL = (
@@ -151,8 +152,8 @@ def cost(report):
 
 def main(folder=None):
     report, folder = Report(), folder and Path(folder)
-    # These seeds give 24 trees in leaf and 48 bare ones, half of which meet other scanners.
-    scans = [*map(judged, cases(folder, trees=range(1440, 1512), plots=range(1000, 1007), held_out=True))]
+    batches = ((grow_species, 60), (grow_walked, 61), (grow_shoots, 62))
+    scans = [judged(case) for batch in batches for case in cases(folder, *batch)]
     simulated(report, scans)
     campaign(report, scans)
     if DATA.is_dir():

@@ -6,20 +6,18 @@ Run it again whenever fitting, leaf removal or the splitting of plots changes, a
 import json
 import sys
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 from measure import PROJECT
 from scipy.optimize import minimize
-from trust_scans import cases
+from trust_scans import cases, grow_shoots, grow_walked
 
 from qsm_imbalance.analysis import _intervals
 from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws
+from qsm_imbalance.samples._species import grow_species
 
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
 COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
-# Angular trees with many fine twigs do worse than these smooth ones. Both were chosen on trust.py's scans.
-WIDER_BY_LENGTH, WIDER_IF_ROUGH = 1.7, 1.6
 TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
 
 # A weight stays near its guess unless the scans speak against it, so that a rare flaw still counts.
@@ -28,7 +26,7 @@ GUESSES = {
     "sparse": 0.01,
     "unresolved": 0.05,
     "foliage": 0.08,
-    "clutter": 0.3,
+    "clutter": 0.06,
     "roughness": 0.3,
     "invented": 0.2,
     "left_out": 0.15,
@@ -60,14 +58,12 @@ def calibrated(scans, name, *, refits):
 
     logs = minimize(surprise, np.zeros(len(guess))).x
     scale = np.quantile(error / model(logs).half_width(value, sizes, scatter), COVERED)
-    if name.endswith("_w"):
-        logs[[*FLOORS, *GUESSES].index("roughness")] += np.log(WIDER_IF_ROUGH)
-    return model(logs, scale * (WIDER_BY_LENGTH if name.endswith("_l") else 1))
+    return model(logs, scale)
 
 
 def main(folder=None):
-    with patch.object(_intervals, "_HALVINGS", 1):  # the same scatter on average, in half the time
-        scans = cases(folder and Path(folder), trees=range(72), plots=range(6), held_out=False)
+    batches = ((grow_species, 0), (grow_walked, 20), (grow_walked, 21), (grow_shoots, 41))
+    scans = [case for batch in batches for case in cases(folder and Path(folder), *batch)]
     models = {name: calibrated(scans, name, refits=True) for name in VALUES}
     models["grade"] = calibrated(scans, "A_w", refits=False)
     exact = json.dumps({name: vars(model) for name, model in models.items()})

@@ -13,9 +13,10 @@ import qsm_imbalance as qi
 from qsm_imbalance.analysis import _intervals
 from qsm_imbalance.analysis._error_model import VALUES
 from qsm_imbalance.samples._foliage import Leaves
+from qsm_imbalance.samples._grower import Habit, grow_tree
 from qsm_imbalance.samples._roughness import FIELD, Roughness
 from qsm_imbalance.samples._scanner import scan_tree
-from qsm_imbalance.samples._species import Species, grow_species
+from qsm_imbalance.samples._species import Species
 from qsm_imbalance.samples._stand import grow_stand
 from qsm_imbalance.samples._survey import survey_tree
 
@@ -23,9 +24,15 @@ FINE, COARSE = (480, 680), (270, 400)  # the tree's height, in ray spacings
 
 
 def grow_walked(seed, species, height):
-    """Stands in for `grow_species`, with the generator that nothing is calibrated on."""
+    """Stands in for `grow_species`, with angular trees."""
     form = dict(zip(get_args(Species), FORMS, strict=True))[species]
     return walk_tree(seed, form, height=height, piece=height / 40)
+
+
+def grow_shoots(seed, species, height):
+    """And with smooth broadleaves."""
+    habit = dict(zip(get_args(Species), get_args(Habit), strict=True))[species]
+    return grow_tree(seed, habit, height=height, step=height / 50)
 
 
 def scored(xyz, **options):
@@ -46,16 +53,16 @@ def values_of(row):
     return {name: row[name] for name in VALUES}
 
 
-def single_tree(seed, *, held_out):
+def single_tree(seed, grow):
     """Consecutive seeds go through all species, numbers of stations, spacings, and bare or in leaf."""
     random = np.random.default_rng(seed)
     stations, species = 1 + seed % 4, get_args(Species)[seed % 3]
     fine, in_leaf = seed // 12 % 2 == 0, seed // 24 % 3 == 1
     height = random.uniform(5, 11) if in_leaf or seed % 5 else random.uniform(12, 22)
-    tree = (grow_walked if held_out else grow_species)(seed + seed // 3, species, height)
+    tree = grow(seed + seed // 3, species, height)
     spacing = height / random.uniform(*(FINE if fine else COARSE))
     foliage = in_leaf * random.uniform(0.4, 0.75)
-    if held_out and not in_leaf and seed // 24 % 3 == 2:  # two more scanners
+    if seed // 24 % 3 == 2:  # two more scanners
         xyz = (
             scan_tree(tree, seed, stations=stations, spacing=spacing)
             if random.random() < 0.5
@@ -69,7 +76,7 @@ def single_tree(seed, *, held_out):
     return [about | case for case in scored(xyz, plot="no")]
 
 
-def plot(seed, *, held_out):
+def plot(seed, grow):
     """Four trees among four stations. Every fifth scan ends 1 m from a stem, and so cuts crowns."""
     random = np.random.default_rng(seed)
     fine, in_leaf = seed % 2 == 0, seed % 3 == 1
@@ -79,7 +86,7 @@ def plot(seed, *, held_out):
         height=random.uniform(6, 8),
         species=random.permutation(get_args(Species)).tolist(),
         foliage=in_leaf * random.uniform(0.4, 0.7),
-        grow=grow_walked if held_out else grow_species,
+        grow=grow,
     )
     xyz = stand.survey(seed, spacing=0.019 if fine else 0.03, apart=14, rough=_roughness(random)).xyz
     if seed % 5 == 0:
@@ -106,10 +113,12 @@ def cached(folder, name, work):
     return json.loads(path.read_text())
 
 
-def cases(folder, *, trees, plots, held_out):
-    jobs = [(single_tree, seed) for seed in trees] + [(plot, seed) for seed in plots]
+def cases(folder, grow, batch):
+    """100 scans: 24 trees in leaf, 48 bare ones of which half meet other scanners, and 7 plots of four."""
+    jobs = [(single_tree, 72 * batch + seed) for seed in range(72)]
+    jobs += [(plot, 50 * batch + seed) for seed in range(7)]
     return [
         case
         for make, seed in jobs
-        for case in cached(folder, f"{make.__name__}_{seed}", partial(make, seed, held_out=held_out))
+        for case in cached(folder, f"{make.__name__}_{seed}", partial(make, seed, grow))
     ]

@@ -23,10 +23,11 @@ def flaws(row: Mapping[str, Any]) -> dict[str, float]:
         "one_side": (1 - row["scan_coverage"]) ** 2,
         "sparse": min(max(row["scan_spacing"] / row["scan_twig_diameter"] - 1, 0), 2) ** 2,
         "unresolved": row["scan_unresolved"] ** 2,
-        "contact": (row.get("scan_contact") or 0.0) ** 0.5,  # the first few limbs that touch count most
+        # The first few limbs that touch, or twigs that are missed, count most.
+        **{flaw: (row.get(f"scan_{flaw}") or 0.0) ** 0.5 for flaw in ("contact", "clutter")},
         **{
             flaw: row.get(f"scan_{flaw}") or 0.0
-            for flaw in ("foliage", "clutter", "roughness", "invented", "left_out", "cut_crown")
+            for flaw in ("foliage", "roughness", "invented", "left_out", "cut_crown")
         },
     }
 

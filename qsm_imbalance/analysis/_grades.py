@@ -11,6 +11,8 @@ from ._evidence import Evidence
 from ._trust_options import Grade
 
 _GOOD, _FAIR = 0.08, 0.25  # the most that A_w is likely to be off
+# However slight these look, a whole limb may have been lost or gained.
+_NEVER_GOOD = ("cut_crown", "contact")
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _REASONS = {
     "straight": "so straight that small errors weigh much: compare differences in A_w, not ratios",
@@ -21,7 +23,7 @@ _REASONS = {
     "roughness": "the stem is {scan_roughness:.0%} out of round: if it is not, check the registration",
     "invented": "{scan_invented:.0%} of the wood bridges gaps: add stations that see into the crown",
     "left_out": "{scan_left_out:.0%} of the points were left out: check the segmentation",
-    "contact": "{scan_contact:.0%} of the crown touches others: check its limbs in the output of segment",
+    "contact": "{scan_contact:.1%} of the crown touches others: check its limbs in the output of segment",
     "cut_crown": "the crown is cut by the edge of the scan: scan a wider area",
 }
 
@@ -47,9 +49,13 @@ def graded(tree: Tree, scan: Scan) -> Tree:
 
 def grade_of(row: Row) -> Grade:
     half_width = error_models()["grade"].half_width(row["A_w"], flaws(row), 0.0)
-    if half_width <= _GOOD * row["A_w"] and not row.get("scan_cut_crown"):
+    if half_width <= _GOOD * row["A_w"] and not _risks(row):
         return "good"
     return "fair" if half_width <= _FAIR * row["A_w"] else "poor"
+
+
+def _risks(row: Row) -> list[str]:
+    return [flaw for flaw in _NEVER_GOOD if row.get(f"scan_{flaw}")]
 
 
 def _reason(row: Row, unseen_bearing: float) -> str:
@@ -60,8 +66,7 @@ def _reason(row: Row, unseen_bearing: float) -> str:
     parts["straight"] = model.absolute
     worst = sorted(parts, key=parts.__getitem__, reverse=True)
     named = [flaw for flaw in worst[:3] if parts[flaw] >= parts[worst[0]] / 2]
-    if row.get("scan_cut_crown") and "cut_crown" not in named:  # it moves the lean more than A_w
-        named.append("cut_crown")
+    named += [flaw for flaw in _risks(row) if flaw not in named]
     words = row | {
         "side": _COMPASS[round(unseen_bearing / 45) % 8],
         "spacing_cm": 100 * row["scan_spacing"],

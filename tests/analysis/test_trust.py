@@ -71,7 +71,7 @@ def test_a_scan_from_one_side_says_where_to_add_a_station(side, toward):
         ("scan_foliage", 0.75, "75% of the points are foliage"),
         ("scan_invented", 0.5, "50% of the wood bridges gaps"),
         ("scan_left_out", 0.5, "50% of the points were left out"),
-        ("scan_contact", 0.4, "40% of the crown touches others"),
+        ("scan_contact", 0.4, "40.0% of the crown touches others"),
         ("scan_cut_crown", 1, "the crown is cut"),
     ],
 )
@@ -80,6 +80,12 @@ def test_each_flaw_lowers_the_grade_and_widens_every_interval(measure, size, wor
     assert row["scan_grade"] != "good"
     assert row["scan_reason"].startswith(words)
     assert (widths(row) > widths(row_of(seen()))).all()
+
+
+def test_a_crown_that_barely_touches_another_is_not_good():
+    row = row_of(seen(), scan_contact=0.003)
+    assert row["scan_grade"] == "fair"
+    assert "0.3% of the crown touches others" in row["scan_reason"]
 
 
 def test_a_sparse_scan_is_not_good():
