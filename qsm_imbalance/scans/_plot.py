@@ -20,6 +20,7 @@ from ._voxels import Frame, Voxels
 CLASS, HEIGHT = "classification", "height_above_ground"
 GROUND, _UNCLASSIFIED = 2, 1
 _FEWEST_POINTS = 300
+_WORTH_A_LOOK = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,6 +112,13 @@ def with_ids(scan: Scan, min_height: float) -> Scan:
     ids[is_ground] = 0
     if np.count_nonzero(points[1:]) > is_kept.sum():
         doubt = f"The plot also has stems with fewer than {_FEWEST_POINTS} points, which are left out."
+        scan = replace(scan, info=scan.info.warned(doubt))
+    tall = ids[scan[HEIGHT] > min_height]
+    if not isinstance(scan, Tile) and tall.any() and (stray := (tall == 0).mean()) > _WORTH_A_LOOK:
+        doubt = (
+            f"{stray:.0%} of the plot above {min_height:g} m is on no stem that was found, so a tree may be "
+            "missing. Look at the output of segment."
+        )
         scan = replace(scan, info=scan.info.warned(doubt))
     feet = {tree: foot_of(scan.xyz[rows]) for tree, rows in rows_of_trees(ids).items()}
     number = np.zeros(len(points), dtype=np.int32)

@@ -16,6 +16,7 @@ from ._web import Web
 _STEP = 0.3
 _HIGHEST_START = 6.0
 _LONGEST_HIDDEN = 1.8
+_SNUG = 0.85  # the share of the points near a straight tube that lie on it
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,11 @@ class _Search:
         height, random = self._height[path], np.random.default_rng(0)
         level = float(self._xyz[path[0], 2] - height[0])
         for middle in np.arange(0.9, min(height.max(), _HIGHEST_START), 2 * _STEP):
-            for half in (2 * _STEP, _STEP):  # a sparse stem needs a long stretch, and a crooked one a short
+            for half in (
+                2 * _STEP,
+                _STEP,
+                _STEP / 2,
+            ):  # a sparse stem needs a long stretch, and a crooked one a short
                 own = self._xyz[path[np.abs(height - middle) < half]]
                 if len(own) < 3:
                     continue
@@ -80,7 +85,13 @@ class _Search:
             reach = 2 * guess.radius + 0.25 + 2 * _STEP * float(np.linalg.norm(guess.slope))
             xyz = self._xyz[self._around(guess.center, reach, 2 * _STEP)]
             short = xyz[np.abs(xyz[:, 2] - guess.center[2]) < _STEP]
-            found = tube_like(guess, short) or tube_like(guess, xyz) or column_like(guess, xyz)
+            found = (
+                tube_like(guess, short, _SNUG)
+                or (None if misses else self._round_a_bend(tubes[-1], step))
+                or tube_like(guess, short)
+                or tube_like(guess, xyz)
+                or column_like(guess, xyz)
+            )
             if not found and step < 0 and (in_a_shrub := tube_like(guess, short, 0.4)):
                 found = in_a_shrub._replace(is_clear=False)  # a stem must go on to the ground
             if found and (not found.is_clear or len(short) < 60):  # so few points say little of the slope
@@ -88,6 +99,20 @@ class _Search:
                 found = found._replace(slope=(before[:2] / before[2] + tubes[-1].slope) / 2)
             tubes, misses = ([*tubes, found], 0) if found else (tubes, misses + 1)
         return tubes[1:]
+
+    def _round_a_bend(self, tube: Tube, step: float) -> Tube | None:
+        """The next tube, reached in short steps, since no long one fits a crooked stem."""
+        for rise in (0, step / 3, step / 3, step / 3):
+            guess = tube.moved(rise)
+            found = tube_like(
+                guess,
+                self._xyz[self._around(guess.center, 2 * guess.radius + 0.3, _STEP / 2)],
+                stiffness=0.05,
+            )
+            if found is None:
+                return None
+            tube = found
+        return tube
 
     def _stem(self, tubes: list[Tube], level: float) -> Stem:
         lowest = tubes[0]

@@ -43,10 +43,10 @@ def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube |
     return tube._replace(center=tube.center + middle) if _is_clear(tube, xyz, 0.65) else None
 
 
-def tube_like(guess: Tube, xyz: Floats, least_share: float = 0.6) -> Tube | None:
+def tube_like(guess: Tube, xyz: Floats, least_share: float = 0.6, stiffness: float = 0.3) -> Tube | None:
     """The tube that the points line clearly, if it is much like the guess."""
     xyz = xyz - guess.center
-    tube = _refined(xyz, np.array([0, 0, *guess.slope, guess.radius]), stiffness=0.3)
+    tube = _refined(xyz, np.array([0, 0, *guess.slope, guess.radius]), stiffness)
     is_alike = 0.6 * guess.radius < tube.radius < 1.25 * guess.radius + 0.01
     return (
         tube._replace(center=tube.center + guess.center)

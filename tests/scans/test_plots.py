@@ -9,6 +9,7 @@ import qsm_imbalance as qi
 from qsm_imbalance.inputs._open import open_object
 from qsm_imbalance.inputs._options import ReadOptions
 from qsm_imbalance.inputs._points import with_trees
+from qsm_imbalance.samples._scanner import scan_tree
 from qsm_imbalance.samples._stand import grow_stand
 from qsm_imbalance.scans._outline import Outline
 from qsm_imbalance.scans._recognition import as_plot
@@ -154,6 +155,24 @@ def without_trees(kind):
 def test_a_cloud_without_stems_is_named(kind):
     with pytest.raises(qi.InputError, match=f"no tree was found: .*{kind}"):
         qi.read(without_trees(kind))
+
+
+@pytest.mark.parametrize("wavelength", [1.5, 2])
+def test_a_winding_stem_is_followed_to_the_ground(wavelength):
+    z = np.linspace(0, 5, 101)
+    axis = np.column_stack([0.2 * np.sin(2 * np.pi * z / wavelength), 0 * z, z])
+    stem = scan_tree(qi.Tree(axis, np.arange(-1, 100), radius=0.1 - 0.01 * z), 0)
+    ground = np.random.default_rng(0).uniform([-3, -3, 0], [3, 3, 0.01], (20_000, 3))
+    ids = qi.split_trees(qi.Scan(np.vstack([stem, ground])))["treeID"][: len(stem)]
+    assert (ids[stem[:, 2] > 0.15] == 1).mean() > 0.99
+
+
+def test_a_crown_whose_stem_is_not_found_gets_a_warning():
+    bush = np.random.default_rng(0).normal([8, 8, 0], [0.3, 0.3, 0], (30_000, 3))
+    bush[:, 2] = np.linspace(2, 9, len(bush))
+    found = qi.split_trees(qi.Scan(np.vstack([truth().xyz, bush])))
+    assert "a tree may be missing" in found.info.warnings_text
+    assert not labeled().info.warnings
 
 
 def test_stems_from_one_stool_are_one_tree():
