@@ -32,7 +32,7 @@ def start_cost(height: Floats, highest: float) -> Floats:
 
 
 def find_stems(web: Web, height: Floats, min_height: float) -> list[Stem]:
-    search, stems = _Search(web.xyz, height), []
+    search, stems = _Search(web, height), []
     taken = np.zeros(len(height), dtype=bool)
     for path in _ways_up(web, height, min_height):
         if taken[path].mean() < 0.3 and (stem := search.stem_along(path)):
@@ -42,9 +42,9 @@ def find_stems(web: Web, height: Floats, min_height: float) -> list[Stem]:
 
 
 class _Search:
-    def __init__(self, xyz: Floats, height: Floats) -> None:
-        self._xyz, self._height = xyz, height
-        self._index = KDTree(xyz, leafsize=64, balanced_tree=False, compact_nodes=False)
+    def __init__(self, web: Web, height: Floats) -> None:
+        self._web, self._xyz, self._height = web, web.xyz, height
+        self._index = KDTree(web.xyz, leafsize=64, balanced_tree=False, compact_nodes=False)
 
     def stem_along(self, path: Ints) -> Stem | None:
         height, random = self._height[path], np.random.default_rng(0)
@@ -66,9 +66,14 @@ class _Search:
                     tube,
                     *self._followed(tube, _STEP, level),
                 ]
-                if _stands(tubes, level):
-                    return self._stem(tubes, level)
+                if _stands(tubes, level) and not self._is_cage(stem := self._stem(tubes, level), tubes):
+                    return stem
         return None
+
+    def _is_cage(self, stem: Stem, tubes: list[Tube]) -> bool:
+        """Whether a short run of tubes is only some thin branches that happen to stand in a circle."""
+        radius = float(np.median([tube.radius for tube in tubes]))
+        return len(tubes) <= 12 and bool(self._web.on_lines(stem.nodes, 0.7 * radius).mean() > 0.35)
 
     def _around(self, middle: Floats, reach: float, half: float) -> Ints:
         near = np.array(self._index.query_ball_point(middle, np.hypot(reach, half), return_sorted=True), int)

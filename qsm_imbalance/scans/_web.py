@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from .._jit import compiled
-from .._types import Floats, Ints
+from .._types import Floats, Ints, Mask
 from ._voxels import VOXEL, Voxels
 
 _NEIGHBORS = 8
@@ -34,6 +34,12 @@ class Web:
         bridges = np.vstack([_bridges(xyz, reach, size) for size in (4 * VOXEL, 16 * VOXEL)])
         first, others = _both_ways(near, bridges)
         return cls(xyz, first, others, _shapes(xyz, near), distance[:, 1].copy())
+
+    def on_lines(self, nodes: Ints, widest: float) -> Mask:
+        """Whether each node's surroundings are a line, as seen within this extent."""
+        shape = self.shape[nodes]
+        trace = shape[:, :3].sum(axis=1)  # 1 on a line, and 1.4 on a plane
+        return np.asarray((trace < 1.3) & (shape[:, 6] < widest))
 
 
 def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:

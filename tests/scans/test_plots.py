@@ -167,6 +167,15 @@ def test_a_winding_stem_is_followed_to_the_ground(wavelength):
     assert (ids[stem[:, 2] > 0.15] == 1).mean() > 0.99
 
 
+def test_thin_shoots_that_stand_in_a_circle_are_no_stem():
+    random = np.random.default_rng(0)
+    turn = random.integers(5, size=5000) * 2 * np.pi / 5
+    shoots = np.column_stack([0.25 * np.cos(turn), 0.25 * np.sin(turn), random.uniform(0, 3.3, 5000)])
+    ground = random.uniform([-3, -3, 0], [3, 3, 0.01], (20_000, 3))
+    with pytest.raises(qi.InputError, match="no tree was found"):
+        qi.split_trees(qi.Scan(np.vstack([random.normal(shoots, 0.004), ground])))
+
+
 def test_a_crown_whose_stem_is_not_found_gets_a_warning():
     bush = np.random.default_rng(0).normal([8, 8, 0], [0.3, 0.3, 0], (30_000, 3))
     bush[:, 2] = np.linspace(2, 9, len(bush))
