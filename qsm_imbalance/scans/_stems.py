@@ -73,7 +73,8 @@ class _Search:
     def _is_cage(self, stem: Stem, tubes: list[Tube]) -> bool:
         """Whether a short run of tubes is only some thin branches that happen to stand in a circle."""
         radius = float(np.median([tube.radius for tube in tubes]))
-        return len(tubes) <= 12 and bool(self._web.on_lines(stem.nodes, 0.7 * radius).mean() > 0.35)
+        is_short = sum(tube.is_clear for tube in tubes) <= 12
+        return is_short and bool(self._web.on_lines(stem.nodes, 0.7 * radius).mean() > 0.35)
 
     def _around(self, middle: Floats, reach: float, half: float) -> Ints:
         near = np.array(self._index.query_ball_point(middle, np.hypot(reach, half), return_sorted=True), int)
