@@ -10,6 +10,7 @@ from functools import partial
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 from measure import DATA, PROJECT, Report, seconds
 
 import qsm_imbalance as qi
@@ -41,19 +42,27 @@ def models(report):
     report.figure("of which agree to a millimeter", sum(error < 1e-3 for error in errors))
 
 
+def dbh_on_curve(tree):
+    """With the stem tapering evenly from the middle of each cylinder to that of the next."""
+    taper = pd.DataFrame(qi.taper_table(tree))
+    return np.interp(1.3, taper["distance"].rolling(2).mean()[1:], taper["diameter"][:-1])
+
+
 def scans(report):
-    errors = []
+    errors, off_curve = [], []
     for number, species in enumerate(get_args(Species)):
         for seed, height in enumerate(HEIGHTS, 10 * number):
             tree = grow_species(seed, species, height)
             true, found = qi.metrics(tree), qi.metrics(qi.skeletonize(scan_tree(tree, seed)))
             errors.append({name: (found[name] - true[name], true[name]) for name in true})
+            off_curve.append(100 * abs(found["dbh"] / dbh_on_curve(tree) - 1))
     report.heading(f"Errors on {len(errors)} simulated three-station scans")
     for name in ("dbh", "crown_area", "stem_volume", "branch_length", "n_branches"):
         relative = [100 * abs(np.divide(*error[name])) for error in errors]
         report.figure(f"{name}, median", np.median(relative), "%")
         if name == "dbh":
             report.at_most("dbh, largest", max(relative), 2, "%")
+            report.figure("  against the smooth stem curve", max(off_curve), "%")
     for name, unit in (("stem_lean_deg", "degrees"), ("crown_base_height", "m")):
         report.figure(f"{name}, median", np.median([abs(error[name][0]) for error in errors]), unit)
 
