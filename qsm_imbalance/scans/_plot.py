@@ -113,17 +113,23 @@ def with_ids(scan: Scan, min_height: float) -> Scan:
     if np.count_nonzero(points[1:]) > is_kept.sum():
         doubt = f"The plot also has stems with fewer than {_FEWEST_POINTS} points, which are left out."
         scan = replace(scan, info=scan.info.warned(doubt))
-    tall = ids[scan[HEIGHT] > min_height]
-    if not isinstance(scan, Tile) and tall.any() and (stray := (tall == 0).mean()) > _WORTH_A_LOOK:
-        doubt = (
-            f"{stray:.0%} of the plot above {min_height:g} m is on no stem that was found, so a tree may be "
-            "missing. Look at the output of segment."
-        )
-        scan = replace(scan, info=scan.info.warned(doubt))
+    if not isinstance(scan, Tile):  # whose buffer holds crowns of stems beyond it
+        scan = _warned_of_strays(scan, ids, min_height)
     feet = {tree: foot_of(scan.xyz[rows]) for tree, rows in rows_of_trees(ids).items()}
     number = np.zeros(len(points), dtype=np.int32)
     number[list(feet)] = numbers(np.array(list(feet.values())), voxels.frame)
     return scan.with_field(TREE_ID, number[ids])
+
+
+def _warned_of_strays(scan: Scan, ids: NDArray[np.integer], min_height: float) -> Scan:
+    tall = ids[scan[HEIGHT] > min_height]
+    if not tall.any() or (stray := (tall == 0).mean()) <= _WORTH_A_LOOK:
+        return scan
+    doubt = (
+        f"{stray:.0%} of the plot above {min_height:g} m is on no stem that was found, so a tree may be "
+        "missing. Look at the output of segment."
+    )
+    return replace(scan, info=scan.info.warned(doubt))
 
 
 def _share(values: Floats | Mask, voxels: Voxels) -> Floats:

@@ -50,11 +50,8 @@ class _Search:
         height, random = self._height[path], np.random.default_rng(0)
         level = float(self._xyz[path[0], 2] - height[0])
         for middle in np.arange(0.9, min(height.max(), _HIGHEST_START), 2 * _STEP):
-            for half in (
-                2 * _STEP,
-                _STEP,
-                _STEP / 2,
-            ):  # a sparse stem needs a long stretch, and a crooked one a short
+            # A sparse stem needs a long stretch, and a crooked one a short.
+            for half in (2 * _STEP, _STEP, _STEP / 2):
                 own = self._xyz[path[np.abs(height - middle) < half]]
                 if len(own) < 3:
                     continue
@@ -110,11 +107,8 @@ class _Search:
         """The next tube, reached in short steps, since no long one fits a crooked stem."""
         for rise in (0, step / 3, step / 3, step / 3):
             guess = tube.moved(rise)
-            found = tube_like(
-                guess,
-                self._xyz[self._around(guess.center, 2 * guess.radius + 0.3, _STEP / 2)],
-                stiffness=0.05,
-            )
+            near = self._around(guess.center, 2 * guess.radius + 0.3, _STEP / 2)
+            found = tube_like(guess, self._xyz[near], stiffness=0.05)
             if found is None:
                 return None
             tube = found

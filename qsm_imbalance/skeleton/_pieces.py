@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from .._graphs import adjacency, nearest_others, pieces, spanning
@@ -55,6 +54,10 @@ class Pieces:
     @cached_property
     def of_node(self) -> Ints:
         return self.of_strand[self.strands.strand]
+
+    @cached_property
+    def _of_end(self) -> Ints:
+        return self.of_strand.repeat(2)
 
     @cached_property
     def count(self) -> int:
@@ -107,19 +110,20 @@ class Pieces:
         away = unit((self.middle - strands.xyz[0]) * [1, 1, 0])
         vote = dot(sums(self.of_strand, advance, self.count), away)
         vote -= _OUTWARD * self.total(strands.edge_length)
-        group = connected_components((self.gaps * among * among[:, None] > 0).astype(int), directed=False)[1]
+        links = np.column_stack(self.gaps.nonzero()).astype(np.int64)
+        group = pieces(links[among[links].all(axis=1)], self.count)
         return np.asarray(np.bincount(group, vote)[group] >= 0)
 
     def continuing(self, waiting: Mask, kept: Mask) -> Ints:
         """The waiting pieces whose butt points straight at kept wood that is as thick, and close by."""
-        piece, butt = self.of_strand.repeat(2), self._butt_girth
+        piece, butt = self._of_end, self._butt_girth
         butts = self._end_girth >= 0.9 * butt[piece]  # without a taper, either end can be it
         reach = np.minimum(self._reach, _PLAIN_GAP * butt)
         return self._aiming(np.flatnonzero(butts & waiting[piece]), kept, _CONE / 2, reach, 0.8 * butt)
 
     def pointing_back(self, waiting: Mask, kept: Mask) -> Ints:
         """The waiting pieces with a thick or lowest end that points roughly at kept wood, half as thick."""
-        piece, butt = self.of_strand.repeat(2), self._butt_girth
+        piece, butt = self._of_end, self._butt_girth
         usual = self.total(self.girth) / np.bincount(self.of_node)
         heel = self._end_girth > np.minimum(0.7 * butt, 1.2 * usual)[piece]
         heel[least_of_each(piece, self.strands.xyz[self.strands.ends, 2])] = True
@@ -128,7 +132,7 @@ class Pieces:
     def _aiming(self, ends: Ints, kept: Mask, cone: float, reach: Floats, thinnest: Floats) -> Ints:
         hosts, found = kept[self.of_node], []
         xyz, girth = self.strands.xyz[hosts], self.girth[hosts]
-        for end, piece in zip(ends.tolist(), self.of_strand[ends // 2].tolist(), strict=True):
+        for end, piece in zip(ends.tolist(), self._of_end[ends].tolist(), strict=True):
             way = xyz - self.strands.xyz[self.strands.ends[end]]
             able = (norm(way) < reach[piece]) & (girth > thinnest[piece])
             if (angle(unit(way[able, None]), self._aims[end]) < cone).any():
@@ -141,16 +145,16 @@ class Pieces:
 
     @cached_property
     def _end_girth(self) -> Floats:
-        piece, length = self.of_strand.repeat(2), self.strands.total(self.strands.edge_length).repeat(2)
+        piece, length = self._of_end, self.strands.total(self.strands.edge_length).repeat(2)
         longest = length[least_of_each(piece, -length)][piece]
         return self.girth[self.strands.ends] * np.minimum(3 * length / longest, 1)  # a stub's says little
 
     @cached_property
     def _butt_girth(self) -> Floats:
-        return self._end_girth[least_of_each(self.of_strand.repeat(2), -self._end_girth)]
+        return self._end_girth[least_of_each(self._of_end, -self._end_girth)]
 
     @cached_property
     def _aims(self) -> Floats:
         """Three directions in which each end can be said to point."""
-        overall = unit(self.strands.xyz[self.strands.ends] - self.middle[self.of_strand.repeat(2)])
+        overall = unit(self.strands.xyz[self.strands.ends] - self.middle[self._of_end])
         return np.stack([self.strands.outward(3), self.strands.outward(15), overall], axis=1)
