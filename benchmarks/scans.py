@@ -18,7 +18,7 @@ from measure import DATA, Report, seconds
 
 import qsm_imbalance as qi
 from qsm_imbalance.core._nearest import CylinderIndex, nearest_edges
-from qsm_imbalance.scans._preparation import prepare
+from qsm_imbalance.skeleton._preparation import prepare
 
 SCANS = ("rtwig_cloud.txt", "archi_tree_1.las", "voxr_t0.asc", "treels_pine.laz", "arbor_tree_qsm.laz")
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import expit
 from wood_scenes import scene
 
-from qsm_imbalance.scans._levels import levels_of
-from qsm_imbalance.scans._network import ROUNDS, WEIGHTS, activations, evidence, judged, rows_of, unsettled
+from qsm_imbalance.foliage._levels import levels_of
+from qsm_imbalance.foliage._network import ROUNDS, WEIGHTS, activations, evidence, judged, rows_of, unsettled
 
 SCENES = 220
 ROWS_PER_SCENE = 3000

@@ -37,10 +37,10 @@ from .inputs._read import read_scan as read_scan
 from .inputs._read import skeletonize as skeletonize
 from .pipeline._run import run as run
 from .pipeline._step import Step as Step
+from .plots._splitting import classify_ground as classify_ground
+from .plots._splitting import split_trees as split_trees
 from .readers._reader import Reader as Reader
 from .scan import Scan as Scan
-from .scans._plot import classify_ground as classify_ground
-from .scans._plot import split_trees as split_trees
 from .tree import Tree as Tree
 from .writers._mesh import to_trimesh as to_trimesh
 from .writers._mesh import view as view

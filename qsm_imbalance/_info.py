@@ -11,6 +11,7 @@ LONG_LINKS = (
     "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
     "inflate them. To leave them out, use --links axis; published values use the default."
 )
+NUMBERED = "The trees were numbered from their points, so their ids are no tags."
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,13 @@ class Info:
     """x, y and z of one point after another: a little of the foliage that was set aside, for pictures."""
     repairs: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    """What a user should act on."""
+    notes: tuple[str, ...] = ()
+    """What is routine."""
+    tree_field: str | None = None
+    """The field that parts a labeled plot into trees."""
+    of_trees: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """For each tree of a labeled plot, by id, the `measures` that only the whole plot shows."""
 
     @property
     def repairs_text(self) -> str:
@@ -77,6 +85,9 @@ class Info:
 
     def warned(self, *messages: str) -> Self:
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *messages))))
+
+    def noted(self, *messages: str) -> Self:
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *messages))))
 
     def measured(self, **columns: float | str | None) -> Self:
         return replace(self, measures={**self.measures, **columns})

@@ -13,8 +13,12 @@ from ._info import Info
 from ._types import Floats, Ints, Mask
 
 __all__ = ["Scan"]
-TREE_ID = "treeID"
-"""The field in which a step says which tree each point belongs to: from 1, with 0 for none."""
+
+CLASS, HEIGHT, TREE_ID, WOOD = "classification", "height_above_ground", "treeID", "wood"
+LABELS = {TREE_ID: np.int32, WOOD: np.uint8, CLASS: np.uint8, HEIGHT: np.float32}
+"""The fields that steps add, with their types. Trees count from 1, with 0 for none; wood is 1, all else 0."""
+UNCLASSIFIED, GROUND = 1, 2
+"""Classes of the LAS standard."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +85,11 @@ class Scan:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()
+
+
+def ground_of(scan: Scan) -> Mask:
+    """The points that are classified as ground, of which there may be none."""
+    return np.asarray(scan[CLASS] == GROUND) if CLASS in scan.fields else np.zeros(len(scan), dtype=bool)
 
 
 def _per_point(name: str, values: ArrayLike, count: int) -> NDArray[Any]:

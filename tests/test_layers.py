@@ -6,13 +6,15 @@ import grimp
 import pytest
 
 PACKAGE = "qsm_imbalance"
-BELOW_INPUTS = "_files core scans clouds skeleton readers analysis"
+BELOW_INPUTS = "_files core points clouds plots skeleton foliage readers analysis"
 MAY_IMPORT = {
     "_files": "",
     "core": "",
-    "scans": "",
+    "points": "",
     "clouds": "_files",
-    "skeleton": "scans core",
+    "plots": "_files clouds points",
+    "skeleton": "points core",
+    "foliage": "points core skeleton",
     "readers": "_files core",
     "analysis": "core skeleton",
     "writers": "_files clouds core analysis",

@@ -12,7 +12,7 @@ from .._version import __version__
 from ..analysis._scores import pooling_warning
 from ..inputs._fitting import scan_beside, with_radii_from_scan
 from ..inputs._segmenting import segmented
-from ..pipeline._layers import kept_tree
+from ..pipeline._cache import kept_tree
 from ..pipeline._step import Call
 from ..pipeline.steps._pictures import ReportOptions
 from ..pipeline.steps._trees import SCORE

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, UsageError, suggestion
@@ -16,7 +15,6 @@ from .._files._roles import field_key
 from .._options import option
 from .._types import STATISTICS, Columns, Floats, Ints, Mask
 from .._vectors import as_floats
-from ..scan import TREE_ID
 from ._crs import Crs
 
 AXES = ("x", "y", "z")
@@ -25,8 +23,6 @@ PAINTED_PREFIX = "imbalance_"
 """Goes before a painted field's name if the scan has a field of that name already."""
 CHANNELS = ("red", "green", "blue")
 INVALID_RETURNS = "invalid returns dropped"
-LABELS = {TREE_ID: np.int32, "wood": np.uint8, "classification": np.uint8, "height_above_ground": np.float32}
-"""The fields that steps add to a scan, with their types."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,8 +17,8 @@ from .._files._source import Source
 from .._info import Info, Origin
 from .._options import values_of
 from .._types import Floats, Ints, Mask
-from ..scan import TREE_ID, Scan
-from ._cloud import LABELS, Cloud, CloudOptions, Points
+from ..scan import HEIGHT, LABELS, TREE_ID, WOOD, Scan
+from ._cloud import Cloud, CloudOptions, Points
 from ._crs import unit_of
 from ._formats import open_cloud
 from ._objects import object_cloud
@@ -141,7 +141,7 @@ class Selection:
     @property
     def is_segmented(self) -> bool:
         """It has the labels that `segment` gives a plot, so its ids count from 1."""
-        needed = {TREE_ID, "height_above_ground", *(() if self.cloud.is_ours else ["wood"])}
+        needed = {TREE_ID, HEIGHT, *(() if self.cloud.is_ours else [WOOD])}
         return self._labels.keys() >= needed
 
     def _info(self, unplaced: int) -> Info:

@@ -13,12 +13,12 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._selection import Selection
 from ..core._indices import score
 from ..core._prune import prune
+from ..foliage._options import WoodOptions
 from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
 from ..readers._graph import root_nearest
 from ..readers._rooting import other_up_axis
 from ..scan import Scan
-from ..scans._wood_options import WoodOptions
 from ..tree import Tree
 from ._options import ReadOptions, SkeletonizeOptions
 from ._route import (
@@ -33,8 +33,8 @@ def modeled(scan: Scan, options: SkeletonizeOptions, root: Floats | None = None)
     """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
     from ..analysis._grades import graded
     from ..analysis._intervals import with_intervals
-    from ..skeleton._foliage import without_foliage
-    from ..skeleton._in_leaf import fit_wood
+    from ..foliage._in_leaf import fit_wood
+    from ..foliage._removal import without_foliage
 
     def pruned(tree: Tree) -> Tree:
         return tree if options.min_diameter is None else prune(tree, options.min_diameter)
@@ -105,7 +105,7 @@ def scan_beside(tree: Tree, path: str | Path, options: CloudOptions) -> Scan:
 
 def with_radii_from_scan(tree: Tree, options: ReadOptions) -> Tree:
     """The tree, already in meters with z up, with radii measured in `options.scan`."""
-    from ..skeleton._foliage import without_foliage
+    from ..foliage._removal import without_foliage
     from ..skeleton._measuring import fit_radii
 
     return fit_radii(tree, without_foliage(scan_beside(tree, options.scan or "", options), options))

@@ -14,7 +14,7 @@ from .._files._source import Source
 from .._types import Floats
 from ..clouds._cloud import Cloud, CloudOptions, Points
 from ..clouds._formats import CloudFormat, open_cloud
-from ..clouds._plots import likely_tree_field
+from ..plots._ids import likely_tree_field
 from ._finding import InputFile, safe_name
 from ._formats import format_for
 from ._options import ReadOptions

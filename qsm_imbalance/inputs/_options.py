@@ -6,9 +6,9 @@ from .._errors import require_choice
 from ..analysis._trust_options import IntervalOptions
 from ..clouds._cloud import CloudOptions
 from ..core._prune import PruneOptions
+from ..foliage._options import WoodOptions
+from ..plots._options import PlotOptions
 from ..readers._reader import ModelOptions
-from ..scans._plot_options import PlotOptions
-from ..scans._wood_options import WoodOptions
 from ..skeleton._options import FitOptions
 from ._formats import (
     format_summaries,

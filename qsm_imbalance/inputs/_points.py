@@ -9,9 +9,9 @@ import numpy as np
 
 from .._errors import InputError, NotATreeError, UsageError, counted
 from ..clouds._cloud import Cloud
-from ..clouds._plots import likely_tree_field, rows_by_tree, split_plot
 from ..clouds._selection import Selection
 from ..clouds._text import TextCloud, refuse_lookalike
+from ..plots._ids import likely_tree_field, rows_by_tree, split_plot
 from ..readers._reader import Model
 from ..scan import TREE_ID, Labeling, Scan
 from ._fitting import (
@@ -60,7 +60,7 @@ def scan_models(scan: Scan, options: ReadOptions) -> list[Model]:
 
 def with_trees(scan: Scan, options: ReadOptions) -> Scan:
     """The scan with its ground and its `treeID`, as scoring would part it. A single tree gets the id 1."""
-    from ..scans._plot import CLASS, GROUND, HEIGHT, classify_ground, only_within
+    from ..plots._splitting import CLASS, GROUND, HEIGHT, classify_ground, only_within
 
     named = Selection.of(scan, options, where=None).tree_field
     scan, field = _parted(scan, named, options)
@@ -115,8 +115,8 @@ def _points_by_tree(scan: Scan, name: str) -> list[int]:
 
 def _parted(scan: Scan, field: str | None, options: ReadOptions) -> tuple[Scan, str | None]:
     """The scan, and its field of tree ids: that of the file or a new one. A single tree has none."""
-    from ..scans._plot import found_trees
-    from ..scans._recognition import as_plot
+    from ..plots._recognition import as_plot
+    from ..plots._splitting import found_trees
 
     if field := field or _own_ids(scan, options):
         return scan, field
@@ -138,9 +138,9 @@ def _parted(scan: Scan, field: str | None, options: ReadOptions) -> tuple[Scan, 
 
 def _in_the_plot(trees: dict[str | None, Scan], plot: Scan, options: ReadOptions) -> dict[str | None, Scan]:
     """The trees that stand within the outline, each marked as cut or whole."""
-    from ..scans._contact import with_contact
-    from ..scans._edge import Edge
-    from ..scans._plot import are_within, foot_of
+    from ..plots._contact import with_contact
+    from ..plots._edge import Edge
+    from ..plots._splitting import are_within, foot_of
 
     edge = Edge.of(plot.xyz)
     wanted = are_within(np.array([foot_of(own.xyz) for own in trees.values()]), options.within)

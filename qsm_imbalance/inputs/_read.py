@@ -75,7 +75,7 @@ def classify_wood(points: Any) -> Scan:
     >>> scan = qi.read_scan("sample_scans/in_leaf/synthetic_in_leaf.laz")
     >>> wood = scan.subset(qi.classify_wood(scan)["wood"] == 1)
     """
-    from ..skeleton._wood import with_wood
+    from ..foliage._wood import with_wood
 
     return with_wood(as_scan(points))
 

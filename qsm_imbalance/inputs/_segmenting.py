@@ -4,8 +4,8 @@ from typing import Any
 
 from .._errors import blaming
 from ..clouds._selection import Selection, name_of
+from ..foliage._options import WOOD
 from ..scan import Labeling, Scan
-from ..scans._wood_options import WOOD
 from ._finding import InputFile
 from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
@@ -34,7 +34,7 @@ def _labeled(selection: Selection, options: ReadOptions, label: Labeling | None 
 
 
 def with_wood_labels(scan: Scan, options: ReadOptions) -> Scan:
-    from ..skeleton._wood import with_wood
+    from ..foliage._wood import with_wood
 
     if options.wood_field or WOOD in scan.fields:
         own = Selection.of(scan).cloud.field(options.wood_field or WOOD)

@@ -12,21 +12,21 @@ import numpy as np
 from .._errors import InputError, UsageError, warnings_to
 from .._options import values_of
 from ..clouds._cloud import Cloud
-from ..clouds._plots import likely_tree_field
 from ..clouds._selection import Selection
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import JoinedCloud, cloud_of, parts_of
 from ..inputs._options import ReadOptions
 from ..inputs._points import TAKEN_FOR_A_PLOT
+from ..plots._ids import likely_tree_field
+from ..plots._options import SplitOptions
 from ..readers._reader import Model
 from ..scan import Scan
-from ..scans._plot_options import SplitOptions
 from ._seconds import Seconds
 from ._step import Call
 from .steps._plots import SPLIT_TREES
 
 if TYPE_CHECKING:
-    from ._squares import Square, TiledPlot
+    from ..plots._squares import Square, TiledPlot
 
 _MOST_POINTS_WHOLE = 25_000_000
 _BYTES_PER_POINT = 20  # a guess for formats that do not count their points beforehand
@@ -71,7 +71,7 @@ def tiled(
     selection: Selection, options: ReadOptions, steps: Sequence[Call], folder: Path
 ) -> "TiledPlot | None":
     """None if the cloud turns out to be so narrow that it may be one tree."""
-    from ._squares import cut, remove_squares
+    from ..plots._squares import cut, remove_squares
 
     for stale in set(folder.parent.glob("*")) - {folder}:
         shutil.rmtree(stale, ignore_errors=True)
@@ -102,7 +102,7 @@ def label_tile(
 
 
 def tiled_models(plot: "TiledPlot", options: ReadOptions, steps: Sequence[Call]) -> list[Model]:
-    from ._squares import remove_squares
+    from ..plots._squares import remove_squares
     from ._tiles import stored_models
 
     steps, at = _with_split(steps, options)

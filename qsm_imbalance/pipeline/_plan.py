@@ -15,8 +15,8 @@ from ..inputs._finding import InputFile, find_inputs
 from ..inputs._formats import READERS
 from ..inputs._one_plot import as_one_plot
 from ..writers.models import WRITERS
+from ._cache import Layers, digest, hash_of
 from ._config import Pipeline
-from ._layers import Layers, digest, hash_of
 from ._output import Journal
 from ._step import Call, file_hash
 from ._work import Result, Task

@@ -16,10 +16,10 @@ from .._types import Row, StrPath
 from ..analysis._scores import pooling_warning
 from ..inputs._one_plot import parts_of
 from ..tree import Tree
+from ._cache import digest, kept_name, kept_tree
 from ._config import Pipeline, load_pipeline
 from ._dispatch import Collected, Progress, dispatch
 from ._join import LATE_COLUMNS, Joined
-from ._layers import digest, kept_name, kept_tree
 from ._output import OutputFolder, claimed
 from ._plan import Plan, file_work, tree_work
 from ._pools import pool_for

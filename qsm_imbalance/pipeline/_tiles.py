@@ -10,17 +10,17 @@ from scipy.spatial import KDTree
 
 from .._files._outputs import whole_file
 from .._types import Floats
-from ..clouds._plots import split_plot
 from ..inputs._fitting import fitted
 from ..inputs._options import ReadOptions
 from ..inputs._route import Route
+from ..plots._contact import with_contact
+from ..plots._ids import split_plot
+from ..plots._splitting import are_within, foot_of, no_trees, numbers, rows_of_trees
+from ..plots._squares import SQUARE, Square, TiledPlot
 from ..readers._reader import Model
 from ..scan import TREE_ID, Labeling, Scan
-from ..scans._contact import with_contact
-from ..scans._plot import are_within, foot_of, no_trees, numbers, rows_of_trees
 from ..tree import Tree
-from ._layers import KeptModel, keep_scan, kept_scan
-from ._squares import SQUARE, Square, TiledPlot
+from ._cache import KeptModel, keep_scan, kept_scan
 
 _MOST_RINGS = 3
 _OVERLAP = 0.3  # a stem this near a border is taken by both tiles, so that it is never taken by neither

@@ -13,21 +13,21 @@ from .._errors import NotATreeError, OutputError, QsmError, UsageError, warnings
 from .._files._outputs import whole_file
 from .._types import Row
 from .._version import __version__
-from ..clouds._plots import set_aside
 from ..clouds._selection import Selection
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import cloud_of
 from ..inputs._open import Entry, as_entries, open_input
 from ..inputs._options import ReadOptions
+from ..plots._ids import set_aside
 from ..scan import Labeling
 from ..writers._table import plain
+from ._cache import Layers, has_points, hash_of, keep_tree, kept_name, points_of
 from ._labeling import cloud_to_tile, label_tile, labeled, tiled, tiled_models, waiting_tiles
-from ._layers import Layers, has_points, hash_of, keep_tree, kept_name, points_of
 from ._seconds import Seconds
 from ._step import Call, Item, Staging, Stamp
 
 if TYPE_CHECKING:
-    from ._squares import TiledPlot
+    from ..plots._squares import TiledPlot
 
 # A worker keeps the trees of a small file to itself, which saves sending them to and fro.
 _MOST_TREES_KEPT = 32

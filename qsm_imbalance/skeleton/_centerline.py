@@ -11,11 +11,11 @@ from .._graphs import pieces, shortest_paths
 from .._types import Floats, Ints, Mask
 from .._vectors import angle, cone_radius, norm, unit
 from ..core._pipe_model import pipe_model
+from ..points._thinning import Neighbors, center_and_size, remote, sample
 from ..scan import Scan
-from ..scans._thinning import Neighbors, center_and_size, remote, sample
 from ..tree import Tree
 from ._assembly import assemble
-from ._base import Foot
+from ._foot import Foot
 from ._linking import Lines, jitter_and_bend, linked, smoothed, with_true_forks
 from ._search import find_strands
 

@@ -8,8 +8,8 @@ import numpy as np
 from .._axes import Axis, unit_axis, upright_turn
 from .._types import Floats
 from .._vectors import unit
-from ..scans._preparation import FEWEST_POINTS
 from ..tree import Tree
+from ._preparation import FEWEST_POINTS
 
 _MUCH_LEFT_OUT = 0.05
 _MUCH_INVENTED = 0.1

@@ -10,13 +10,13 @@ from .._graphs import heaviest_paths, pieces
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
 from .._vectors import cross_frames, dot, least_of_each, norm, sums
-from ..scans._preparation import too_sparse
-from ..scans._thinning import NEIGHBORS, Neighbors, thin
+from ..points._thinning import NEIGHBORS, Neighbors, thin
 from ._assembly import hinged
-from ._base import Foot, stem_first, true_foot
 from ._fitting import assign, coverage, cylinders, fit, fit_ends
+from ._foot import Foot, stem_first, true_foot
 from ._mending import bark, cut_at_kinks, is_round, joined, pruned, slimmed
 from ._pieces import Pieces
+from ._preparation import too_sparse
 from ._strands import Strands
 
 _COARSER = (9, 3)  # the steps of the first traces, which look for thick wood

@@ -8,17 +8,17 @@ import numpy as np
 from .._options import values_of
 from .._types import Floats, Ints, Mask
 from ..core._nearest import nearest_edges
+from ..points._thinning import remote
 from ..scan import Scan
-from ..scans._preparation import Prepared, prepare, require_points
-from ..scans._thinning import remote
 from ..tree import Tree
 from . import _doubts
 from ._assembly import assemble
-from ._base import Foot, footed
 from ._belonging import own_strands
 from ._fitting import assign, coverage, cylinders
+from ._foot import Foot, footed
 from ._mending import certainty, cleanness, is_round
 from ._options import FitOptions
+from ._preparation import Prepared, prepare, require_points
 from ._radii import tapered
 from ._search import find_strands
 from ._smoothing import eased

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._errors import InputError, QsmWarning, counted
 from .._options import values_of
 from .._types import Columns, Ints
-from ..scan import TREE_ID
+from ..scan import CLASS, GROUND, TREE_ID
 from ._bin_file import BinFile, Vertices
 from ._bin_trees import color_scales, open_bin, tree_group
 from ._mesh_parts import MeshOptions, mesh_parts
@@ -20,7 +20,6 @@ from ._painting import Painting, Run
 from ._scene import ColorOptions
 
 _GROUND, _OTHER = -2, -1
-_GROUND_CLASS = 2
 
 
 def write_bin_scan(path: Path, painting: Painting) -> None:
@@ -61,7 +60,7 @@ def _cloud_numbers(run: Run, painting: Painting) -> Ints:
     def equals(name: str, value: int) -> NDArray[np.bool_]:
         return np.broadcast_to(labels.get(name, np.nan) == value, len(run.rgb))
 
-    rest = np.where(equals("classification", _GROUND_CLASS), _GROUND, _OTHER)
+    rest = np.where(equals(CLASS, GROUND), _GROUND, _OTHER)
     if run.tree is not None:
         origin = painting.trees[0].info.origin
         is_alone = len(painting.trees) == 1 and not (origin and origin.tree)

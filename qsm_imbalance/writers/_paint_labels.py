@@ -10,16 +10,15 @@ from numpy.typing import NDArray
 from .._errors import InputError, UsageError, blaming
 from .._files._outputs import whole_file
 from .._types import Columns, Mask, StrPath
-from ..clouds._cloud import LABELS, CloudOptions, Points
+from ..clouds._cloud import CloudOptions, Points
 from ..clouds._selection import Selection, name_of
-from ..scan import TREE_ID, Scan
+from ..scan import CLASS, GROUND, LABELS, TREE_ID, WOOD, Scan
 from ._paint_formats import scan_writer
 from ._painting import Painting, Run, numeric
 from ._scene import ShiftOptions
 
 LEAF_COLOR = (196, 226, 170)  # paler than any color of the usual ramps
 _WOOD_COLOR, _GROUND_COLOR, _OTHER_COLOR = (112, 72, 40), (150, 135, 115), (160, 160, 160)
-_GROUND = 2
 _GOLDEN = 0.618034  # steps of this part of a turn keep neighbors' hues far apart
 
 
@@ -148,7 +147,7 @@ def _other_points() -> InputError:
 
 def _blank(name: str, kind: np.dtype[Any], points: Points) -> NDArray[Any]:
     """For points without a label. Their class stays, but an id of another numbering must not."""
-    if name == "classification" and name in points.fields and points[name].dtype.kind in "fiu":
+    if name == CLASS and name in points.fields and points[name].dtype.kind in "fiu":
         return points[name].astype(np.result_type(kind, points[name].dtype))
     return np.full(len(points.xyz), np.nan if kind.kind == "f" else 0, dtype=kind)
 
@@ -162,11 +161,7 @@ def _labeled(selection: Selection, labels: Labels, *, only_kept: bool) -> Iterat
 
 def leaves(fields: Columns, among: Mask) -> Mask:
     """Those points that are labeled as neither wood nor ground."""
-    return (
-        among
-        & _equals(fields, "wood", 0, len(among))
-        & ~_equals(fields, "classification", _GROUND, len(among))
-    )
+    return among & _equals(fields, WOOD, 0, len(among)) & ~_equals(fields, CLASS, GROUND, len(among))
 
 
 def _equals(fields: Columns, name: str, value: int, count: int) -> Mask:
@@ -186,5 +181,5 @@ def _colors(fields: Columns, held: Mask) -> NDArray[np.uint8]:
         rgb[in_tree] = (255 * hsv_to_rgb(shades)).astype(np.uint8)[own, is_leaf[in_tree].astype(int)]
     else:
         rgb[held], rgb[is_leaf] = _WOOD_COLOR, LEAF_COLOR
-    rgb[_equals(fields, "classification", _GROUND, len(held))] = _GROUND_COLOR
+    rgb[_equals(fields, CLASS, GROUND, len(held))] = _GROUND_COLOR
     return rgb

@@ -13,9 +13,9 @@ from qsm_imbalance.analysis._grades import graded
 from qsm_imbalance.analysis._intervals import intervals, refits, with_intervals
 from qsm_imbalance.analysis._trust_options import of_least_grade
 from qsm_imbalance.core._nearest import nearest_edges
+from qsm_imbalance.plots._contact import with_contact
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._survey import survey_tree
-from qsm_imbalance.scans._contact import with_contact
 
 TREE = grow_tree(4, "crooked", height=4, orders=2)
 

@@ -9,7 +9,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import qsm_imbalance as qi
-from qsm_imbalance.pipeline._layers import keep_tree, kept_tree
+from qsm_imbalance.pipeline._cache import keep_tree, kept_tree
 from qsm_imbalance.samples._grower import grow_tree
 from tests.pipeline.helpers import record, results, rows, write_pipeline, write_stick
 from tests.support import PROJECT, real_data

@@ -8,8 +8,8 @@ import pytest
 from qsm_imbalance import Scan, read_scan
 from qsm_imbalance._errors import InputError, OutputError, QsmWarning
 from qsm_imbalance.clouds import _las
-from qsm_imbalance.clouds._plots import set_aside, split_plot
 from qsm_imbalance.clouds._selection import Selection
+from qsm_imbalance.plots._ids import set_aside, split_plot
 from qsm_imbalance.writers._paint import paint_scan
 from qsm_imbalance.writers._paint_labels import LEAF_COLOR, write_scan
 from tests.clouds.files import MAP, las, ply, table

@@ -1,19 +1,19 @@
 """Steps that label the points of a plot."""
 
 from ..._options import Options, values_of
+from ...plots._options import SplitOptions
 from ...scan import Scan
-from ...scans._plot_options import SplitOptions
 from .._step import Step
 
 
 def _classify_ground(scan: Scan, _: Options) -> Scan:
-    from ...scans._plot import classify_ground
+    from ...plots._splitting import classify_ground
 
     return classify_ground(scan)
 
 
 def _split_trees(scan: Scan, options: SplitOptions) -> Scan:
-    from ...scans._plot import split_trees
+    from ...plots._splitting import split_trees
 
     return split_trees(scan, **values_of(options))
 

@@ -16,7 +16,7 @@ class _PruneOptions(Options):
 
 
 def _classify_wood(scan: Scan, _: Options) -> Scan:
-    from ...skeleton._wood import with_wood
+    from ...foliage._wood import with_wood
 
     return with_wood(scan)
 

@@ -7,13 +7,13 @@ import pytest
 
 import qsm_imbalance as qi
 from qsm_imbalance._info import Info, Origin
+from qsm_imbalance.foliage._chance import is_clearly_bare
+from qsm_imbalance.foliage._options import WoodOptions
+from qsm_imbalance.foliage._removal import without_foliage
+from qsm_imbalance.foliage._wood import with_wood
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._roughness import Roughness
 from qsm_imbalance.samples._survey import survey_tree
-from qsm_imbalance.scans._wood_chance import is_clearly_bare
-from qsm_imbalance.scans._wood_options import WoodOptions
-from qsm_imbalance.skeleton._foliage import without_foliage
-from qsm_imbalance.skeleton._wood import with_wood
 
 AUTO = WoodOptions()
 CALM = Roughness(wind=0, registration=0, beam=0)  # else even the true wood of so small a tree fits too thick

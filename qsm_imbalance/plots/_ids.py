@@ -14,9 +14,9 @@ from .._files._layout import MISSING
 from .._files._roles import field_key
 from .._info import Origin
 from .._types import Floats, Ints, Mask
+from ..clouds._cloud import Cloud, Points
+from ..clouds._selection import grouped
 from ..scan import Scan
-from ._cloud import Cloud, Points
-from ._selection import grouped
 
 _MOST_TREES = 100_000
 _ID_NAMES = (

@@ -7,11 +7,11 @@ from scipy.spatial import KDTree
 
 from .._types import Floats, Ints, Mask
 from .._vectors import sums
-from ._ground import find_ground
+from ..points._ground import find_ground
+from ..points._thinning import center_and_size, sample
+from ..skeleton._preparation import FEWEST_POINTS
 from ._levels import cells, levels_of, spacing_of
 from ._network import wood_chances
-from ._preparation import FEWEST_POINTS
-from ._thinning import center_and_size, sample
 
 _VOXELS_ACROSS = 1000
 _MOST_POINTS = 500_000

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._jit import compiled
 from .._types import Floats, Ints
-from ._web import Web
+from ._graph import Web
 
 _MEMORY = (0.3, 2.0)  # the lengths over which a way remembers its heading: as a twig, and as a limb
 _GAP = 18.0  # a gap costs as much as this many times its length of wood

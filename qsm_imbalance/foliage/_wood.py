@@ -8,10 +8,10 @@ from .._types import Floats, Ints, Mask
 from .._vectors import sums
 from ..core._nearest import nearest_edges
 from ..scan import TREE_ID, Scan
-from ..scans._wood_chance import Verdict
-from ..scans._wood_options import WOOD
-from ._options import FitOptions
-from ._skeletonize import model_scan
+from ..skeleton._options import FitOptions
+from ..skeleton._skeletonize import model_scan
+from ._chance import Verdict
+from ._options import WOOD
 
 _GROUND_CLASS = 2
 _ROUGH = FitOptions(voxel=0.9, remove_outliers=False, remove_ground=False)  # in units of the spacing

@@ -15,11 +15,11 @@ from .._errors import InputError
 from .._files._outputs import cannot_write
 from .._info import Info
 from .._types import Floats, Ints
-from ..clouds._cloud import LABELS
 from ..clouds._selection import Selection
-from ..scans._edge import Edge
-from ..scans._plot import Tile
-from ..scans._voxels import Frame, moments
+from ..points._voxels import Frame, moments
+from ..scan import LABELS
+from ._edge import Edge
+from ._splitting import Tile
 
 SQUARE = 8.0
 _MOST_POINTS = 18_000_000  # in a tile with one ring of squares around it

@@ -9,9 +9,9 @@ from scipy.spatial import KDTree
 from .._graphs import pieces
 from .._jit import compiled
 from .._types import Floats, Ints
-from ._flood import flood
+from ._graph import Web
+from ._paths import flood
 from ._tubes import Tube, column_like, tube_along, tube_like
-from ._web import Web
 
 _STEP = 0.3
 _HIGHEST_START = 6.0

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from .._graphs import pieces
 from ..scan import TREE_ID, Scan
-from ._plot import HEIGHT, foot_of, no_trees, rows_of_trees, why_no_plot, with_ids
+from ._splitting import HEIGHT, foot_of, no_trees, rows_of_trees, why_no_plot, with_ids
 from ._terrain import find_terrain
 
 _ONE_STOOL = 1.0  # stems nearer than this may have one root

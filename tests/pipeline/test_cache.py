@@ -10,10 +10,10 @@ import pytest
 import qsm_imbalance as qi
 from qsm_imbalance.clouds._formats import CLOUD_FORMATS
 from qsm_imbalance.clouds._las import LasCloud
+from qsm_imbalance.foliage import _in_leaf
 from qsm_imbalance.pipeline import _pools, _run
 from qsm_imbalance.pipeline._config import load_pipeline
 from qsm_imbalance.pipeline.steps import STEPS
-from qsm_imbalance.skeleton import _in_leaf
 from tests.clouds.files import scan
 from tests.pipeline.helpers import write_pipeline
 

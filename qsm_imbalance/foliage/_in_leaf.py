@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._types import Floats
+from ..foliage._options import WoodOptions
+from ..foliage._removal import without_foliage
 from ..scan import Scan
-from ..scans._wood_options import WoodOptions
+from ..skeleton._options import FitOptions
+from ..skeleton._skeletonize import fit_tree
 from ..tree import Tree
-from ._foliage import without_foliage
-from ._options import FitOptions
-from ._skeletonize import fit_tree
 
 
 def fit_wood(scan: Scan, fitting: FitOptions, wood: WoodOptions, root: Floats | None = None) -> Tree:

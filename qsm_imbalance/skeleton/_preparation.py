@@ -9,9 +9,9 @@ from .._errors import InputError, counted
 from .._graphs import pieces
 from .._info import Info
 from .._types import Floats
+from ..points._ground import Ground, find_ground
+from ..points._thinning import Neighbors, center_and_size, sample, thin, thin_evenly
 from ..scan import Scan
-from ._ground import Ground, find_ground
-from ._thinning import Neighbors, center_and_size, sample, thin, thin_evenly
 
 _FIT_SAMPLE = 100_000
 FEWEST_POINTS = 300

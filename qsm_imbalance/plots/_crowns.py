@@ -4,10 +4,10 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .._vectors import sums
-from ._flood import flood
+from ..points._voxels import Voxels
+from ._graph import Web
+from ._paths import flood
 from ._stems import find_stems, start_cost
-from ._voxels import Voxels
-from ._web import Web
 
 
 def grow_trees(xyz: Floats, height: Floats, min_height: float) -> Ints:

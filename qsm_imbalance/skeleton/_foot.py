@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Floats, Ints, Mask
 from .._vectors import angle, cross_frames, dot, least_of_each, norm, unit
-from ..scans._ground import Ground
+from ..points._ground import Ground
 from ._strands import Strands
 
 _UP = np.array([0.0, 0.0, 1.0])

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from .._jit import compiled
 from .._types import Floats, Ints, Mask
-from ._voxels import VOXEL, Voxels
+from ..points._voxels import VOXEL, Voxels
 
 _NEIGHBORS = 8
 _LONGEST_GAP = 3.0

@@ -10,15 +10,13 @@ from .._errors import InputError, counted
 from .._options import takes
 from .._types import Floats, Ints, Mask
 from .._vectors import sums
-from ..scan import TREE_ID, Scan
+from ..points._voxels import Frame, Voxels
+from ..scan import CLASS, GROUND, HEIGHT, TREE_ID, UNCLASSIFIED, Scan
 from ._crowns import flat_share, grow_trees
+from ._options import SplitOptions
 from ._outline import Outline
-from ._plot_options import SplitOptions
 from ._terrain import find_terrain
-from ._voxels import Frame, Voxels
 
-CLASS, HEIGHT = "classification", "height_above_ground"
-GROUND, _UNCLASSIFIED = 2, 1
 _FEWEST_POINTS = 300
 _WORTH_A_LOOK = 0.05
 
@@ -85,7 +83,7 @@ def frame_of(scan: Scan) -> Frame:
 
 
 def with_ground(scan: Scan, voxels: Voxels) -> Scan:
-    classes = scan.fields.get(CLASS, np.full(len(scan), _UNCLASSIFIED, dtype=np.uint8))
+    classes = scan.fields.get(CLASS, np.full(len(scan), UNCLASSIFIED, dtype=np.uint8))
     known = _share(classes == GROUND, voxels) > 0.5
     terrain = find_terrain(voxels.xyz, known)
     level = voxels.xyz[:, 2] - terrain.height + voxels.frame.center[2]

@@ -8,9 +8,9 @@ import numpy as np
 from .._errors import InputError, listing, suggestion
 from .._types import Mask
 from ..scan import Scan
-from ..scans._preparation import FEWEST_POINTS
-from ..scans._wood_chance import is_clearly_bare
-from ..scans._wood_options import WOOD, WoodOptions
+from ..skeleton._preparation import FEWEST_POINTS
+from ._chance import is_clearly_bare
+from ._options import WOOD, WoodOptions
 from ._wood import foliage_and_ground, known_ground
 
 _ABOUT_WOOD = re.compile("wood|lea[fv]|foli", re.IGNORECASE)

@@ -9,10 +9,10 @@ import qsm_imbalance as qi
 from qsm_imbalance.inputs._open import open_object
 from qsm_imbalance.inputs._options import ReadOptions
 from qsm_imbalance.inputs._points import with_trees
+from qsm_imbalance.plots._outline import Outline
+from qsm_imbalance.plots._recognition import as_plot
 from qsm_imbalance.samples._scanner import scan_tree
 from qsm_imbalance.samples._stand import grow_stand
-from qsm_imbalance.scans._outline import Outline
-from qsm_imbalance.scans._recognition import as_plot
 from tests.support import real_data
 
 

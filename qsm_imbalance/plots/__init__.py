@@ -1,0 +1,1 @@
+"""Private: the ground of a scan, and the trees of a plot."""

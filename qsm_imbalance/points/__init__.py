@@ -1,0 +1,1 @@
+"""Private: tools for points that plots, foliage and fitting share."""

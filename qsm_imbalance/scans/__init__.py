@@ -1,1 +1,0 @@
-"""Private: steps from scan to scan."""
