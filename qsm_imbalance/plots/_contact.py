@@ -1,6 +1,6 @@
 """How much the crowns of a plot touch. Where they do, a limb may have gone to the wrong tree."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -13,13 +13,17 @@ _CELL = 0.3
 _Label = TypeVar("_Label")
 
 
-def with_contact(trees: Mapping[_Label, Scan]) -> dict[_Label, Scan]:
-    """Each tree with `scan_contact`: the share of its cubes of space that also hold points of another."""
+def contact_shares(trees: Sequence[Floats]) -> list[float]:
+    """For each tree's points, the share of their voxels that also hold points of another tree."""
     if not trees:
-        return {}
-    cells = [_cells(tree.xyz) for tree in trees.values()]
-    occupied, owners = np.unique(np.concatenate(cells), return_counts=True)
-    shares = (float((owners[np.searchsorted(occupied, own)] > 1).sum() / max(len(own), 1)) for own in cells)
+        return []
+    keys = [_cells(xyz) for xyz in trees]
+    occupied, owners = np.unique(np.concatenate(keys), return_counts=True)
+    return [float((owners[np.searchsorted(occupied, own)] > 1).sum() / max(len(own), 1)) for own in keys]
+
+
+def with_contact(trees: Mapping[_Label, Scan]) -> dict[_Label, Scan]:
+    shares = contact_shares([tree.xyz for tree in trees.values()])
     return {
         label: replace(tree, info=tree.info.measured(scan_contact=share))
         for (label, tree), share in zip(trees.items(), shares, strict=True)
