@@ -1,5 +1,6 @@
 """The package's errors, and helpers that word them."""
 
+import copy
 import difflib
 import math
 import re
@@ -126,7 +127,9 @@ def blaming(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error.text}") from None
+        placed = copy.copy(error)
+        placed.args = (f"{place}: {error.text}",)
+        raise placed from None
 
 
 def listing(items: Collection[Any], most: int = 6) -> str:
@@ -164,3 +167,11 @@ def require_positive(what: str, value: float) -> None:
 
 class NotATreeError(InputError):
     """The file is of another kind. In a folder it is skipped with a note; named on its own, it fails."""
+
+
+class MissingFieldError(InputError):
+    """A cloud or a table lacks the field or column that was asked for as `field`."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field

@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from .._axes import METERS_IN
-from .._errors import InputError, suggestion
+from .._errors import InputError, MissingFieldError, suggestion
 from .._types import Floats
 from .._vectors import as_floats
 
@@ -110,8 +110,8 @@ def _position(role: str, column: str, header: Sequence[str]) -> int:
         return plain_names(header).index(name)
     if column.isdigit() and 1 <= int(column) <= len(header):
         return int(column) - 1
-    raise InputError(
-        f"there is no column '{column}' for the {role}. {suggestion(column, filter(None, header))}"
+    raise MissingFieldError(
+        f"there is no column '{column}' for the {role}. {suggestion(column, filter(None, header))}", column
     )
 
 

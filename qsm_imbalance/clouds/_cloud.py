@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._errors import InputError, UsageError, suggestion
+from .._errors import MissingFieldError, UsageError, suggestion
 from .._files._limits import CHUNK
 from .._files._options import FileOptions
 from .._files._roles import field_key
@@ -91,7 +91,7 @@ class Cloud(ABC):
         for key in (field_key(wanted), f"column{wanted}", {"class": "classification"}.get(field_key(wanted))):
             if found := [name for name in names if field_key(name) == key]:
                 return found[0]
-        raise InputError(f"its points have no field '{wanted}'. {suggestion(wanted, names)}")
+        raise MissingFieldError(f"its points have no field '{wanted}'. {suggestion(wanted, names)}", wanted)
 
     @property
     def painted_fields(self) -> list[str]:
