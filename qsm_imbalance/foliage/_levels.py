@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from .._jit import compiled
 from .._types import Floats, Ints
+from ..points._voxels import Voxels
 
 Singles: TypeAlias = NDArray[np.float32]
 Near: TypeAlias = NDArray[np.int32]
@@ -48,8 +49,9 @@ def levels_of(xyz: Floats) -> list[Level]:
     points = ((xyz - np.median(xyz, axis=0)) / spacing_of(xyz)).astype(np.float32)
     levels = [Level(points, np.arange(len(xyz)), 0.5)]
     for size in 1.3 * 2.0 ** np.arange(_COARSER_LEVELS):
-        cell = cells(levels[-1].xyz.astype(np.float64), size)[levels[-1].cell]
-        means = _weighted_means(cell, points, np.ones(len(xyz), np.float32), int(cell.max()) + 1)[0]
+        voxels = Voxels.around(levels[-1].xyz.astype(np.float64), np.zeros(3), size)
+        cell = voxels.of_point.astype(np.int64)[levels[-1].cell]
+        means = _weighted_means(cell, points, np.ones(len(xyz), np.float32), len(voxels.xyz))[0]
         levels.append(Level(means, cell, size))
     return levels
 

@@ -7,9 +7,11 @@ from typing import TypeVar
 import numpy as np
 
 from .._types import Floats, Ints
+from ..points._voxels import VOXELS_PER_AXIS, Voxels
 from ..scan import Scan
 
-_CELL = 0.3
+_TOUCHING = 0.3  # meters; twigs of two trees in one voxel of this size are easily confused
+_MOST_POINTS = 100_000  # of a tree; more fill few further voxels
 _Label = TypeVar("_Label")
 
 
@@ -17,7 +19,7 @@ def contact_shares(trees: Sequence[Floats]) -> list[float]:
     """For each tree's points, the share of their voxels that also hold points of another tree."""
     if not trees:
         return []
-    keys = [_cells(xyz) for xyz in trees]
+    keys = [_voxel_keys(xyz) for xyz in trees]
     occupied, owners = np.unique(np.concatenate(keys), return_counts=True)
     return [float((owners[np.searchsorted(occupied, own)] > 1).sum() / max(len(own), 1)) for own in keys]
 
@@ -30,7 +32,8 @@ def with_contact(trees: Mapping[_Label, Scan]) -> dict[_Label, Scan]:
     }
 
 
-def _cells(xyz: Floats) -> Ints:
-    xyz = xyz[:: len(xyz) // 100_000 + 1]
-    cube = np.floor(xyz[np.isfinite(xyz).all(axis=1)] / _CELL).astype(np.int64) % 2**21
-    return np.unique(cube @ [1, 2**21, 2**42])
+def _voxel_keys(xyz: Floats) -> Ints:
+    """On a grid that is fixed to the map and repeats, so that no other tree has a say in where it lies."""
+    xyz = xyz[:: len(xyz) // _MOST_POINTS + 1]
+    corners = np.floor(xyz[np.isfinite(xyz).all(axis=1)] / _TOUCHING) % (VOXELS_PER_AXIS / 2)
+    return Voxels.around(corners, np.zeros(3), 1).key

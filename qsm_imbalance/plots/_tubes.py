@@ -6,10 +6,17 @@ import numpy as np
 
 from .._jit import compiled
 from .._types import Floats, Mask
+from ..points._circles import ransac_circle
 
 _WIDEST = 1.5
 _TRIALS = 120
 _MOST_JUDGED = 500
+_TOLERANCE = (
+    0.02,
+    0.08,
+    0.07,
+)  # how far bark strays from a tube: meters, plus a share of the radius, at most
+_CLUTTER = 1.7  # a point in or just around a tube counts this much against it, where any other counts 1
 
 
 class Tube(NamedTuple):
@@ -39,7 +46,7 @@ def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube |
     xyz = xyz[np.argsort(((xyz[:, :2] - xyz[:, 2:] * slope) ** 2).sum(axis=1))]
     if len(xyz) > _MOST_JUDGED:
         xyz = xyz[np.linspace(0, len(xyz) - 1, _MOST_JUDGED).astype(int)]
-    tube = _refined(xyz, _likeliest(path, xyz, slope, random.random((_TRIALS, 6))), stiffness=0.05)
+    tube = _refined(xyz, _ransac_cylinder(path, xyz, slope, random), stiffness=0.05)
     return tube._replace(center=tube.center + middle) if _is_clear(tube, xyz, 0.65) else None
 
 
@@ -68,6 +75,20 @@ def column_like(guess: Tube, xyz: Floats) -> Tube | None:
     if inside.sum() < 0.6 * (distance < 2 * core).sum() or _layers(xyz[:, 2], inside) < 4:
         return None
     return guess._replace(center=guess.center + np.append(shift, 0), is_clear=False)
+
+
+def _ransac_cylinder(path: Floats, xyz: Floats, slope: Floats, random: np.random.Generator) -> Floats:
+    """RANSAC over a point of the path and two of `xyz`, nearest first. Returns x, y, slopes and radius."""
+    draws = random.random((_TRIALS, 6))
+    # A path may wind around an upright stem, so try none, half and all of its slope.
+    slopes = np.outer(np.arange(_TRIALS) % 3 / 2, slope) + 0.1 * (draws[:, :2] - 0.5)
+    pool = len(xyz) * (0.03 + 0.97 * draws[:, 2:3] ** 2)
+    triples = np.column_stack([len(xyz) + draws[:, 3] * len(path), draws[:, 4:] * pool]).astype(np.int64)
+    a, b, c = (2**0.5 * part for part in _TOLERANCE)
+    x, y, radius, trial, _ = ransac_circle(
+        np.vstack([xyz, path]), (0, len(xyz), 1), triples, slopes, _WIDEST, (a, b, c), _CLUTTER
+    )
+    return np.array([x, y, *slopes[trial], radius]) if radius else np.zeros(5)
 
 
 def _refined(xyz: Floats, values: Floats, stiffness: float) -> Tube:
@@ -101,43 +122,7 @@ def _layers(z: Floats, marked: Mask) -> int:
 
 @compiled
 def _tolerance(radius: float) -> float:
-    return min(0.02 + 0.08 * radius, 0.07)
-
-
-@compiled
-def _likeliest(path: Floats, xyz: Floats, slope: Floats, chance: Floats) -> Floats:
-    """The best of the tubes through a point of the path and two others: x, y, both slopes, and radius."""
-    best, most = np.zeros(5), -np.inf
-    for trial in range(len(chance)):
-        share = trial % 3 / 2  # a path may wind around an upright stem
-        sx = share * slope[0] + 0.1 * (chance[trial, 0] - 0.5)
-        sy = share * slope[1] + 0.1 * (chance[trial, 1] - 0.5)
-        pool = len(xyz) * (0.03 + 0.97 * chance[trial, 2] ** 2)  # the points are in order of distance
-        a, b, c = (
-            path[int(chance[trial, 3] * len(path))],
-            xyz[int(chance[trial, 4] * pool)],
-            xyz[int(chance[trial, 5] * pool)],
-        )
-        ax, ay = a[0] - sx * a[2], a[1] - sy * a[2]
-        bx, by, cx, cy = (
-            b[0] - sx * b[2] - ax,
-            b[1] - sy * b[2] - ay,
-            c[0] - sx * c[2] - ax,
-            c[1] - sy * c[2] - ay,
-        )
-        x = (cy * (bx * bx + by * by) - by * (cx * cx + cy * cy)) / (2 * (bx * cy - by * cx))
-        y = (bx * (cx * cx + cy * cy) - cx * (bx * bx + by * by)) / (2 * (bx * cy - by * cx))
-        radius = np.sqrt(x * x + y * y)
-        if not radius < _WIDEST:
-            continue
-        merit, tolerance = 0.0, _tolerance(radius)
-        for i in range(len(xyz)):
-            dx, dy = xyz[i, 0] - sx * xyz[i, 2] - ax - x, xyz[i, 1] - sy * xyz[i, 2] - ay - y
-            miss = (np.sqrt(dx * dx + dy * dy) - radius) / tolerance
-            merit += (miss < 3) * (max(1 - miss * miss / 2, -0.7))
-        if merit > most:
-            most, best[0], best[1], best[2], best[3], best[4] = merit, ax + x, ay + y, sx, sy, radius
-    return best
+    return min(_TOLERANCE[0] + _TOLERANCE[1] * radius, _TOLERANCE[2])
 
 
 @compiled

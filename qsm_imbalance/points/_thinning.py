@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .._graphs import pieces
-from .._jit import compiled
 from .._types import Floats, Ints, Mask
-from .._vectors import norm, sums
+from .._vectors import norm
+from ._voxels import Voxels
 
 NEIGHBORS = 8
 _MOST_POINTS = 500_000
@@ -56,42 +56,26 @@ def remote(xyz: Floats, root: Floats | None = None) -> Mask:
     return far
 
 
+def even_voxels(xyz: Floats, center: Floats, size: float) -> Voxels:
+    """Voxels that keep the twigs and bound the work."""
+    voxel = size / _VOXELS_ACROSS or 1.0
+    while len((voxels := Voxels.around(xyz, center, voxel)).xyz) > _MOST_POINTS:
+        voxel *= 1.05 * (len(voxels.xyz) / _MOST_POINTS) ** 0.5  # points lie on surfaces
+    return voxels
+
+
 def thin_evenly(xyz: Floats, center: Floats, size: float, voxel: float | None) -> tuple[Floats, Floats]:
-    """`thin`, by default with a voxel that keeps the twigs and bounds the work."""
+    """`thin`, by default to `even_voxels`."""
     if voxel is not None:
         return thin(xyz, center, max(voxel, size / 1e5))  # voxel numbers have 21 bits
-    voxel = size / _VOXELS_ACROSS or 1.0
-    while True:
-        means, counts = thin(xyz, center, voxel)
-        if len(means) <= _MOST_POINTS:
-            return means, counts
-        voxel *= 1.05 * (len(means) / _MOST_POINTS) ** 0.5
+    voxels = even_voxels(xyz, center, size)
+    return voxels.xyz, voxels.count
 
 
 def thin(xyz: Floats, center: Floats, voxel: float) -> tuple[Floats, Floats]:
     """The mean of the points in each voxel, measured from `center`, and their number."""
-    keys = np.empty(len(xyz), dtype=np.int64)
-    _voxel_keys(np.require(xyz, requirements=["C", "W"]), center, voxel, keys)
-    cell = np.unique(keys, return_inverse=True)[1]
-    counts = np.bincount(cell).astype(np.float64)
-    totals = [sums(cell, xyz[:, axis] - center[axis], len(counts)) for axis in range(3)]
-    return np.column_stack(totals) / counts[:, None], counts
-
-
-@compiled
-def _voxel_keys(xyz: Floats, center: Floats, voxel: float, keys: Ints) -> None:
-    """Voxel numbers with their bits interleaved, so that points near in space are near in memory."""
-    for i in range(len(xyz)):
-        key = 0
-        for axis in range(3):
-            # The odd offset keeps coordinates that were rounded to a grid off the voxels' faces.
-            bits = int(min(max((xyz[i, axis] - center[axis]) / voxel + 1048576.4142, 0.0), 2097151.0))
-            bits = (bits | bits << 32) & 0x1F00000000FFFF
-            bits = (bits | bits << 16) & 0x1F0000FF0000FF
-            bits = (bits | bits << 8) & 0x100F00F00F00F00F
-            bits = (bits | bits << 4) & 0x10C30C30C30C30C3
-            key |= ((bits | bits << 2) & 0x1249249249249249) << axis
-        keys[i] = key
+    voxels = Voxels.around(xyz, center, voxel)
+    return voxels.xyz, voxels.count
 
 
 @dataclass(frozen=True)

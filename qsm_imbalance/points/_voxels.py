@@ -1,6 +1,6 @@
-"""A plot's points in small cubes, on a grid that turns and moves with the plot."""
+"""The voxel grid. For a plot, it turns and moves with the points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from .._jit import compiled
 from .._types import Floats, Ints
 
-VOXEL = 0.05
+VOXEL = 0.05  # meters; a plot's stems still show as tubes
+VOXELS_PER_AXIS = 2**21  # three voxel numbers fill one integer
+_MIDDLE = VOXELS_PER_AXIS / 2 + 0.4142  # the odd offset keeps rounded coordinates off the voxels' faces
 
 
 @dataclass(frozen=True)
@@ -62,43 +64,42 @@ class Voxels:
     count: Floats
     of_point: NDArray[np.int32]
     frame: Frame
+    key: Ints
+    """Each voxel's place on the grid as a Morton code, so that neighbors in space are near in memory."""
 
     @classmethod
     def of(cls, xyz: Floats, frame: Frame | None = None, size: float = VOXEL) -> Self:
-        frame = frame or Frame(np.zeros(3), np.eye(3))
+        """For points in meters. Rounding the means keeps the order of summing from deciding ties."""
+        voxels = cls._in_frame(xyz, frame or Frame(np.zeros(3), np.eye(3)), size)
+        return replace(voxels, xyz=voxels.xyz.round(7))
+
+    @classmethod
+    def around(cls, xyz: Floats, center: Floats, size: float) -> Self:
+        """For points in any unit. The means are measured from `center`."""
+        return cls._in_frame(xyz, Frame(center, np.eye(3)), size)
+
+    @classmethod
+    def _in_frame(cls, xyz: Floats, frame: Frame, size: float) -> Self:
         of_point = np.empty(len(xyz), dtype=np.int32)
-        keys, sums = _gather(_read_only(xyz), frame.center, frame.turn, size, of_point)
-        order = np.argsort(keys)
-        rank = np.empty(len(order), dtype=np.int32)
-        rank[order] = np.arange(len(order))
+        keys, sums, i, count = np.zeros(0, np.int64), np.zeros((0, 4)), 0, 0
+        xyz, center, turn = _read_only(xyz), _read_only(frame.center), _read_only(frame.turn)
+        while i < len(xyz):
+            room = max(2 * count, 1 << min(len(xyz).bit_length(), 17))
+            keys, sums = np.pad(keys, (0, room - count)), np.pad(sums, ((0, room - count), (0, 0)))
+            table = np.full(2 * room, -1, np.int32)
+            i, count = _fill(xyz, center, turn, float(size), of_point, table, keys, sums, i, count)
+        order = np.argsort(keys[:count])
+        rank = np.empty(count, dtype=np.int32)
+        rank[order] = np.arange(count)
         sums = sums[order]
-        # Rounding keeps the order of summing from deciding between equals.
-        return cls((sums[:, :3] / sums[:, 3:]).round(7), sums[:, 3].copy(), rank[of_point], frame)
+        return cls(sums[:, :3] / sums[:, 3:], sums[:, 3].copy(), rank[of_point], frame, keys[order])
 
 
 def _read_only(xyz: Floats) -> Floats:
     """Points in the one layout that loops are compiled for."""
-    view = np.ascontiguousarray(xyz).view()
+    view = np.ascontiguousarray(xyz, dtype=np.float64).view()
     view.flags.writeable = False
     return view
-
-
-@compiled
-def _gather(
-    xyz: Floats, center: Floats, turn: Floats, size: float, of_point: NDArray[np.int32]
-) -> tuple[Ints, Floats]:
-    """Each voxel's key, and its sums of x, y, z and 1. Hashing takes less time and memory than sorting."""
-    room, count, i = 1 << 16, 0, 0
-    keys, sums = np.zeros(0, np.int64), np.zeros((0, 4))
-    while i < len(xyz):
-        room *= 2
-        keys = np.concatenate((keys, np.zeros(room - count, np.int64)))
-        sums = np.concatenate((sums, np.zeros((room - count, 4))))
-        table = np.full(2 * room, -1, np.int32)
-        for voxel in range(count):
-            table[_slot(table, keys, keys[voxel])] = voxel
-        i, count = _fill(xyz, center, turn, size, of_point, table, keys, sums, i, count)
-    return keys[:count], sums[:count]
 
 
 @compiled
@@ -114,7 +115,12 @@ def _fill(
     i: int,
     count: int,
 ) -> tuple[int, int]:
-    """Adds points from `i` on, until they or the room for voxels run out."""
+    """Sums x, y, z and 1 by voxel from point `i` on, until the points or the room for voxels run out.
+
+    Hashing takes less time and memory than sorting.
+    """
+    for known in range(count):
+        table[_slot(table, keys, keys[known])] = known
     while i < len(xyz) and count < len(keys):
         east, north, z = xyz[i, 0] - center[0], xyz[i, 1] - center[1], xyz[i, 2] - center[2]
         x, y = east * turn[0, 0] + north * turn[1, 0], east * turn[0, 1] + north * turn[1, 1]
@@ -142,8 +148,8 @@ def _slot(table: NDArray[np.int32], keys: Ints, key: int) -> int:
 
 @compiled
 def _spread(position: float) -> int:
-    """A voxel's number on one axis, in every third bit, so that neighbors in space are near in memory."""
-    bits = int(min(max(position + 1048576.4142, 0.0), 2097151.0))
+    """A voxel's number on one axis, in every third bit."""
+    bits = int(min(max(position + _MIDDLE, 0.0), VOXELS_PER_AXIS - 1.0))
     bits = (bits | bits << 32) & 0x1F00000000FFFF
     bits = (bits | bits << 16) & 0x1F0000FF0000FF
     bits = (bits | bits << 8) & 0x100F00F00F00F00F

@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from .._graphs import heaviest_paths, pieces
-from .._jit import compiled
 from .._types import Floats, Ints, Mask
 from .._vectors import cross_frames, dot, least_of_each, norm, sums
+from ..points._circles import ransac_circle
 from ..points._thinning import NEIGHBORS, Neighbors, thin
 from ._assembly import hinged
 from ._fitting import assign, coverage, cylinders, fit, fit_ends
@@ -22,7 +22,10 @@ from ._strands import Strands
 _COARSER = (9, 3)  # the steps of the first traces, which look for thick wood
 _FINER = 0.6  # the step of the last traces, which look for short twigs
 _MISSED = (0, 0.01, 0.03)  # the share of unexplained points that each further trace is worth
-_TRIPLES = np.random.default_rng(0).random((40, 3))
+_TRIPLES = np.random.default_rng(0).random((40, 3))  # the same draws for the RANSAC of every section
+_FEWEST_FOR_CIRCLE = 12  # some circle fits fewer points by chance
+_BAND = 0.25  # of the radius; a point farther from a circle is an outlier
+_MAX_CIRCLE_LOSS = 0.45  # per point, where an outlier's is 1; above this, the section is no ring
 
 
 def find_strands(cloud: Neighbors, step: float, foot: Foot | None = None) -> Strands:
@@ -164,40 +167,20 @@ def _centered(strands: Strands, xyz: Floats, section: Ints, step: float) -> Stra
     frame = cross_frames(strands.tangent(2))
     order = np.argsort(section, kind="stable")
     section = section[order]
-    flat = np.einsum("ijk,ik->ij", frame[section], xyz[order] - strands.xyz[section])
+    flat = np.zeros((len(xyz), 3))
+    flat[:, :2] = np.einsum("ijk,ik->ij", frame[section], xyz[order] - strands.xyz[section])
     circles = np.column_stack([np.zeros((len(frame), 2)), strands.radius, strands.scatter])
-    _best_circles(flat, np.searchsorted(section, np.arange(len(frame) + 1)), _TRIPLES, circles)
+    bounds = np.searchsorted(section, np.arange(len(frame) + 1))
+    upright = np.zeros((len(_TRIPLES), 2))
+    for k in np.flatnonzero(np.diff(bounds) >= _FEWEST_FOR_CIRCLE):
+        low, high, spread = bounds[k], bounds[k + 1], strands.radius[k]
+        judged = (low, high, 1 + (high - low) // 64)
+        triples = low + (_TRIPLES * (high - low)).astype(np.int64)
+        band = (0.0, _BAND, _BAND * spread)
+        x, y, fitted, _, loss = ransac_circle(flat, judged, triples, upright, 2.5 * spread, band, 1.0)
+        loss /= len(range(*judged)) - 3
+        if loss < _MAX_CIRCLE_LOSS:
+            circles[k] = x, y, fitted, _BAND * min(fitted, spread) * loss**0.5
     centers = strands.xyz + np.einsum("ij,ijk->ik", circles[:, :2], frame)
     radius = np.maximum(np.median(strands.around(circles[:, 2], 2), axis=0), step / 20)
     return replace(strands, xyz=centers, radius=radius, scatter=np.maximum(circles[:, 3], step / 20))
-
-
-@compiled
-def _best_circles(flat: Floats, bounds: Ints, triples: Floats, circles: Floats) -> None:
-    """Replace each circle (x, y, radius, scatter) by one through three points that fits clearly better."""
-    for k in range(len(circles)):
-        low, count, spread = bounds[k], bounds[k + 1] - bounds[k], circles[k, 2]
-        if count < 12:
-            continue
-        best, stride = 0.45, 1 + count // 64
-        for trial in range(len(triples)):
-            a = low + int(triples[trial, 0] * count)
-            b = low + int(triples[trial, 1] * count)
-            c = low + int(triples[trial, 2] * count)
-            bx, by = flat[b, 0] - flat[a, 0], flat[b, 1] - flat[a, 1]
-            cx, cy = flat[c, 0] - flat[a, 0], flat[c, 1] - flat[a, 1]
-            area = 2 * (bx * cy - by * cx)
-            x = (cy * (bx * bx + by * by) - by * (cx * cx + cy * cy)) / area
-            y = (bx * (cx * cx + cy * cy) - cx * (bx * bx + by * by)) / area
-            radius = np.sqrt(x * x + y * y)
-            if not 0 < radius < 2.5 * spread:
-                continue
-            x, y, band = x + flat[a, 0], y + flat[a, 1], 0.25 * min(radius, spread)
-            misfit, tried = 0.0, 0
-            for i in range(low, low + count, stride):
-                off = np.sqrt((flat[i, 0] - x) ** 2 + (flat[i, 1] - y) ** 2) - radius
-                misfit += min((off / band) ** 2, 1.0)
-                tried += 1
-            if misfit / (tried - 3) < best:
-                best = misfit / (tried - 3)
-                circles[k, 0], circles[k, 1], circles[k, 2], circles[k, 3] = x, y, radius, band * best**0.5
