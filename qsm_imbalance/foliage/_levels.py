@@ -1,4 +1,4 @@
-"""A cloud at several scales, each twice as coarse as the last."""
+"""A voxel pyramid: a cloud at several scales, each twice as coarse as the last."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,7 @@ Singles: TypeAlias = NDArray[np.float32]
 Near: TypeAlias = NDArray[np.int32]
 
 NEAR = 20
-_COARSER_LEVELS = 4
+_VOXEL_SIZES = (1.3, 2.6, 5.2, 10.4)  # in point spacings, from a twig to a limb; the networks learned these
 _BLOCK = 4096
 
 
@@ -48,7 +48,7 @@ def levels_of(xyz: Floats) -> list[Level]:
     """The levels of a cloud of distinct points."""
     points = ((xyz - np.median(xyz, axis=0)) / spacing_of(xyz)).astype(np.float32)
     levels = [Level(points, np.arange(len(xyz)), 0.5)]
-    for size in 1.3 * 2.0 ** np.arange(_COARSER_LEVELS):
+    for size in _VOXEL_SIZES:
         voxels = Voxels.around(levels[-1].xyz.astype(np.float64), np.zeros(3), size)
         cell = voxels.of_point.astype(np.int64)[levels[-1].cell]
         means = _weighted_means(cell, points, np.ones(len(xyz), np.float32), len(voxels.xyz))[0]

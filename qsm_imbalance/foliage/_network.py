@@ -1,7 +1,7 @@
-"""The chance that each point is wood, from three small networks in a row.
+"""The chance that each point is wood, from a cascade of three small multilayer perceptrons.
 
 The first glances at coarse shapes. Each later one looks closely at what the last took for wood, and at the
-ways that lead through it. `benchmarks/wood_training.py` makes their weights, from simulated scans only.
+paths that lead through it. `benchmarks/wood_training.py` makes their weights, from simulated scans only.
 """
 
 from collections.abc import Iterator
@@ -19,8 +19,8 @@ from ._shapes import offsets, shapes, spreads
 
 WEIGHTS = Path(__file__).with_name("wood_weights.npz")
 ROUNDS = 3
-_CLOSEST = 8
-_LEAST_WEIGHT = 0.02
+_CLOSEST = 8  # neighbors, for the finest shape
+_LEAST_WEIGHT = 0.02  # so that a neighborhood of nothing but leaves still has a shape
 _SETTLED = 0.005  # a chance this near to 0 or 1 is not judged again
 _BLOCK = 1024
 
@@ -82,7 +82,7 @@ def rows_of(known: Evidence, points: Ints) -> Singles:
 
 
 def activations(network: Network, rows: Singles) -> list[Singles]:
-    """The input, and the output of each layer. The last is the log odds of wood."""
+    """The input, and the output of each layer (ReLU). The last is the log odds of wood."""
     values = [rows]
     for layer in network:
         out = values[-1] @ layer[:-1]

@@ -31,7 +31,7 @@ def shapes(xyz: Singles, near: Near, weight: Singles, size: float) -> tuple[Sing
 
 
 def spreads(xyz: Singles, near: Near, weight: Singles, size: float) -> tuple[Singles, Singles]:
-    """The part of `shapes` that the covariance gives."""
+    """The part of `shapes` that a weighted principal component analysis gives."""
     measures, frames = np.empty((len(xyz), 6), np.float32), np.empty((len(xyz), 10), np.float32)
     _spreads(xyz, near, weight, size, measures, frames)
     return measures, frames
@@ -46,11 +46,8 @@ def offsets(xyz: Singles, cell: Ints, frames: Singles) -> Singles:
         along = off = square = 0.0
         for axis in range(3):
             step = (xyz[i, axis] - frames[k, 6 + axis]) / frames[k, 9]
-            along, off, square = (
-                along + step * frames[k, axis],
-                off + step * frames[k, 3 + axis],
-                square + step**2,
-            )
+            along, off = along + step * frames[k, axis], off + step * frames[k, 3 + axis]
+            square += step**2
         found[i, 0], found[i, 1] = min(abs(along), 3), min(abs(off), 3)
         found[i, 2] = min(np.sqrt(max(square - along**2, 0)), 3)
     return found
@@ -64,7 +61,7 @@ def _plus_outer(t: _Tensor, w: float, x: float, y: float, z: float) -> _Tensor:
 
 @compiled
 def _eigenvalues(tensor: _Tensor) -> tuple[float, float, float]:
-    """From the largest. LAPACK takes ten times as long."""
+    """From the largest, by the trigonometric solution of the cubic. LAPACK takes ten times as long."""
     mean, xy, xz, yz = (tensor[0] + tensor[1] + tensor[2]) / 3, tensor[3], tensor[4], tensor[5]
     xx, yy, zz = tensor[0] - mean, tensor[1] - mean, tensor[2] - mean
     scale = np.sqrt((xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz)) / 6) + 1e-30

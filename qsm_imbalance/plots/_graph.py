@@ -12,17 +12,19 @@ from .._types import Floats, Ints, Mask
 from ..points._voxels import VOXEL, Voxels
 
 _NEIGHBORS = 8
-_LONGEST_GAP = 3.0
+_LONGEST_GAP = 3.0  # meters of wood that may be hidden
+_BRIDGING_VOXELS = (4 * VOXEL, 16 * VOXEL)  # to find the bridges across short gaps, and across long ones
+_MAX_LINEAR_TRACE = 1.3  # the trace of the scaled covariance is 1 on a line, and 1.4 on a plane
 
 
 @dataclass(frozen=True)
-class Web:
+class NeighborGraph:
     xyz: Floats
     first: Ints
     """Where each node's neighbors start in `others`."""
     others: NDArray[np.int32]
     shape: NDArray[np.float32]
-    """For each node, the scatter of its surroundings (xx, yy, zz, xy, xz, yz, scaled), and their extent."""
+    """For each node, the scaled covariance of its surroundings (xx, yy, zz, xy, xz, yz), and their extent."""
     spacing: NDArray[np.float32]
     """The distance to the second nearest node."""
 
@@ -31,15 +33,14 @@ class Web:
         distance, near = _nearest(xyz, _NEIGHBORS)
         reach = distance[:, -1].copy()
         near[distance > np.minimum(2 * reach[near], _LONGEST_GAP)] = -1
-        bridges = np.vstack([_bridges(xyz, reach, size) for size in (4 * VOXEL, 16 * VOXEL)])
-        first, others = _both_ways(near, bridges)
-        return cls(xyz, first, others, _shapes(xyz, near), distance[:, 1].copy())
+        bridges = np.vstack([_bridges(xyz, reach, size) for size in _BRIDGING_VOXELS])
+        first, others = _adjacency_lists(near, bridges)
+        return cls(xyz, first, others, _covariances(xyz, near), distance[:, 1].copy())
 
     def on_lines(self, nodes: Ints, widest: float) -> Mask:
         """Whether each node's surroundings are a line, as seen within this extent."""
         shape = self.shape[nodes]
-        trace = shape[:, :3].sum(axis=1)  # 1 on a line, and 1.4 on a plane
-        return np.asarray((trace < 1.3) & (shape[:, 6] < widest))
+        return np.asarray((shape[:, :3].sum(axis=1) < _MAX_LINEAR_TRACE) & (shape[:, 6] < widest))
 
 
 def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
@@ -108,8 +109,8 @@ def _lists(near: NDArray[np.int32], node: int, other: int) -> bool:
 
 
 @compiled
-def _both_ways(near: NDArray[np.int32], pairs: Ints) -> tuple[Ints, NDArray[np.int32]]:
-    """Every node's neighbors in one list. The first round counts them, and the second fills them in."""
+def _adjacency_lists(near: NDArray[np.int32], pairs: Ints) -> tuple[Ints, NDArray[np.int32]]:
+    """Compressed sparse rows. The first round counts them, and the second fills them in."""
     first, others = np.zeros(len(near) + 1, np.int64), np.zeros(0, np.int32)
     for is_filling in (False, True):
         for edge in range(near.size + len(pairs)):
@@ -131,7 +132,7 @@ def _both_ways(near: NDArray[np.int32], pairs: Ints) -> tuple[Ints, NDArray[np.i
 
 
 @compiled
-def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
+def _covariances(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
     shape = np.zeros((len(xyz), 7), np.float32)
     for u in range(len(xyz)):
         n, sx, sy, sz, xx, yy, zz, xy, xz, yz = 1.0, 0.0, 0.0, 0.0, 1e-6, 1e-6, 1e-6, 0.0, 0.0, 0.0
@@ -141,14 +142,8 @@ def _shapes(xyz: Floats, near: NDArray[np.int32]) -> NDArray[np.float32]:
                 if near[u, i] >= 0 and v >= 0:
                     x, y, z = xyz[v, 0] - xyz[u, 0], xyz[v, 1] - xyz[u, 1], xyz[v, 2] - xyz[u, 2]
                     n, sx, sy, sz = n + 1, sx + x, sy + y, sz + z
-                    xx, yy, zz, xy, xz, yz = (
-                        xx + x * x,
-                        yy + y * y,
-                        zz + z * z,
-                        xy + x * y,
-                        xz + x * z,
-                        yz + y * z,
-                    )
+                    xx, yy, zz = xx + x * x, yy + y * y, zz + z * z
+                    xy, xz, yz = xy + x * y, xz + x * z, yz + y * z
         xx, yy, zz = xx - sx * sx / n, yy - sy * sy / n, zz - sz * sz / n
         xy, xz, yz = xy - sx * sy / n, xz - sx * sz / n, yz - sy * sz / n
         size = np.sqrt(xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz))

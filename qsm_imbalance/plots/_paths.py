@@ -1,7 +1,8 @@
-"""The cheapest ways through a plot's voxels, at costs that make them follow the wood as it grew.
+"""Dijkstra's algorithm from many sources, at costs that make the paths follow the wood as it grew.
 
 A step is cheap if it runs along what it enters, keeps its heading, and leads up and away from its start. The
-rate is squared, so that one bad turn, as onto a twig that crosses, outweighs meters of straight limb.
+rate is squared, so that one bad turn, as onto a twig that crosses, outweighs meters of straight limb. SciPy's
+cannot serve, since a step's cost depends on the path so far.
 """
 
 import heapq
@@ -12,25 +13,29 @@ from numpy.typing import NDArray
 
 from .._jit import compiled
 from .._types import Floats, Ints
-from ._graph import Web
+from ._graph import NeighborGraph
 
-_MEMORY = (0.3, 2.0)  # the lengths over which a way remembers its heading: as a twig, and as a limb
+_MEMORY = (0.3, 2.0)  # the lengths over which a path remembers its heading: as a twig, and as a limb
 _GAP = 18.0  # a gap costs as much as this many times its length of wood
-_SHRUB_HANDICAP = 2.0  # above a meter, what touches both a tree and a shrub is likelier the tree's
+_SHRUB_HANDICAP = 2.0  # above a meter, what touches both a tree and a shrub is mostly the tree's
+_SPREAD = 0.3  # the rise in cost for each meter aside from the start, so that no tree reaches over the next
 
 Vector = tuple[float, float, float]
 
 
-def flood(web: Web, cost: Floats, owner: Ints, height: Floats) -> tuple[Ints, Ints, Ints]:
+def cheapest_paths(
+    graph: NeighborGraph, cost: Floats, owner: Ints, height: Floats
+) -> tuple[Ints, Ints, Ints]:
     """Each node's owner and parent, and the order of reaching them from those of finite cost.
 
     Owners above 0 are trees, and keep their nodes. 0 is the undergrowth.
     """
-    return _flood(web.xyz, web.first, web.others, web.shape, web.spacing, height, cost.copy(), owner.copy())
+    arrays = graph.xyz, graph.first, graph.others, graph.shape, graph.spacing
+    return _dijkstra(*arrays, height, cost.copy(), owner.copy())
 
 
 @compiled
-def _flood(
+def _dijkstra(
     xyz: Floats,
     first: Ints,
     others: NDArray[np.int32],
@@ -42,7 +47,7 @@ def _flood(
 ) -> tuple[Ints, Ints, Ints]:
     count, reached = len(xyz), 0
     parent, start, order = np.full(count, -1), np.arange(count), np.empty(count, np.int64)
-    is_done, is_stem, trail = np.zeros(count, np.bool_), owner > 0, np.zeros((count, 2, 3), np.float32)
+    is_done, is_stem, recent = np.zeros(count, np.bool_), owner > 0, np.zeros((count, 2, 3), np.float32)
     heap = [(cost[u], u) for u in range(count) if cost[u] < np.inf]
     heapq.heapify(heap)
     while heap:
@@ -51,11 +56,11 @@ def _flood(
             continue
         is_done[u], order[reached] = True, u
         reached += 1
-        twig, limb = _heading(trail, xyz, u, parent[u], 0), _heading(trail, xyz, u, parent[u], 1)
+        twig, limb = _heading(recent, xyz, u, parent[u], 0), _heading(recent, xyz, u, parent[u], 1)
         x, y, _ = _between(xyz, start[u], u)
         out = math.sqrt(x * x + y * y)
         outward = (x / (out + 0.5), y / (out + 0.5), 0.0)
-        scale = (1 + 0.3 * out) * (_SHRUB_HANDICAP if owner[u] == 0 and height[u] > 1 else 1.0)
+        scale = (1 + _SPREAD * out) * (_SHRUB_HANDICAP if owner[u] == 0 and height[u] > 1 else 1.0)
         for at in range(first[u], first[u + 1]):
             v = np.int64(others[at])
             if is_done[v] or is_stem[v]:
@@ -79,20 +84,21 @@ def _rate(
     across = 1 - along - 2 * (shape[v, 3] * x * y + shape[v, 4] * x * z + shape[v, 5] * y * z)
     turn, back = 1 - _dot(twig, step), 1 - _dot(limb, step)
     astray = 27 * across**2 + 10 * across * turn + 2 * turn**2 + back**2
-    return float(0.2 + 6 * shape[v, 6] + astray + 4 * max(0.0, -_dot(outward, step)) + 3 * max(0.0, -z))
+    extent, inward, downward = shape[v, 6], max(0.0, -_dot(outward, step)), max(0.0, -z)
+    return float(0.2 + 6 * extent + astray + 4 * inward + 3 * downward)
 
 
 @compiled
-def _heading(trail: NDArray[np.float32], xyz: Floats, u: int, parent: int, kind: int) -> Vector:
-    """The direction of the way's last steps, whose fading sum is kept in `trail`. A way starts upward."""
+def _heading(recent: NDArray[np.float32], xyz: Floats, u: int, parent: int, kind: int) -> Vector:
+    """The direction of the path's last steps, whose fading sum is kept in `recent`. A path starts upward."""
     if parent < 0:
-        trail[u, kind, 2] = _MEMORY[kind]
+        recent[u, kind, 2] = _MEMORY[kind]
     else:
         step = _between(xyz, parent, u)
         kept = 1 / (1 + _unit(step)[1] / _MEMORY[kind])
         for axis in range(3):
-            trail[u, kind, axis] = kept * (trail[parent, kind, axis] + step[axis])
-    return _unit((trail[u, kind, 0] * 1.0, trail[u, kind, 1] * 1.0, trail[u, kind, 2] * 1.0))[0]
+            recent[u, kind, axis] = kept * (recent[parent, kind, axis] + step[axis])
+    return _unit((recent[u, kind, 0] * 1.0, recent[u, kind, 1] * 1.0, recent[u, kind, 2] * 1.0))[0]
 
 
 @compiled

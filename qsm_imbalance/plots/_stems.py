@@ -1,4 +1,4 @@
-"""A plot's stems: the ways up from the ground that carry something tall, and that climb on a tube."""
+"""A plot's stems: the paths up from the ground that carry something tall, and that climb on a tube."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,14 +9,24 @@ from scipy.spatial import KDTree
 from .._graphs import pieces
 from .._jit import compiled
 from .._types import Floats, Ints
-from ._graph import Web
-from ._paths import flood
+from ._graph import NeighborGraph
+from ._paths import cheapest_paths
 from ._tubes import Tube, column_like, tube_along, tube_like
 
-_STEP = 0.3
-_HIGHEST_START = 6.0
-_LONGEST_HIDDEN = 1.8
+# Lengths are in meters.
+_STEP = 0.3  # from one tube of a stem to the next
+_HIGHEST_FOOT = 2.5  # undergrowth may hide a stem up to here
+_HIGHEST_SEED = 6.0  # a stem's first tube is sought up to here, and tracked up and down from there
+_LONGEST_HIDDEN = 1.8  # tracking ends after so long a stretch without a tube
+_SEED_REACH = 0.7  # around a path, which climbs on the bark and not along the axis
+_BREAST_HEIGHT = 1.3
+_THINNEST = 0.02  # a radius; the voxels show no thinner tube
 _SNUG = 0.85  # the share of the points near a straight tube that lie on it
+_IN_A_SHRUB = 0.4  # that share where twigs crowd around the foot
+_LONG_RUN = 12  # tubes; branches do not line up by chance for longer
+_MAX_LINEAR_SHARE = 0.35  # of a short stem's nodes; above this, a ring of twigs
+_SAME_STEM = 0.3  # the share of nodes that a path or a stem has in common with one that it repeats
+_LEAST_LOAD = 20  # voxels; a path that carries fewer is no tree's
 
 
 @dataclass(frozen=True)
@@ -27,58 +37,55 @@ class Stem:
 
 
 def start_cost(height: Floats, highest: float) -> Floats:
-    """Any low node may start a way up, since the foot of a stem may be hidden. The higher, the dearer."""
+    """Any low node may start a path up, since the foot of a stem may be hidden. The higher, the dearer."""
     return np.where(height < highest, 30 * np.maximum(height - 0.25, 0), np.inf)
 
 
-def find_stems(web: Web, height: Floats, min_height: float) -> list[Stem]:
-    search, stems = _Search(web, height), []
+def find_stems(graph: NeighborGraph, height: Floats, min_height: float) -> list[Stem]:
+    search, stems = _Search(graph, height), []
     taken = np.zeros(len(height), dtype=bool)
-    for path in _ways_up(web, height, min_height):
-        if taken[path].mean() < 0.3 and (stem := search.stem_along(path)):
+    for path in _paths_up(graph, height, min_height):
+        if taken[path].mean() < _SAME_STEM and (stem := search.stem_along(path)):
             stems.append(stem)
             taken[stem.nodes] = True
     return _joined(stems, height)
 
 
 class _Search:
-    def __init__(self, web: Web, height: Floats) -> None:
-        self._web, self._xyz, self._height = web, web.xyz, height
-        self._index = KDTree(web.xyz, leafsize=64, balanced_tree=False, compact_nodes=False)
+    def __init__(self, graph: NeighborGraph, height: Floats) -> None:
+        self._graph, self._xyz, self._height = graph, graph.xyz, height
+        self._index = KDTree(graph.xyz, leafsize=64, balanced_tree=False, compact_nodes=False)
 
     def stem_along(self, path: Ints) -> Stem | None:
         height, random = self._height[path], np.random.default_rng(0)
         level = float(self._xyz[path[0], 2] - height[0])
-        for middle in np.arange(0.9, min(height.max(), _HIGHEST_START), 2 * _STEP):
+        for middle in np.arange(0.9, min(height.max(), _HIGHEST_SEED), 2 * _STEP):
             # A sparse stem needs a long stretch, and a crooked one a short.
             for half in (2 * _STEP, _STEP, _STEP / 2):
                 own = self._xyz[path[np.abs(height - middle) < half]]
                 if len(own) < 3:
                     continue
-                tube = tube_along(own, self._xyz[self._around(own.mean(axis=0), 0.7, half)], random)
+                tube = tube_along(own, self._xyz[self._around(own.mean(axis=0), _SEED_REACH, half)], random)
                 if tube is None:
                     continue
-                tubes = [
-                    *self._followed(tube, -_STEP, level)[::-1],
-                    tube,
-                    *self._followed(tube, _STEP, level),
-                ]
-                if _stands(tubes, level) and not self._is_cage(stem := self._stem(tubes, level), tubes):
+                below, above = (self._tracked(tube, step, level) for step in (-_STEP, _STEP))
+                tubes = [*below[::-1], tube, *above]
+                if _stands(tubes, level) and not self._is_twig_ring(stem := self._stem(tubes, level), tubes):
                     return stem
         return None
 
-    def _is_cage(self, stem: Stem, tubes: list[Tube]) -> bool:
+    def _is_twig_ring(self, stem: Stem, tubes: list[Tube]) -> bool:
         """Whether a short run of tubes is only some thin branches that happen to stand in a circle."""
         radius = float(np.median([tube.radius for tube in tubes]))
-        is_short = sum(tube.is_clear for tube in tubes) <= 12
-        return is_short and bool(self._web.on_lines(stem.nodes, 0.7 * radius).mean() > 0.35)
+        is_short = sum(tube.is_clear for tube in tubes) <= _LONG_RUN
+        return is_short and bool(self._graph.on_lines(stem.nodes, 0.7 * radius).mean() > _MAX_LINEAR_SHARE)
 
     def _around(self, middle: Floats, reach: float, half: float) -> Ints:
         near = np.array(self._index.query_ball_point(middle, np.hypot(reach, half), return_sorted=True), int)
         nodes: Ints = near[np.abs(self._xyz[near, 2] - middle[2]) < half]
         return nodes
 
-    def _followed(self, tube: Tube, step: float, level: float) -> list[Tube]:
+    def _tracked(self, tube: Tube, step: float, level: float) -> list[Tube]:
         """The tubes that continue this one, up or down, across stretches where it is hidden."""
         tubes, misses = [tube], 0
         while misses * _STEP < _LONGEST_HIDDEN:
@@ -95,7 +102,7 @@ class _Search:
                 or tube_like(guess, xyz)
                 or column_like(guess, xyz)
             )
-            if not found and step < 0 and (in_a_shrub := tube_like(guess, short, 0.4)):
+            if not found and step < 0 and (in_a_shrub := tube_like(guess, short, _IN_A_SHRUB)):
                 found = in_a_shrub._replace(is_clear=False)  # a stem must go on to the ground
             if found and (not found.is_clear or len(short) < 60):  # so few points say little of the slope
                 before = tubes[-min(len(tubes), 8)].center - found.center
@@ -108,7 +115,7 @@ class _Search:
         for rise in (0, step / 3, step / 3, step / 3):
             guess = tube.moved(rise)
             near = self._around(guess.center, 2 * guess.radius + 0.3, _STEP / 2)
-            found = tube_like(guess, self._xyz[near], stiffness=0.05)
+            found = tube_like(guess, self._xyz[near], damping=0.05)
             if found is None:
                 return None
             tube = found
@@ -129,48 +136,43 @@ class _Search:
 
 def _stands(tubes: list[Tube], level: float) -> bool:
     """Whether the tubes are enough for a stem. What starts far up is a branch, unless thick and upright."""
-    clear, radius = (
-        sum(tube.is_clear for tube in tubes),
-        float(np.median([tube.radius for tube in tubes[:6]])),
-    )
-    run = tubes[-1].center - tubes[0].center
-    if radius < 0.02 or not (
-        clear >= 5 + (tubes[0].center[2] - level > 1) or (clear >= 2 and len(tubes) > 15)
-    ):
-        return False
-    is_upright = radius > 0.04 and len(tubes) > 12 and np.linalg.norm(run[:2]) < 0.2 * run[2]
-    return bool(is_upright or tubes[0].center[2] - level < 1.5)
+    clear, start = sum(tube.is_clear for tube in tubes), tubes[0].center[2] - level
+    radius, run = np.median([tube.radius for tube in tubes[:6]]), tubes[-1].center - tubes[0].center
+    is_enough = clear >= 5 + (start > 1) or (clear >= 2 and len(tubes) > 15)
+    is_upright = radius > 2 * _THINNEST and len(tubes) > _LONG_RUN and np.linalg.norm(run[:2]) < 0.2 * run[2]
+    return bool(radius >= _THINNEST and is_enough and (is_upright or start < 1.5))
 
 
-def _ways_up(web: Web, height: Floats, min_height: float) -> Iterator[Ints]:
-    """The lower part of each way that passes breast height and leads well beyond, the most used first."""
-    _, parent, order = flood(web, start_cost(height, 2.5), np.full(len(height), -1), height)
-    load, top, heir = _carried(parent, order, height)
-    breast = min(1.3, min_height / 2)
+def _paths_up(graph: NeighborGraph, height: Floats, min_height: float) -> Iterator[Ints]:
+    """The lower part of each path that passes breast height and leads well beyond, the most used first."""
+    cost = start_cost(height, _HIGHEST_FOOT)
+    _, parent, order = cheapest_paths(graph, cost, np.full(len(height), -1), height)
+    load, top, main_child = _subtrees(parent, order, height)
+    breast = min(_BREAST_HEIGHT, min_height / 2)
     passes = (height >= breast) & ((parent < 0) | (height[parent] < breast))
-    gates = np.flatnonzero(passes & (top > 0.75 * min_height) & (load >= 20))
-    for gate in gates[np.argsort(-load[gates], kind="stable")]:
-        path = [gate]
+    crossings = np.flatnonzero(passes & (top > 0.75 * min_height) & (load >= _LEAST_LOAD))
+    for crossing in crossings[np.argsort(-load[crossings], kind="stable")]:
+        path = [crossing]
         while parent[path[-1]] >= 0:
             path.append(parent[path[-1]])
         path.reverse()
-        while heir[path[-1]] >= 0 and height[path[-1]] < _HIGHEST_START + 1:
-            path.append(heir[path[-1]])
+        while main_child[path[-1]] >= 0 and height[path[-1]] < _HIGHEST_SEED + 1:
+            path.append(main_child[path[-1]])
         yield np.array(path)
 
 
 @compiled
-def _carried(parent: Ints, order: Ints, height: Floats) -> tuple[Floats, Floats, Ints]:
+def _subtrees(parent: Ints, order: Ints, height: Floats) -> tuple[Floats, Floats, Ints]:
     """How many nodes each carries, the highest of them, and its child that carries most."""
-    load, top, heir = np.ones(len(parent)), height.copy(), np.full(len(parent), -1)
+    load, top, main_child = np.ones(len(parent)), height.copy(), np.full(len(parent), -1)
     for node in order[::-1]:
         below = parent[node]
         if below >= 0:
             load[below] += load[node]
             top[below] = max(top[below], top[node])
-            if heir[below] < 0 or load[node] > load[heir[below]]:
-                heir[below] = node
-    return load, top, heir
+            if main_child[below] < 0 or load[node] > load[main_child[below]]:
+                main_child[below] = node
+    return load, top, main_child
 
 
 def _joined(stems: list[Stem], height: Floats) -> list[Stem]:
@@ -179,16 +181,13 @@ def _joined(stems: list[Stem], height: Floats) -> list[Stem]:
         return []
     feet, radius = np.array([stem.foot[:2] for stem in stems]), np.array([stem.radius for stem in stems])
     pairs = KDTree(feet).query_pairs(2 * radius.max() + 0.1, output_type="ndarray")
-    same = [
-        *pairs[
-            np.linalg.norm(feet[pairs[:, 0]] - feet[pairs[:, 1]], axis=1) < radius[pairs].sum(axis=1) + 0.1
-        ]
-    ]
+    apart = np.linalg.norm(feet[pairs[:, 0]] - feet[pairs[:, 1]], axis=1)
+    same = [*pairs[apart < radius[pairs].sum(axis=1) + 0.1]]
     owner = np.full(len(height), -1)
     for number, stem in enumerate(stems):
         low = stem.nodes[height[stem.nodes] < height[stem.nodes].min() + 2]
         others, shared = np.unique(owner[low], return_counts=True)
-        same += [[number, other] for other in others[(others >= 0) & (shared > 0.3 * len(low))]]
+        same += [[number, other] for other in others[(others >= 0) & (shared > _SAME_STEM * len(low))]]
         owner[stem.nodes] = number
     tree = pieces(np.array(same, dtype=np.int64).reshape(-1, 2), len(stems))
     groups = [[stems[at] for at in np.flatnonzero(tree == number)] for number in range(tree.max() + 1)]

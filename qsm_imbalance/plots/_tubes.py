@@ -8,9 +8,11 @@ from .._jit import compiled
 from .._types import Floats, Mask
 from ..points._circles import ransac_circle
 
-_WIDEST = 1.5
-_TRIALS = 120
-_MOST_JUDGED = 500
+_THINNEST, _WIDEST = 0.015, 1.5  # radii in meters
+_TRIALS = 120  # of RANSAC; few suffice, since one point of each triple is known to be on the stem
+_MOST_JUDGED = 500  # points; bounds the work of a trial
+_LAYERS = 6  # a tube is cut into so many, to see whether points line it from end to end
+_MAX_ONE_SIDED = 0.92  # the mean resultant length of the points' directions; above this, an arc under 80°
 _TOLERANCE = (
     0.02,
     0.08,
@@ -46,24 +48,21 @@ def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube |
     xyz = xyz[np.argsort(((xyz[:, :2] - xyz[:, 2:] * slope) ** 2).sum(axis=1))]
     if len(xyz) > _MOST_JUDGED:
         xyz = xyz[np.linspace(0, len(xyz) - 1, _MOST_JUDGED).astype(int)]
-    tube = _refined(xyz, _ransac_cylinder(path, xyz, slope, random), stiffness=0.05)
+    tube = _gauss_newton(xyz, _ransac_cylinder(path, xyz, slope, random), damping=0.05)
     return tube._replace(center=tube.center + middle) if _is_clear(tube, xyz, 0.65) else None
 
 
-def tube_like(guess: Tube, xyz: Floats, least_share: float = 0.6, stiffness: float = 0.3) -> Tube | None:
+def tube_like(guess: Tube, xyz: Floats, least_share: float = 0.6, damping: float = 0.3) -> Tube | None:
     """The tube that the points line clearly, if it is much like the guess."""
     xyz = xyz - guess.center
-    tube = _refined(xyz, np.array([0, 0, *guess.slope, guess.radius]), stiffness)
+    tube = _gauss_newton(xyz, np.array([0, 0, *guess.slope, guess.radius]), damping)
     is_alike = 0.6 * guess.radius < tube.radius < 1.25 * guess.radius + 0.01
-    return (
-        tube._replace(center=tube.center + guess.center)
-        if is_alike and _is_clear(tube, xyz, least_share)
-        else None
-    )
+    is_found = is_alike and _is_clear(tube, xyz, least_share)
+    return tube._replace(center=tube.center + guess.center) if is_found else None
 
 
 def column_like(guess: Tube, xyz: Floats) -> Tube | None:
-    """The guess, moved to where points crowd about its axis: a stem too sparse or blurred for more."""
+    """Mean shift of the guess to where points crowd about its axis: a stem too sparse or blurred for more."""
     offsets, shift, core = guess.offsets(xyz), np.zeros(2), guess.radius + 0.07
     for _ in range(3):
         distance = np.linalg.norm(offsets - shift, axis=1)
@@ -72,7 +71,7 @@ def column_like(guess: Tube, xyz: Floats) -> Tube | None:
         # Points on one side of a stem lie a radius from its axis, and must not draw it there.
         pull = (offsets - shift)[inside] * np.maximum(1 - 0.7 * guess.radius / distance[inside, None], 0)
         shift = shift + pull.mean(axis=0)
-    if inside.sum() < 0.6 * (distance < 2 * core).sum() or _layers(xyz[:, 2], inside) < 4:
+    if inside.sum() < 0.6 * (distance < 2 * core).sum() or _layers(xyz[:, 2], inside) < _LAYERS - 2:
         return None
     return guess._replace(center=guess.center + np.append(shift, 0), is_clear=False)
 
@@ -91,33 +90,31 @@ def _ransac_cylinder(path: Floats, xyz: Floats, slope: Floats, random: np.random
     return np.array([x, y, *slopes[trial], radius]) if radius else np.zeros(5)
 
 
-def _refined(xyz: Floats, values: Floats, stiffness: float) -> Tube:
+def _gauss_newton(xyz: Floats, values: Floats, damping: float) -> Tube:
+    """Damped Gauss-Newton steps from x, y, both slopes and the radius."""
     for _ in range(5):
         left, right = _normal_equations(xyz, values)
-        values = values + np.linalg.solve(left + stiffness * np.eye(5), right)
+        values = values + np.linalg.solve(left + damping * np.eye(5), right)
     return Tube(np.append(values[:2], 0), values[2:4], float(values[4]))
 
 
 def _is_clear(tube: Tube, xyz: Floats, least_share: float) -> bool:
     """Points lie on it from end to end and well around it, and few lie just inside or outside."""
-    if not (0.015 < tube.radius < _WIDEST and tube.slope @ tube.slope < 1.5):
+    if not (_THINNEST < tube.radius < _WIDEST and tube.slope @ tube.slope < 1.5):
         return False
     offsets = tube.offsets(xyz)
     distance = np.linalg.norm(offsets, axis=1) + 1e-9
-    miss = (distance - tube.radius) / _tolerance(tube.radius)
-    on = np.abs(miss) < 1
-    if (
-        on.sum() < 10 + 40 * tube.radius
-        or on.sum() < least_share * (miss < 3).sum()
-        or _layers(xyz[:, 2], on) < 5
-    ):
+    residual = (distance - tube.radius) / _tolerance(tube.radius)
+    on = np.abs(residual) < 1
+    fewest = max(10 + 40 * tube.radius, least_share * (residual < 3).sum())
+    if on.sum() < fewest or _layers(xyz[:, 2], on) < _LAYERS - 1:
         return False
-    return bool(np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0)) < 0.92)
+    return bool(np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0)) < _MAX_ONE_SIDED)
 
 
 def _layers(z: Floats, marked: Mask) -> int:
-    """How many sixths of the height hold marked points."""
-    return len(set(((z[marked] - z.min()) // (np.ptp(z) / 5.999 + 1e-9)).tolist()))
+    """How many layers of the height hold marked points."""
+    return len(set(((z[marked] - z.min()) // (np.ptp(z) / (_LAYERS - 0.001) + 1e-9)).tolist()))
 
 
 @compiled
@@ -127,18 +124,18 @@ def _tolerance(radius: float) -> float:
 
 @compiled
 def _normal_equations(xyz: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Of one step towards the tube that fits the points near it."""
+    """Of one Gauss-Newton step, with Tukey's biweight to leave out the points far from the tube."""
     left, right, row = np.zeros((5, 5)), np.zeros(5), np.ones(5)
     for i in range(len(xyz)):
         dx = xyz[i, 0] - values[0] - values[2] * xyz[i, 2]
         dy = xyz[i, 1] - values[1] - values[3] * xyz[i, 2]
         distance = np.sqrt(dx * dx + dy * dy) + 1e-9
-        miss = distance - values[4]
-        weight = max(0.0, 1 - (miss / (2 * _tolerance(abs(values[4])))) ** 2) ** 2
+        residual = distance - values[4]
+        weight = max(0.0, 1 - (residual / (2 * _tolerance(abs(values[4])))) ** 2) ** 2
         row[0], row[1] = dx / distance, dy / distance
         row[2], row[3] = row[0] * xyz[i, 2], row[1] * xyz[i, 2]
         for a in range(5 * (weight > 0)):
-            right[a] += weight * row[a] * miss
+            right[a] += weight * row[a] * residual
             for b in range(5):
                 left[a, b] += weight * row[a] * row[b]
     return left, right

@@ -11,8 +11,9 @@ from .._vectors import norm
 from ._voxels import Voxels
 
 NEIGHBORS = 8
-_MOST_POINTS = 500_000
-_VOXELS_ACROSS = 1000
+_MOST_POINTS = 500_000  # bounds the time and memory of a fit
+_VOXELS_ACROSS = 1000  # 2 cm in a tree of 20 m, which keeps its twigs apart
+_CELLS_ACROSS = 24  # of the coarse grid on which the parts of a cloud are told apart
 
 
 def sample(xyz: Floats, most: int) -> Floats:
@@ -34,7 +35,7 @@ def remote(xyz: Floats, root: Floats | None = None) -> Mask:
     """
     probes = np.unique(sample(xyz, 10_000), axis=0)
     while True:
-        low, cell = probes.min(axis=0), float(np.ptp(probes, axis=0).max()) / 24 or 1.0
+        low, cell = probes.min(axis=0), float(np.ptp(probes, axis=0).max()) / _CELLS_ACROSS or 1.0
         grid = ((probes - low) / cell).astype(np.int64)
         _, first, member = np.unique(grid @ [1, 32, 1024], return_index=True, return_inverse=True)
         part = pieces(KDTree(grid[first]).query_pairs(1.8, output_type="ndarray"), len(first))
@@ -50,7 +51,7 @@ def remote(xyz: Floats, root: Floats | None = None) -> Mask:
         if kept.all() or kept.sum() < 20:
             break
         probes = probes[kept]
-    if center_and_size(sample(xyz, 100_000))[1] <= 1.3 * 24 * cell:
+    if center_and_size(sample(xyz, 100_000))[1] <= 1.3 * _CELLS_ACROSS * cell:
         return np.zeros(len(xyz), dtype=bool)
     far: Mask = ((xyz < low - 6 * cell) | (xyz > probes.max(axis=0) + 6 * cell)).any(axis=1)
     return far
@@ -80,7 +81,7 @@ def thin(xyz: Floats, center: Floats, voxel: float) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Neighbors:
-    """Points, and the pairs of them that are close enough to lie on the same wood."""
+    """A neighbor graph: points, and the pairs of them that are close enough to lie on the same wood."""
 
     xyz: Floats
     pairs: Ints

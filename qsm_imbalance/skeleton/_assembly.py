@@ -17,6 +17,10 @@ from ._strands import Strands
 
 _FORK_TURN = 0.4  # how far wood usually turns, in radians, where an equal branch leaves it
 _MID_STRAND = 4.0  # the cost of a strand that is really two branches, and hangs by its middle
+_SWELLING = 8  # the cost of a branch thicker than its parent, per unit of the log ratio of their radii
+_WIDEST_FORK = 1.2  # radians; few branches leave their parent at a wider angle
+_MAIN_AXIS = 0.4  # the bonus per unit of a parent's log point count, since main axes bear the most branches
+_GAP = 2  # in edge lengths; more open air than this counts as a gap
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ def hinged(strands: Strands, step: float) -> tuple[Strands, Floats]:
     """With a node moved onto each fork, and how freely it may turn: a fork is a corner, not a curve."""
     forks = possible_forks(strands, step)
     best = _best_of_pairs(forks.node, forks.node, forks.cost)
-    best = best[(forks.cost[best] < 4) & (forks.gap[best] < 2)]
+    best = best[(forks.cost[best] < 4) & (forks.gap[best] < _GAP)]
     edge, along = forks.edge[best], forks.along[best]
     node = edge + (along > 0.5)
     inner = ~np.isin(node, strands.ends)
@@ -65,7 +69,7 @@ def hinged(strands: Strands, step: float) -> tuple[Strands, Floats]:
 def _at_ends(strands: Strands, senior: Ints, step: float) -> tuple[NDArray[Any], ...]:
     """For each end and each strand near it, the place that the end points at best."""
     tips, outward = strands.xyz[strands.ends], strands.outward(2)
-    girth = np.median(strands.around(strands.radius, 3), axis=0)
+    girth = strands.running_median(strands.radius, 3)
     stride = np.maximum(step, girth[strands.ends])
     end, edge = _edges_ahead(strands, outward * stride[:, None], senior)
 
@@ -81,7 +85,7 @@ def _at_ends(strands: Strands, senior: Ints, step: float) -> tuple[NDArray[Any],
         + 3 * np.log1p(gap / 2)
         + gap / 4
     )
-    swelling = 8 * np.log((girth[strands.ends][end] + step / 8) / (thick + step / 8))
+    swelling = _SWELLING * np.log((girth[strands.ends][end] + step / 8) / (thick + step / 8))
     cost, reverse = apart + np.maximum(swelling, 0), apart + np.maximum(-swelling, 0) + _MID_STRAND
     best = _best_of_pairs(end, strands.strand[edge], cost)
     turn = angle(unit(axis), -ray)
@@ -143,7 +147,7 @@ def assemble(
     """
     forks = possible_forks(strands, step)
     child = strands.strand[forks.node]
-    chosen, hung = _cheapest(strands, forks, step)
+    chosen, hung = _arborescence(strands, forks, step)
 
     # Amid leaves and across gaps the cheapest forks make detours, which wood does not: allow shortcuts.
     cluttered = np.where(round_, 0, 1 - clean * (1 - clutter))
@@ -153,28 +157,28 @@ def assemble(
     doubt = np.maximum(doubt, np.clip(leap[child] / 4 - 0.5, 0, 0.5))
     spare = np.flatnonzero((doubt > 0.1) & (forks.gap < 3 + 1.2 * leap[child]))
     spare = np.setdiff1d(spare, chosen)
-    # The cheapest forks change in large blocks with a few points. The shortest ways change twig by twig.
-    toll = step * (1 + forks.cost)
-    toll = np.concatenate(
-        [0.3 * (toll * doubt)[chosen], (0.5 - 0.4 * clutter) * toll[spare] / doubt[spare] ** 3]
+    # The cheapest forks change in large blocks with a few points. The shortest paths change twig by twig.
+    penalty = step * (1 + forks.cost)
+    penalty = np.concatenate(
+        [0.3 * (penalty * doubt)[chosen], (0.5 - 0.4 * clutter) * penalty[spare] / doubt[spare] ** 3]
     )
-    return _grafted(strands, forks, np.concatenate([chosen, spare]), toll, round_, step, drop_scraps)
+    return _grafted(strands, forks, np.concatenate([chosen, spare]), penalty, round_, step, drop_scraps)
 
 
-def _cheapest(strands: Strands, forks: Forks, step: float) -> tuple[Ints, Ints]:
-    """The forks of the likeliest tree, and the strand that hangs from each."""
+def _arborescence(strands: Strands, forks: Forks, step: float) -> tuple[Ints, Ints]:
+    """The forks of the minimum spanning arborescence, and the strand that hangs from each."""
     child, host = strands.strand[forks.node], strands.strand[forks.edge]
     at_last = forks.node == strands.last[child]
     lean = _outward_evidence(strands, step)
     against = (at_last.astype(np.float64) - strands.starts[forks.node]) * lean[child]
     forward, backward = forks.cost + np.maximum(against, 0), forks.cost_reversed + np.maximum(-against, 0)
     parents, children = np.concatenate([host, child]), np.concatenate([child, host])
-    favor = 0.4 * np.log1p(strands.total(strands.support))  # main axes bear the most branches
+    favor = _MAIN_AXIS * np.log1p(strands.total(strands.support))
     flipped = lean < 0
     for _ in range(2):  # branches point the way their parent does, which is known only once it is attached
         flipped[0] = False
         turn = np.where(flipped[host], np.pi - forks.turn, forks.turn)
-        cost = np.concatenate([forward + 4 * np.maximum(turn - 1.2, 0), backward]) - favor[parents]
+        cost = np.concatenate([forward + 4 * np.maximum(turn - _WIDEST_FORK, 0), backward]) - favor[parents]
         arcs = cheapest_arborescence(parents, children, cost, 0)
         flipped[child[arcs[arcs < len(child)]]] = at_last[arcs[arcs < len(child)]]
     return arcs % max(len(child), 1), children[arcs]
@@ -191,9 +195,9 @@ def _outward_evidence(strands: Strands, step: float) -> Floats:
 
 
 def _grafted(
-    strands: Strands, forks: Forks, offered: Ints, toll: Floats, round_: Mask, step: float, drop_scraps: bool
+    strands: Strands, forks: Forks, offered: Ints, costs: Floats, round_: Mask, step: float, drop_scraps: bool
 ) -> Skeleton:
-    """Put a node into the host at each fork, and hang the branch from it."""
+    """Put a node into the host at each fork, and keep the shortest paths from the root."""
     count = len(strands.xyz)
     places = np.concatenate([np.arange(count), forks.edge[offered] + forks.along[offered].round(1)])
     place, node = np.unique(places, return_inverse=True)
@@ -202,10 +206,10 @@ def _grafted(
     xyz, within = between(strands.xyz, edge, place - edge), np.flatnonzero(np.diff(strand) == 0)
     tip, socket = node[forks.node[offered]], node[count:]
     a, b = np.concatenate([within, tip]), np.concatenate([within + 1, socket])
-    effort = norm(xyz[a] - xyz[b])
-    effort[: len(within)] *= np.where(round_[old[within]], 0.5, 1)  # ways along clear wood are preferred
-    effort[len(within) :] += toll
-    parent = shortest_paths(a, b, effort, 0)
+    length = norm(xyz[a] - xyz[b])
+    length[: len(within)] *= np.where(round_[old[within]], 0.5, 1)  # paths along clear wood are preferred
+    length[len(within) :] += costs
+    parent = shortest_paths(a, b, length, 0)
 
     # A scrap is a piece that is much shorter than the gap it would take to reach it.
     topology, joins = Topology(parent), (strand != strand[parent]) & (parent >= 0)
@@ -219,5 +223,5 @@ def _grafted(
     kept &= (place == old) | forked | joins
     above = topology.nearest_marked(kept)[parent]
     parent = np.where(parent < 0, -1, (np.cumsum(kept) - 1)[above])
-    gaps = int((gap[kept] > 2).sum())
+    gaps = int((gap[kept] > _GAP).sum())
     return Skeleton(edge[kept], (place - edge)[kept], parent[kept], joins[kept], gaps, int(scrap.sum()))

@@ -1,4 +1,4 @@
-"""Fit the strands' axes and radii to the points, all at once, by robust least squares.
+"""Fit the strands' axes and radii to the points, all at once: Gauss-Newton with Geman-McClure weights.
 
 Each node has four unknowns: its position and its radius. A point ties together the two nodes of its edge,
 and the cost of bending ties three, so the normal equations are one banded system.
@@ -15,8 +15,10 @@ from .._vectors import cross_frames, dot, norm, unit
 from ..core._nearest import CylinderIndex
 from ._strands import Strands
 
-_ROUNDS = 2
-_BANDS = 9
+_ROUNDS = 2  # Gauss-Newton steps before the points are assigned again
+_BANDS = 9  # the diagonal, and the unknowns of two more nodes
+_OUTLIER = 3  # in scatters; a point this far off has a quarter of the weight
+ON_SURFACE = 2.5  # in scatters; nearly all of the bark's points lie within this
 _SECTORS = 16
 _BEND = 0.035  # the mean turn at a node, in radians
 _STRAIGHT = 0.003  # a turn that is as good as none
@@ -43,7 +45,7 @@ def assign(strands: Strands, points: Floats, step: float) -> tuple[Ints, Floats]
     thick = strands.edges[np.minimum(strands.radius[strands.edges], strands.radius[strands.edges + 1]) > step]
     if len(thick):
         radius = (strands.radius[thick] + strands.radius[thick + 1]) / 2
-        band = np.minimum(2.5 * strands.scatter[thick], 0.15 * radius)
+        band = np.minimum(ON_SURFACE * strands.scatter[thick], 0.15 * radius)
         start, end = strands.xyz[thick], strands.xyz[thick + 1]
         reach = unit(end - start) * radius[:, None]
         start = start - reach * np.where(strands.starts[thick], 0.7, 0.2)[:, None]
@@ -108,14 +110,11 @@ def _add_points(
     nodes: Floats, points: Floats, edge: Ints, normal: Floats, pull: Floats, tally: Floats
 ) -> None:
     """`nodes` holds position, radius, scatter and a point's worth. `normal[i, j]` is entry (i + j, i)."""
-    slope = np.empty(8)
+    jacobian = np.empty(8)
     for i in range(len(points)):
         k = edge[i]
-        ux, uy, uz = (
-            nodes[k + 1, 0] - nodes[k, 0],
-            nodes[k + 1, 1] - nodes[k, 1],
-            nodes[k + 1, 2] - nodes[k, 2],
-        )
+        ux, uy = nodes[k + 1, 0] - nodes[k, 0], nodes[k + 1, 1] - nodes[k, 1]
+        uz = nodes[k + 1, 2] - nodes[k, 2]
         x, y, z = points[i, 0] - nodes[k, 0], points[i, 1] - nodes[k, 1], points[i, 2] - nodes[k, 2]
         t = (x * ux + y * uy + z * uz) / (ux * ux + uy * uy + uz * uz)
         if not -0.75 < t < 1.75:
@@ -124,18 +123,18 @@ def _add_points(
         reach = np.sqrt(x * x + y * y + z * z) + 1e-150
         s = min(max(t, 0.0), 1.0)
         off = reach - (1 - s) * nodes[k, 3] - s * nodes[k + 1, 3]
-        weight = 1 / (1 + (off / (3 * ((1 - s) * nodes[k, 4] + s * nodes[k + 1, 4]))) ** 2) ** 2
+        weight = 1 / (1 + (off / (_OUTLIER * ((1 - s) * nodes[k, 4] + s * nodes[k + 1, 4]))) ** 2) ** 2
         for side, share in ((0, 1 - s), (1, s)):
             tally[k + side, 0] += share * weight
             tally[k + side, 1] += share * weight * off * off
             lever = (t if side else 1 - t) / reach
-            slope[4 * side], slope[4 * side + 1], slope[4 * side + 2] = lever * x, lever * y, lever * z
-            slope[4 * side + 3] = share
+            jacobian[4 * side], jacobian[4 * side + 1] = lever * x, lever * y
+            jacobian[4 * side + 2], jacobian[4 * side + 3] = lever * z, share
         weight *= (1 - s) * nodes[k, 5] + s * nodes[k + 1, 5]
         for a in range(8):
-            pull[k + a // 4, a % 4] += weight * slope[a] * off
+            pull[k + a // 4, a % 4] += weight * jacobian[a] * off
             for b in range(a, 8):
-                normal[4 * k + a, b - a] += weight * slope[a] * slope[b]
+                normal[4 * k + a, b - a] += weight * jacobian[a] * jacobian[b]
 
 
 @compiled
@@ -158,7 +157,7 @@ def _add_priors(nodes: Floats, starts: Mask, bend: Floats, step: float, normal: 
                 turn[a] = (
                     stencil[0] * nodes[before, a] + stencil[1] * nodes[k, a] + stencil[2] * nodes[after, a]
                 )
-            # A turn costs its size. Any gentler cost would let kinks come and go with a few points.
+            # An L1 penalty on turns. Any gentler cost would let kinks come and go with a few points.
             stiffness = 1 / (bend[k] * np.sqrt(_STRAIGHT**2 + turn[0] ** 2 + turn[1] ** 2 + turn[2] ** 2))
             for i in range(3):
                 for a in range(3):
@@ -188,11 +187,10 @@ def coverage(strands: Strands, points: Floats, edge: Ints) -> Floats:
     """The share of the way round that has points on the surface, near each node."""
     frames = cross_frames(unit(strands.xyz[strands.shifted(1)] - strands.xyz))
     seen = np.zeros((len(frames), _SECTORS), dtype=bool)
-    _mark_sectors(strands.xyz, frames, strands.radius, 2.5 * strands.scatter, points, edge, seen)
+    _mark_sectors(strands.xyz, frames, strands.radius, ON_SURFACE * strands.scatter, points, edge, seen)
     share = seen.mean(axis=1)
     share[strands.last] = share[strands.last - 1]
-    smoothed: Floats = np.median(strands.around(share, 2), axis=0)
-    return smoothed
+    return strands.running_median(share, 2)
 
 
 @compiled
@@ -219,7 +217,7 @@ def fit_ends(strands: Strands, points: Floats, edge: Ints, step: float) -> Stran
         offset = points[near] - strands.xyz[node]
         ahead = dot(offset, outward[strand])
         off = np.abs(norm(offset - ahead[:, None] * outward[strand]) - strands.radius[node])
-        fits = off < 2.5 * strands.scatter[node] + 0.15 * np.maximum(ahead, 0)
+        fits = off < ON_SURFACE * strands.scatter[node] + 0.15 * np.maximum(ahead, 0)
         fits &= ahead < 1.5 * np.maximum(step, strands.radius[node])
         growth = -0.45 * strands.edge_length[ends + min(inward, 0)]
         np.maximum.at(growth, strand[fits], ahead[fits])

@@ -47,10 +47,7 @@ class Lines:
             blocks = []
             for start in range(0, len(xyz), _BLOCK):
                 rows = slice(start, start + _BLOCK)
-                toward, size = (
-                    unit(xyz[near[rows]] - xyz[rows, None]),
-                    np.log(distance[rows]),
-                )
+                toward, size = unit(xyz[near[rows]] - xyz[rows, None]), np.log(distance[rows])
                 turn = np.sqrt(np.maximum(2 + 2 * toward @ toward.transpose(0, 2, 1), 0))
                 stretch = np.abs(size[:, :, None] - size[:, None])
                 cost = _misfit(turn, stretch, usual) + reach[rows, :, None] + reach[rows, None]
@@ -164,7 +161,7 @@ def jitter_and_bend(xyz: Floats, parent: Ints) -> tuple[float, float]:
 
 
 def smoothed(xyz: Floats, parent: Ints, jitter: float, bend: float) -> Floats:
-    """The likeliest true positions, given the points' error and how much the lines bend."""
+    """Penalized least squares on second differences, given the points' error and how much the lines bend."""
     before, node, after = _runs(xyz, parent)
     first, second = norm(xyz[node] - xyz[before]), norm(xyz[after] - xyz[node])
     share = 2 * second / (first + second)
@@ -193,17 +190,17 @@ def with_true_forks(xyz: Floats, parent: Ints) -> tuple[Floats, Ints, Ints]:
     Returns the nodes, their parents, and the point that each node stands at or beside.
     """
     before, node, after = _runs(xyz, parent)
-    source, heir = np.arange(len(xyz)), np.full(len(xyz), -1)
+    source, main_child = np.arange(len(xyz)), np.full(len(xyz), -1)
     order, starts = heaviest_paths(parent, np.ones(len(xyz)))
-    heir[parent[order[~starts]]] = order[~starts]
+    main_child[parent[order[~starts]]] = order[~starts]
     turn = angle(unit(xyz[node] - xyz[before]), unit(xyz[after] - xyz[node]))
-    side = heir[before] != node
+    side = main_child[before] != node
     if side.sum() < 3 or np.percentile(turn[side], 70) < 1.3 * np.percentile(turn[~side], 70) + 0.03:
         return xyz, parent, source
 
     # The edges to choose from, by their end nodes: the one after the present fork, and three before it.
     node, ray = node[side], unit(xyz[node] - xyz[after])[side, None]
-    edges = [heir[parent[node]], parent[node]]
+    edges = [main_child[parent[node]], parent[node]]
     for _ in range(2):
         edges.append(np.maximum(parent, 0)[edges[-1]])
     edge = np.column_stack(edges)

@@ -15,6 +15,8 @@ from ..tree import Tree
 from ._options import FitOptions
 from ._skeletonize import model_scan, with_fit
 
+_LEAST_MATCHED = 0.2  # of the model's volume; with less, the skeleton is another tree's
+
 
 def fit_radii(tree: Tree, scan: Scan) -> Tree:
     """The tree with radii measured in the scan that it was made from. Its nodes stay where they are.
@@ -34,7 +36,7 @@ def fit_radii(tree: Tree, scan: Scan) -> Tree:
     best = cost.argmin(axis=1)[:, None]
     taker = edge[np.take_along_axis(near, best, axis=1)[:, 0]]
     length = np.where(cost.min(axis=1) < 2, length, 0)
-    if (length * model.radius[donor] ** 2).sum() < 0.2 * model.volume.sum() / np.pi:
+    if (length * model.radius[donor] ** 2).sum() < _LEAST_MATCHED * model.volume.sum() / np.pi:
         raise InputError(
             "The skeleton does not lie in the scan. Check that both are of the same tree, in the same "
             "coordinates and units."

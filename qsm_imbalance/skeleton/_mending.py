@@ -8,10 +8,11 @@ from scipy.spatial import KDTree
 
 from .._types import Floats, Ints, Mask
 from .._vectors import angle, dot, norm, sections, sums, unit
-from ._fitting import cylinders, noise_level
+from ._fitting import ON_SURFACE, cylinders, noise_level
 from ._strands import Strands
 
-_KINK = 0.4  # radians
+_KINK = 0.4  # radians; wood seldom turns more within a few edges
+_MAX_JOIN_COST = 9  # a sum of squared misfits, so three standard deviations
 
 
 def seniority(strands: Strands) -> Ints:
@@ -21,12 +22,12 @@ def seniority(strands: Strands) -> Ints:
 
 def bark(strands: Strands) -> Floats:
     """The radius within which a point is this wood's own roughness, and no other branch."""
-    return 1.15 * strands.radius + 2.5 * np.minimum(strands.scatter, 2 * noise_level(strands))
+    return 1.15 * strands.radius + ON_SURFACE * np.minimum(strands.scatter, 2 * noise_level(strands))
 
 
 def is_round(strands: Strands, coverage: Floats) -> Mask:
     """Where the points line a tube: far enough round it, and close to its surface."""
-    rough = np.median(strands.around(strands.scatter / strands.radius, 2), axis=0)
+    rough = strands.running_median(strands.scatter / strands.radius, 2)
     # Noise blurs thin wood, but it is the same everywhere; leaves and tangles scatter more.
     rough *= np.clip(strands.scatter / noise_level(strands) / 2, 0.7, 1)
     lined: Mask = np.clip((0.4 - rough) / 0.2, 0, 1) * np.clip((coverage - 0.2) / 0.2, 0, 1) > 0.3
@@ -45,7 +46,7 @@ def cleanness(strands: Strands, edge: Ints, distance: Floats, step: float) -> Fl
 
 def certainty(strands: Strands, round_: Mask, step: float) -> Floats:
     """From 0 to 1, how surely each node lies in a real tube. Those that leaves form are short and loose."""
-    loose = np.median(strands.around(strands.scatter / strands.radius, 2), axis=0)
+    loose = strands.running_median(strands.scatter / strands.radius, 2)
     tight = np.clip((0.3 - loose) / 0.15, 0, 1) * round_
     extent = strands.around(tight * strands.edge_length, 8).sum(axis=0)
     sure: Floats = tight * np.clip(extent / (9 * step) - 0.5, 0, 1)
@@ -99,7 +100,7 @@ def cut_at_kinks(strands: Strands) -> Strands:
 
 
 def joined(strands: Strands, step: float) -> Strands:
-    """Join ends that continue each other, the best matches first."""
+    """Join ends that continue each other, by greedy matching."""
     a, b = _matches(strands, step)
     partner = np.full(2 * len(strands), -1)
     groups = DisjointSet(range(len(strands)))
@@ -126,9 +127,9 @@ def joined(strands: Strands, step: float) -> Strands:
 
 
 def _matches(strands: Strands, step: float) -> tuple[Ints, Ints]:
-    """The pairs of ends that may be one branch, the likeliest first."""
+    """The pairs of ends that may be one branch, the cheapest first."""
     xyz, outward = strands.xyz[strands.ends], strands.outward(3)
-    radius = np.median(strands.around(strands.radius, 3), axis=0)[strands.ends]
+    radius = strands.running_median(strands.radius, 3)[strands.ends]
     length = strands.total(strands.edge_length).repeat(2)
     stride = np.maximum(step, radius)
     probes = np.concatenate([xyz + (ahead * stride)[:, None] * outward for ahead in (1, 6)])
@@ -147,7 +148,7 @@ def _matches(strands: Strands, step: float) -> tuple[Ints, Ints]:
         + (np.log((radius[a] + step / 8) / (radius[b] + step / 8)) / 0.35) ** 2
         + np.abs(ahead) / stride / 3
     )
-    possible = (cost < 9) & (a // 2 != b // 2) & (ahead > -1.5 * stride)
+    possible = (cost < _MAX_JOIN_COST) & (a // 2 != b // 2) & (ahead > -1.5 * stride)
     possible &= ahead < np.minimum(2 * stride + length[a] + length[b], 6 * stride)
     possible[possible] = ~_through_thicker(strands, xyz[a[possible]], xyz[b[possible]], thick[possible])
     order = np.flatnonzero(possible)[np.argsort(cost[possible], kind="stable")]

@@ -58,7 +58,7 @@ def _departure(tree: Tree, observed: Floats, sure: Floats, pipe: Floats, step: f
 
 
 def _thinning_outward(tree: Tree, radius: Floats, trust: Floats, order: Ints, starts: Mask) -> Floats:
-    """The log radii, kept near a falling trend along each path, and below those of the wood it grows from."""
+    """The log radii, near their isotonic regression along each path, and below those of its parent."""
     path, radius = np.cumsum(starts) - 1, radius.copy()
     # Each path is lowered far below the last, so that one regression serves them all.
     weight = (trust * (tree.length + 1e-9 * tree.length.max()))[order]

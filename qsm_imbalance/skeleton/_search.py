@@ -12,16 +12,17 @@ from .._vectors import cross_frames, dot, least_of_each, norm, sums
 from ..points._circles import ransac_circle
 from ..points._thinning import NEIGHBORS, Neighbors, thin
 from ._assembly import hinged
+from ._belonging import Pieces
 from ._fitting import assign, coverage, cylinders, fit, fit_ends
 from ._foot import Foot, stem_first, true_foot
 from ._mending import bark, cut_at_kinks, is_round, joined, pruned, slimmed
-from ._pieces import Pieces
 from ._preparation import too_sparse
 from ._strands import Strands
 
 _COARSER = (9, 3)  # the steps of the first traces, which look for thick wood
 _FINER = 0.6  # the step of the last traces, which look for short twigs
 _MISSED = (0, 0.01, 0.03)  # the share of unexplained points that each further trace is worth
+_THICK = 0.7  # the least radius, in its steps, of the wood that a coarse trace keeps
 _TRIPLES = np.random.default_rng(0).random((40, 3))  # the same draws for the RANSAC of every section
 _FEWEST_FOR_CIRCLE = 12  # some circle fits fewer points by chance
 _BAND = 0.25  # of the radius; a point farther from a circle is an outlier
@@ -77,12 +78,12 @@ def _with_thick_wood(strands: Strands, xyz: Floats, foot: Foot, step: float) -> 
     if len(missed) <= NEIGHBORS:
         return strands
     traced = trace(Neighbors.of(missed), foot, step)
-    found = strands + traced.keep((traced.total(traced.radius > 0.7 * step) > 1)[traced.strand])
+    found = strands + traced.keep((traced.total(traced.radius > _THICK * step) > 1)[traced.strand])
     if len(found) == len(strands):
         return strands
     for _ in range(3):
         found, seen = _fitted(found, xyz, step)
-    clear = (found.radius > 0.7 * step) & (found.scatter < 0.15 * found.radius) & (seen > 0.3)
+    clear = (found.radius > _THICK * step) & (found.scatter < 0.15 * found.radius) & (seen > 0.3)
     found = found.keep(np.minimum(*found.enclosing(clear)) >= 0)
     found = found.keep((found.last - found.first >= 2)[found.strand])
     return pruned(found, step) if len(found) else found
@@ -114,7 +115,10 @@ def _some(strands: Strands) -> Strands:
 
 
 def trace(cloud: Neighbors, foot: Foot, step: float) -> Strands:
-    """Rough strands through every connected part of the cloud, each starting nearest to the foot."""
+    """Rough strands through every connected part of the cloud, each starting nearest to the foot.
+
+    They join the level sets of geodesic distance in the neighbor graph (Verroust and Lazarus 2000).
+    """
     if not len(cloud.xyz):
         return Strands.none()
     # Seen from far below, the first slice of the stem is level.
@@ -125,7 +129,7 @@ def trace(cloud: Neighbors, foot: Foot, step: float) -> Strands:
     slices = _sections(cloud.xyz, piece, starts)
 
     # A slice of a thick stem is too thin to show its direction, so merge slices to about one radius.
-    share = step / np.maximum(step, np.median(slices.around(slices.radius, 2), axis=0))
+    share = step / np.maximum(step, slices.running_median(slices.radius, 2))
     position = np.cumsum(share) - share
     place = np.floor(position - position[slices.first][slices.strand] + 1e-6)
     opens = starts | (np.diff(place, prepend=0) != 0)
@@ -182,5 +186,5 @@ def _centered(strands: Strands, xyz: Floats, section: Ints, step: float) -> Stra
         if loss < _MAX_CIRCLE_LOSS:
             circles[k] = x, y, fitted, _BAND * min(fitted, spread) * loss**0.5
     centers = strands.xyz + np.einsum("ij,ijk->ik", circles[:, :2], frame)
-    radius = np.maximum(np.median(strands.around(circles[:, 2], 2), axis=0), step / 20)
+    radius = np.maximum(strands.running_median(circles[:, 2], 2), step / 20)
     return replace(strands, xyz=centers, radius=radius, scatter=np.maximum(circles[:, 3], step / 20))

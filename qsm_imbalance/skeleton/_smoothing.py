@@ -8,18 +8,18 @@ from .._types import Floats, Mask
 from .._vectors import least_of_each
 from ..tree import Tree
 
-_REACH = 10  # in radii
+_REACH = 10  # in radii; the length over which the bends of unsure wood in full clutter are evened out
 
 
 def eased(tree: Tree, sure: Floats, joins: Mask, clutter: float) -> Floats:
     """The nodes, with the bends of unsure wood evened out. Thick wood drags thin wood along.
 
-    A way through clutter hops from twig to twig, and its zigzag would count as imbalance.
+    A path through clutter hops from twig to twig, and its zigzag would count as imbalance.
     """
     if not clutter:
         return tree.xyz
     reach = _REACH * clutter * tree.radius * (1 - sure)
-    # The way goes on along its strand, unless a branch carries far more.
+    # The path goes on along its strand, unless a branch carries far more.
     after = least_of_each(tree.parent, -tree._topology.subtree_sum(tree.volume) * np.where(joins, 0.2, 1))
     after = after[(after != tree.root) & (tree.parent[after] != tree.root)]
     node = tree.parent[after]

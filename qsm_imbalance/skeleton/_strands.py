@@ -73,6 +73,9 @@ class Strands:
         nodes: Ints = np.arange(by, len(self.xyz) + by)
         return np.minimum(nodes, self._bounds[1]) if by > 0 else np.maximum(nodes, self._bounds[0])
 
+    def running_median(self, values: Floats, reach: int) -> Floats:
+        return np.asarray(np.median(self.around(values, reach), axis=0))
+
     def enclosing(self, marked: Mask) -> tuple[Ints, Ints]:
         """The nearest marked node of the same strand at or before each node, and at or after it; or −1."""
         index = np.arange(len(marked))
