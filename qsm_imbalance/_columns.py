@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ._types import INDICES, ROOT_VALUES
+from ._types import INDICES, ROOT_VALUES, Row
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ _DECLARED = (
     Column("fit_mean_distance", "m", "From a scan's points to the wood"),
     Column("fit_explained", "", "The share of a scan's points within 2 cm of the wood"),
     Column("repairs", None, "Every repair, with its count"),
-    Column("warnings", None, "Every doubt"),
+    Column("warnings", None, "What to act on, the worst first"),
     Column("error", None, "Why this tree failed. Its numbers are then empty."),
     Column("min_diameter", "m", "The diameter below which wood was pruned", always=False),
     *_OF_SCANS,
@@ -111,9 +111,16 @@ _DECLARED = (
     Column("outlier", None, "Whether that is above 3.5", always=False),
     Column("representative", None, "Whether it is the most typical of the replicates", always=False),
     Column("cluster", None, "The cluster, from 1 for the largest", always=False),
+    Column("notes", None, "What is routine, such as a choice that was made for you"),
 )
 
 COLUMNS = {column.name: column for column in _DECLARED}
 SCORE_COLUMNS = tuple(column.name for column in _DECLARED if column.always)
 AVERAGED_COLUMNS = tuple(column.name for column in _DECLARED if column.averaged)
 METRIC_COLUMNS = tuple(column.name for column in _METRICS)
+
+
+def notes_last(row: Row) -> Row:
+    """In scores, `notes` follows all other columns, so that programs find those where they always were."""
+    is_scores = {"tree_id", "error", "notes"} <= row.keys()
+    return dict(sorted(row.items(), key=lambda cell: cell[0] == "notes")) if is_scores else row

@@ -27,10 +27,14 @@ class _Advising(Exception):
     @property
     def recommended(self) -> list[tuple[str, str]]:
         """The options that the message names, each with the value to try, if it gives one."""
-        return [(name.replace("-", "_"), value) for name, value in _ADVICE.findall(self.text)]
+        return named_options(self.text)
 
     def __str__(self) -> str:
         return worded(self.text, "python")
+
+
+def named_options(message: str) -> list[tuple[str, str]]:
+    return [(name.replace("-", "_"), value) for name, value in _ADVICE.findall(message)]
 
 
 def worded(message: str, front: Literal["python", "yaml"]) -> str:

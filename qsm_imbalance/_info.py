@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from ._remarks import RANKS, SEPARATOR, Note
 from ._types import Floats
 
-WARNING_SEPARATOR = " | "
 LONG_LINKS = (
     "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
     "inflate them. To leave them out, use --links axis; published values use the default."
@@ -62,7 +62,9 @@ class Info:
     """x, y and z of one point after another: a little of the foliage that was set aside, for pictures."""
     repairs: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    """What a user should act on."""
+    """What a user should act on, the worst first."""
+    ranks: Mapping[str, int] = field(default_factory=dict, repr=False)
+    """Of the warnings that were given as `Grave` or `Minor`."""
     notes: tuple[str, ...] = ()
     """What is routine."""
     tree_field: str | None = None
@@ -76,7 +78,13 @@ class Info:
 
     @property
     def warnings_text(self) -> str:
-        return WARNING_SEPARATOR.join(self.warnings)
+        return SEPARATOR.join(self.warnings)
+
+    @property
+    def remarks(self) -> dict[str, str]:
+        """The columns of a row that are not measured."""
+        notes = SEPARATOR.join(self.notes)
+        return {"repairs": self.repairs_text, "warnings": self.warnings_text, "error": "", "notes": notes}
 
     def repaired(self, kind: str, count: int) -> Self:
         if not count:
@@ -84,10 +92,15 @@ class Info:
         return replace(self, repairs={**self.repairs, kind: self.repairs.get(kind, 0) + int(count)})
 
     def warned(self, *messages: str) -> Self:
-        return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *messages))))
+        """With these messages too, each placed by its type: `Grave`, plain text, `Minor` or `Note`."""
+        ranks = {**self.ranks, **{str(text): RANKS[type(text)] for text in messages if type(text) in RANKS}}
+        new = (str(text) for text in messages if not isinstance(text, Note))
+        warnings = sorted(dict.fromkeys((*self.warnings, *new)), key=lambda text: ranks.get(text, 0))
+        notes = (text for text in messages if isinstance(text, Note))
+        return replace(self, warnings=tuple(warnings), ranks=ranks).noted(*notes)
 
     def noted(self, *messages: str) -> Self:
-        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *messages))))
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *map(str, messages)))))
 
     def measured(self, **columns: float | str | None) -> Self:
         return replace(self, measures={**self.measures, **columns})

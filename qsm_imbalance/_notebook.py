@@ -121,7 +121,7 @@ def _card(
 ) -> str:
     known = {"source": info.source, "format": info.format, **facts}
     known |= {name: info.measures.get(name) for name in ("scan_grade", "scan_reason", "scan_foliage")}
-    known |= {"repairs": info.repairs_text, "warnings": info.warnings_text}
+    known |= info.remarks
     rows = "".join(
         f'<tr><th style="text-align:right">{escape(name)}</th><td style="text-align:left">'
         f"{escape(f'{value:.4g}' if isinstance(value, float) else str(value))}</td></tr>"

@@ -21,12 +21,13 @@ from .._files._outputs import (
 )
 from .._options import option, values_of
 from .._registry import plugin_problems
+from .._remarks import Note, parted, routine
 from .._types import Row
 from ..analysis._scores import pooling_warning
 from ..inputs._finding import find_inputs
 from ..inputs._one_plot import as_one_plot
 from ..inputs._options import ReadOptions
-from ..pipeline._dispatch import Collected, dispatch, trees_by_warning
+from ..pipeline._dispatch import Collected, dispatch
 from ..pipeline._join import Joined, JoinOptions, check_join, field_tables, join
 from ..pipeline._join_ids import ScoredTrees
 from ..pipeline._pools import pool_for
@@ -38,7 +39,7 @@ from ..tree import Tree
 from ..writers._table import Rows, Table, dump_csv, dump_json, table_writer, write_table
 from ._destination import Destination
 from ._flags import Argument, Flag
-from ._terminal import print_table, printable, progress_bar, say, say_some, say_warnings
+from ._terminal import print_table, printable, progress_bar, say, say_remarks, say_some
 
 Paths = Annotated[list[str], Argument(metavar="PATH...", help="Files, folders or glob patterns.")]
 _Answer = TypeVar("_Answer")
@@ -91,7 +92,8 @@ class Batch:
         self.destination = Destination(self.files, list(filter(None, [reading.scan, self._joining.join])))
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()
-        self._repairs: list[str] = []
+        self._notes: list[str] = []
+        self._rows: list[Row] = []
         self._warnings = defaultdict[str, list[str]](list)
 
     @property
@@ -110,15 +112,16 @@ class Batch:
         self._cleanup.close()
         rest = "`qsm-imbalance check` lists them all."
         say_some("Skipped", list(self.skipped.values()), rest)
-        say_some("Repaired", self._repairs, rest)
-        say_warnings([*((problem, []) for problem in plugin_problems), *self._warnings.items()], rest)
-        say_some("Note", self.joined.notes, rest)
+        warnings = [*((problem, []) for problem in plugin_problems), *self._warnings.items()]
+        say_remarks(warnings, [*self._notes, *self.joined.notes, routine(self._rows, rest)], rest)
         for reason in one_for_each_cause((*(row["error"] for row in self.failures), *self._errors)):
             if not (isinstance(error, OutputError) and reason.startswith(error.text)):  # which is said next
                 say("Error", reason)
 
     def warn(self, message: str | None, tree_id: str | None = None) -> None:
-        if message:
+        if isinstance(message, Note):
+            self._notes.append(message)
+        elif message:
             self._warnings[message] += [] if tree_id is None else [tree_id]
 
     def output(self, path: Path) -> Path:
@@ -180,7 +183,7 @@ class Batch:
             collected = Collected(self.files, progress)
             outcomes = collected.in_order(watched(dispatch(map(Task, self.files), pool)))
             for outcome in outcomes if lone is None else list(outcomes):
-                self._note(outcome.row)
+                self.take(outcome.row)
                 self._errors += [self._with_real_output(reason, outcome.row) for reason in outcome.unwritten]
                 yield outcome
         if not collected.outcomes and others:
@@ -193,10 +196,10 @@ class Batch:
     def _with_real_output(self, reason: str, row: Row) -> str:
         return self.destination.named_in(reason).replace(PLACEHOLDER, row["tree_id"])
 
-    def _note(self, row: Row) -> None:
-        self.failures += [row] if row["error"] else []
-        self._repairs += [f"{row['tree_id']}: {row['repairs']}."] if row["repairs"] else []
-        for message in trees_by_warning([row]):
+    def take(self, row: Row) -> None:
+        """Keeps a row's error, warnings, notes and repairs, to be said at the end."""
+        (self.failures if row["error"] else self._rows).append(row)
+        for message in parted(row["warnings"]):
             self.warn(message, row["tree_id"])
 
 

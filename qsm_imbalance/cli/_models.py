@@ -10,8 +10,8 @@ import click
 import numpy as np
 
 from .._errors import QsmWarning, counted, require_positive
-from .._info import WARNING_SEPARATOR
 from .._options import values_of
+from .._remarks import parted
 from .._types import Row
 from ..core import _operations
 from ..tree import Tree
@@ -57,7 +57,7 @@ def _findings(tree: Tree) -> Row:
         {name: getattr(info, name) for name in ("tree_id", "source", "format", "route", "weighting")}
         | {"wood_edges": int(wood.sum()), "link_edges": int(tree.link.sum())}
         | {f"extent_{axis}": size for axis, size in zip("xyz", np.ptp(tree.xyz, axis=0), strict=True)}
-        | {"repairs": info.repairs_text, "warnings": info.warnings_text, "error": ""}
+        | info.remarks
     )
 
 
@@ -69,8 +69,9 @@ def _described(row: Row) -> Iterator[str]:
     yield f"{row['tree_id']}: {row['format']}, read as {row['route']}, from {row['source']}"
     parts = f"{counted(row['wood_edges'], 'edge')} and {counted(row['link_edges'], 'link')}"
     yield f"  {parts}, {extent}, weighted by {row['weighting']}"
+    yield from (f"  warning: {warning}" for warning in parted(row["warnings"]))
+    yield from (f"  note: {note}" for note in parted(row["notes"]))
     yield from (f"  repaired: {repair}" for repair in row["repairs"].split("; ") if repair)
-    yield from (f"  warning: {warning}" for warning in row["warnings"].split(WARNING_SEPARATOR) if warning)
     if not (row["repairs"] or row["warnings"]):
         yield "  nothing is wrong"
 

@@ -12,6 +12,7 @@ from .._errors import counted, listing, worded
 from .._files._outputs import CANNOT_WRITE, one_for_each_cause
 from .._options import choices
 from .._registry import plugin_problems
+from .._remarks import routine
 from ..inputs._formats import format_summaries
 from ..pipeline._config import Pipeline, load_pipeline, pipeline_schema
 from ..pipeline._output import Journal
@@ -24,7 +25,7 @@ from ..pipeline.steps import STEPS
 from ..writers.models import WRITERS
 from ._batch import Reading
 from ._flags import Argument, Flag
-from ._terminal import print_scores, print_table, printable, progress_bar, say, say_some, say_warnings
+from ._terminal import print_scores, print_table, printable, progress_bar, say, say_remarks, say_some
 
 _MOST_ROWS_SHOWN = 30
 Workers = Annotated[int | None, Flag(metavar="N", min=1, help=Reading.describe("workers"))]
@@ -118,11 +119,11 @@ def _executed(
         print_scores(rows)
     rest = f"{RECORD_NAME} lists them all."
     say_some("Skipped", [worded(reason, "yaml") for reason in record["skipped"]], rest)
-    say_some("Repaired", [f"{tree}: {text}." for tree, text in record["repairs"].items()], rest)
-    say_warnings([(worded(each["message"], "yaml"), each["trees"]) for each in record["warnings"]], rest)
-    say_some("Note", [worded(note, "yaml") for note in record["notes"]], rest)
+    notes = [*record["notes"], routine(rows, rest)]
     if left := record["left_from_earlier_runs"]:
-        say("Note", f"left from earlier runs, and no part of this one: {listing(left, 3)}.")
+        notes.append(f"Left from earlier runs, and no part of this one: {listing(left, 3)}.")
+    warnings = [(worded(each["message"], "yaml"), each["trees"]) for each in record["warnings"]]
+    say_remarks(warnings, (worded(note, "yaml") for note in notes), rest)
     say_some("Error", [worded(reason, "yaml") for reason in one_for_each_cause(record["failures"])], rest)
     if is_unsaved and not record["outputs"]:
         return record

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .._options import option
+from .._remarks import Note
 from .._types import Row
 from ..analysis._trust_options import Grade, of_least_grade
 from ..pipeline.steps._trees import ScoreOptions
@@ -16,7 +17,7 @@ class Scoring(ScoreOptions):
 
     def kept(self, rows: list[Row], batch: Batch) -> list[Row]:
         rows, note = of_least_grade(rows, self.min_grade or "poor")
-        batch.warn(note)
+        batch.warn(note and Note(note))
         return rows
 
 

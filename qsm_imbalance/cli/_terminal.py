@@ -11,8 +11,8 @@ from typing import Any, Protocol
 import click
 
 from .._columns import COLUMNS
-from .._errors import listing
-from .._types import INDICES, Row
+from .._remarks import TreesByMessage, said_once
+from .._types import Row
 
 _COLORS = {"Error": "red", "Warning": "yellow", "Repaired": "yellow", "Skipped": "cyan", "Wrote": "green"}
 _MOST_MESSAGES = 12
@@ -50,18 +50,11 @@ def say_some(kind: str, messages: Sequence[str], rest: str) -> None:
         say(kind, f"{len(messages) - len(shown):,} more. {rest}")
 
 
-def say_warnings(trees_by_message: Iterable[tuple[str, Sequence[str]]], rest: str) -> None:
-    """Each warning once, however many trees it concerns, and also if their figures differ."""
-    alike: dict[str, list[tuple[str, Sequence[str]]]] = {}
-    for text, ids in trees_by_message:
-        alike.setdefault(re.sub(r"(?<= )\d[\d,.]*%?(?= )", "", f" {text}") if ids else text, []).append(
-            (text, ids)
-        )
-    lines = []
-    for (text, ids), *others in alike.values():
-        more = f" The like holds for {listing([own for _, ids in others for own in ids], 3)}." * bool(others)
-        lines.append(f"{listing(ids, 3)}: {text}{more}" if ids else text)
-    say_some("Warning", lines, rest)
+def say_remarks(warnings: TreesByMessage, notes: Iterable[str], rest: str) -> None:
+    """One line for all that is routine, and then each warning once."""
+    if line := " ".join(filter(None, notes)):
+        say("Note", line)
+    say_some("Warning", said_once(warnings), rest)
 
 
 def print_table(
@@ -90,27 +83,17 @@ def _cell(name: str, value: Any) -> str:
     unit = COLUMNS[name].unit if name in COLUMNS else None
     if unit in ("m³", "kg") or name == "scale":
         return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    if unit == "°":
+        return f"{value:.1f}"
     return f"{value:.2f}" if name.endswith(("height", "length")) else f"{value:.4f}"
 
 
 def print_scores(rows: Sequence[Row], joined: Sequence[str] = ()) -> None:
-    names = ["tree_id", *joined, *INDICES, "root_A", "volume", "height"]
+    names = ["tree_id", *joined, "A_w", "A_l", "root_A", "lean_azimuth_deg", "volume", "height"]
     names += [name for name in ("dbh", "crown_area", "scan_grade") if any(name in row for row in rows)]
     names += ["route"] * any(row.get("route") not in ("cylinders", "nodes", None) for row in rows)
     if any(not row["error"] for row in rows):
-        spare = (
-            "M_l",
-            "M_w",
-            "alpha_l",
-            "alpha_w",
-            "mu_l",
-            "mu_w",
-            "route",
-            "crown_area",
-            "height",
-            "volume",
-        )
-        print_table(rows, names, spare=(*spare, *joined))
+        print_table(rows, names, spare=("route", "crown_area", "height", "volume", *joined))
 
 
 @contextmanager

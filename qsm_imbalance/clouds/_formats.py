@@ -12,6 +12,7 @@ from .._files._ply_reading import is_ply, read_header, read_rows, surface_mesh
 from .._files._ply_writing import SIGNATURE
 from .._files._source import Source
 from .._registry import Registry
+from .._remarks import Note
 from .._vectors import as_floats
 from ._cloud import Cloud, CloudOptions, Points
 from ._crs import crs_of_comments
@@ -111,5 +112,5 @@ class PlyCloud(Cloud):
             yield Points(xyz, {name: rows[name] for name in self.names})
         if found > claimed:
             self.warnings = (
-                f"Its PLY header claims {claimed:,} points but it holds {found:,}, which were read.",
+                Note(f"Its PLY header claims {claimed:,} points but it holds {found:,}, which were read."),
             )

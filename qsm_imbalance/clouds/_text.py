@@ -12,6 +12,7 @@ from .._files._layout import Layout, cleaned
 from .._files._roles import field_key, find_roles, name_and_unit, plain_names
 from .._files._source import Source
 from .._files._text_table import layout_of, read_columns
+from .._remarks import Grave
 from .._types import INDICES, Floats
 from ._cloud import AXES, Cloud, CloudOptions, Points, in_chunks
 
@@ -109,7 +110,10 @@ class TextCloud(Cloud):
         xyz = np.column_stack([columns.pop(name) for name in wanted])
         if isinstance(self._source, _CountedSource) and len(xyz) < self._source.claimed:
             self.warnings = (
-                f"The file announces {self._source.claimed:,} points but holds {len(xyz):,}. Is it cut off?",
+                Grave(
+                    f"The file announces {self._source.claimed:,} points but holds {len(xyz):,}. Is it cut "
+                    "off?"
+                ),
             )
         return in_chunks(xyz, columns)
 

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._axes import unit_axis
-from .._columns import SCORE_COLUMNS
+from .._columns import SCORE_COLUMNS, notes_last
 from .._errors import UsageError, require_choice
+from .._remarks import Minor
 from .._types import INDICES, ROOT_VALUES, STATISTICS, Floats, Row, Statistic
 from ..tree import Tree
 from ._statistics import EdgeShapes, Loads, edge_means, statistics
@@ -36,7 +37,7 @@ def score(tree: Tree, *, growth_axis: ArrayLike | None = None, combined: float |
             "Give growth_axis when reading it, or score the original tree."
         )
     row = score_row(tree, Loads.of(tree), axis)
-    return row if combined is None else row | _combined(row, combined)
+    return row if combined is None else notes_last(row | _combined(row, combined))
 
 
 def score_row(tree: Tree, loads: Loads, axis: Floats) -> Row:
@@ -53,15 +54,15 @@ def score_row(tree: Tree, loads: Loads, axis: Floats) -> Row:
         name for name, value in info.as_fitted.items() if not np.isclose(row[name], value, rtol=1e-9)
     ]:
         row |= {f"{name}_{end}": None for name in stale for end in ("low", "high")}
-        info = info.warned("Intervals hold for the tree as fitted, so those of changed scores are left out.")
-    return row | {
+        info = info.warned(
+            Minor("Intervals hold for the tree as fitted, so those of changed scores are left out.")
+        )
+    row |= {
         "n_edges": len(tree) - 1,
         "growth_axis": " ".join(f"{component + 0.0:.12g}" for component in axis),
         "detached_volume": info.detached_volume if info.has_volume else None,
-        "repairs": info.repairs_text,
-        "warnings": info.warnings_text,
-        "error": "",
     }
+    return notes_last(row | info.remarks)
 
 
 def whole_tree_columns(tree: Tree, loads: Loads, axis: Floats) -> dict[str, float | None]:

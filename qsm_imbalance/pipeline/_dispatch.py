@@ -3,13 +3,12 @@
 import secrets
 import shutil
 import sys
-from collections import Counter, defaultdict, deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import gettempdir
 
-from .._info import WARNING_SEPARATOR
 from .._types import Row
 from ..inputs._finding import InputFile
 from ..inputs._open import Entry
@@ -124,14 +123,6 @@ class Collected:
     @property
     def outcomes(self) -> list[Outcome]:
         return [self._outcomes[tree_id] for file in self.files for tree_id in self._tree_ids[file.shown]]
-
-
-def trees_by_warning(rows: Iterable[Row]) -> dict[str, list[str]]:
-    trees = defaultdict(list)
-    for row in rows:
-        for message in filter(None, (row["warnings"] or "").split(WARNING_SEPARATOR)):
-            trees[message].append(row["tree_id"])
-    return trees
 
 
 def shared_text(row: Row) -> Row:

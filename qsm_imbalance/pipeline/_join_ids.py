@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import takewhile
 
 from .._errors import InputError, UsageError, listing, suggestion
+from .._info import NUMBERED
+from .._remarks import parted
 from .._types import Row
 from ..inputs._finding import InputFile
 from ..readers.tables._field_table import ID_SEPARATOR, FieldTable, names_trees, plain_name
@@ -56,8 +58,8 @@ class ScoredTrees:
 
     @property
     def were_split(self) -> bool:
-        """Whether their numbers were made in this very run."""
-        return any(row.get("scan_cut_crown") is not None for row in self.rows)
+        """Whether their numbers are ours."""
+        return any(NUMBERED in parted(row.get("notes")) for row in self.rows)
 
     def ids(self, by: Sequence[str]) -> list[str]:
         if list(by) == ["tree"] and "tree" not in self.columns:

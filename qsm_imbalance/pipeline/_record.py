@@ -14,9 +14,10 @@ from typing import Any
 
 from .._errors import UsageError
 from .._files._outputs import RUN_STATE_FOLDER
+from .._remarks import Note, trees_by_message
 from .._version import __version__
 from ._config import Pipeline, pipeline_from_data
-from ._dispatch import Collected, trees_by_warning
+from ._dispatch import Collected
 from ._output import Journal
 from ._plan import Plan, plugin_versions
 from ._step import RECORD_NAME, Stamp, file_hash
@@ -64,8 +65,17 @@ def record_results(
         "left_from_earlier_runs": [name for name in left if (journal.folder / name).exists()],
         "skipped": [collected.skipped[file.shown] for file in plan.files if file.shown in collected.skipped],
         "repairs": {row["tree_id"]: row["repairs"] for row in rows if row["repairs"]},
-        "warnings": [{"message": message, "trees": []} for message in warnings]
-        + [{"message": message, "trees": trees} for message, trees in trees_by_warning(rows).items()],
+        "warnings": [
+            {"message": message, "trees": []} for message in warnings if not isinstance(message, Note)
+        ]
+        + [
+            {"message": message, "trees": trees}
+            for message, trees in trees_by_message(rows, "warnings").items()
+        ],
+        "notes": [str(message) for message in warnings if isinstance(message, Note)],
+        "tree_notes": [
+            {"message": message, "trees": trees} for message, trees in trees_by_message(rows, "notes").items()
+        ],
         "failures": failures,
     }
 

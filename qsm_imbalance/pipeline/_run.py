@@ -12,6 +12,7 @@ from typing import Any
 from .._errors import OutputError, warnings_to
 from .._files._outputs import CANNOT_WRITE, whole_file
 from .._registry import plugin_problems
+from .._remarks import Note
 from .._types import Row, StrPath
 from ..analysis._scores import pooling_warning
 from ..inputs._one_plot import parts_of
@@ -210,11 +211,11 @@ class _Run:
             self.failures.append(reason if CANNOT_WRITE in reason else f"Step {call.step.name}: {reason}")
 
     def save_record(self, timings: dict[str, Any]) -> dict[str, Any]:
-        warnings = [*self.warnings, *self.output.notes]
+        warnings = [*self.warnings, *self.output.notes, *map(Note, self.joined.notes)]
         record = self.head | record_results(
             self.plan, self.collected, self.output.journal, self.written, warnings, self.failures
         )
-        record |= {"notes": self.joined.notes, "timings": timings}
+        record["timings"] = timings
         staging = Staging(self.output.staging)
         try:
             with whole_file(staging.state_path(RECORD_NAME)) as partial:

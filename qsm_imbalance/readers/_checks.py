@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._remarks import Grave
 from .._types import Floats
 from ..tree import Tree
 
@@ -29,7 +30,7 @@ def coarse_coordinates(xyz: Floats, lengths: Floats) -> Iterator[str]:
             kept.append((float(np.spacing(np.float32(largest))), "float32"))
         step, storage = max(kept, default=(0.0, ""))
         if step > 0.05 * typical:
-            yield (
+            yield Grave(
                 f"The {axis} coordinates come in steps of {step:.2g} ({storage} at {largest:,.0f}), too "
                 f"coarse for edges {typical:.2g} long, so the scores are unreliable. Shift the scan near the "
                 "origin and model it again."
@@ -46,7 +47,7 @@ def wrong_units(tree: Tree, *, units_given: bool) -> Iterator[str]:
         )
     thickest = float(tree.radius.max())
     if tree.info.has_volume and thickest > (size if len(tree) < _NODES_OF_A_STUMP else size / 4):
-        yield (
+        yield Grave(
             f"A radius of {thickest:.3g} is too much for a tree {size:.3g} across, so radii and coordinates "
             "seem to have different units. Put the unit in the column's name, as in 'radius (mm)'."
         )
@@ -58,7 +59,7 @@ def wrong_up_axis(tree: Tree) -> Iterator[str]:
     reach, nearest = float(np.linalg.norm(offset)), int(np.abs(offset).argmax())
     if offset @ np.array(tree.info.growth_axis) < 0.4 * reach and abs(offset[nearest]) > 0.8 * reach:
         axis = f"{'-' if offset[nearest] < 0 else ''}{'xyz'[nearest]}"
-        yield (
+        yield Grave(
             f"The tree extends along {axis}. If that is up in this file, give --up={axis}; if it grew that "
             f"way, as roots do, give --growth-axis={axis}. Only the root values, lean and height depend on "
             "it."

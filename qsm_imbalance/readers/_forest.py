@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._errors import InputError, counted, listing
 from .._files._layout import MISSING
 from .._info import Info
+from .._remarks import Grave
 from .._topology import Topology
 from .._types import Columns, Floats, Ints, Mask
 from ..tree import Tree
@@ -170,7 +171,9 @@ class Forest:
         info = replace(info, detached_pieces=len(bases), detached_volume=volume)
         if share > 0.1:
             info = info.warned(
-                f"{pieces} {done}: that is much. Check that the file holds one tree and has lost no rows."
+                Grave(
+                    f"{pieces} {done}: that is much. Check that the file holds one tree and has lost no rows."
+                )
             )
         return info.repaired(f"detached pieces {done}", len(bases))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._errors import counted
 from .._info import Info
+from .._remarks import Grave
 from .._topology import Topology
 from .._types import Columns, Floats, Ints, Mask
 from .._vectors import dot, norm
@@ -60,7 +61,7 @@ def as_they_lie(cylinders: Cylinders, length: Floats, info: Info) -> tuple[Cylin
         _with_touching_parents(cylinders, length, tolerance, info) if is_suspect else (cylinders, info)
     )
     if mended is cylinders and children.size and (doubt := _other_unit(cylinders, length, sample)):
-        return cylinders, info.warned(doubt)
+        return cylinders, info.warned(Grave(doubt))
     return mended, noted
 
 
@@ -138,9 +139,11 @@ def _with_touching_parents(
         )
     if astray.any():
         info = info.warned(
-            f"For {_named(astray, hierarchy)}, the stated parent lies apart while another cylinder ends "
-            "right there, so the scores are unreliable. Check that ids and parents are counted alike, and "
-            "that no rows were moved."
+            Grave(
+                f"For {_named(astray, hierarchy)}, the stated parent lies apart while another cylinder ends "
+                "right there, so the scores are unreliable. Check that ids and parents are counted alike, "
+                "and that no rows were moved."
+            )
         )
     return cylinders, info
 

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
+from urllib.parse import unquote
 
 from .._axes import unit_axis
+from .._columns import COLUMNS, SCORE_COLUMNS
 from .._errors import InputError, UsageError
 from .._files._options import FileOptions
 from .._files._source import Source
@@ -16,7 +19,7 @@ from .._types import Floats
 from ..scan import Scan
 from ..tree import Tree
 
-_SETTING = re.compile(r"\b(links|weighting|has_volume|growth_axis)=([\w.+/-]+)")
+_SETTING = re.compile(r"\b(\w{1,64})=([\w.+/%~-]*)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,13 +117,28 @@ def _itself(tree: Tree) -> Tree:
 
 def with_settings(info: Info, written: str) -> Info:
     """Applies words such as `links=axis has_volume=no weighting=pipe_model growth_axis=0/0/-1`."""
-    settings = dict(_SETTING.findall(written))
+    settings = {name: unquote(value) for name, value in _SETTING.findall(written) if value or name in COLUMNS}
     try:
         x, y, z = unit_axis(settings.get("growth_axis", "z").replace("/", ",")).tolist()
     except UsageError as error:
         raise InputError(f"its growth_axis is damaged: {error.text}") from None
+    optional = [name for name in settings if name in COLUMNS and not COLUMNS[name].always]
+    if settings.get("scan_grade", "good") not in ("good", "fair", "poor"):
+        raise InputError("its scan_grade is damaged. Delete it, or convert the scan again.")
+
+    def number(name: str) -> float | None:
+        with suppress(ValueError):
+            return float(settings[name]) if name in settings else None
+        raise InputError(f"its {name} is no number. Delete it, or convert the scan again.")
+
+    fitted = {name: number(f"as_fitted_{name}") for name in SCORE_COLUMNS if COLUMNS[name].averaged}
     return replace(
         info,
+        in_meters=settings.get("units") == "m",
+        measures={name: settings[name] if COLUMNS[name].unit is None else number(name) for name in optional},
+        as_fitted={name: value for name, value in fitted.items() if value is not None},
+        fit_mean_distance=number("fit_mean_distance"),
+        fit_explained=number("fit_explained"),
         links=settings.get("links", info.links),
         weighting=settings.get("weighting", info.weighting).replace("_", " "),
         has_volume=settings.get("has_volume") != "no",

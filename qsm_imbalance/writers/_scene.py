@@ -26,7 +26,7 @@ _MISSING = (160, 160, 160)
 def length_unit(info: Info) -> str:
     """Tools for laser scans work in meters. Other files have no unit until the user gives one."""
     from_lidar = info.route in ("cylinders", "scan") or info.format in ("rayextract", "synthetic")
-    return "m" if from_lidar or info.in_meters else ""
+    return "m" if from_lidar or info.in_meters or "scan_grade" in info.measures else ""
 
 
 def centroid_offset(tree: Tree) -> Floats:

@@ -13,6 +13,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from .._columns import notes_last
 from .._errors import OutputError, UsageError
 from .._files._outputs import refuse_inputs, whole_file
 from .._types import StrPath
@@ -41,7 +42,7 @@ class Table:
             self._rows = lambda: frame.itertuples(index=False, name=None)
         else:
             listed = [rows] if isinstance(rows, Mapping) else list(rows)
-            self.names = list(dict.fromkeys(name for row in listed for name in row))
+            self.names = list(notes_last(dict.fromkeys(name for row in listed for name in row)))
             self._rows = lambda: (map(row.get, self.names) for row in listed)
 
     def rows(self) -> Iterable[list[Any]]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..._options import Options, option
+from ..._remarks import Note
 from ...analysis._trust_options import Grade, of_least_grade
 from .._step import Step, Study
 
@@ -15,7 +16,7 @@ class _KeepOptions(Options):
 def _keep(study: Study, options: _KeepOptions) -> None:
     study.rows[:], note = of_least_grade(study.rows, options.min_grade)
     if note:
-        study.warn(note)
+        study.warn(Note(note))
 
 
 STEPS = (

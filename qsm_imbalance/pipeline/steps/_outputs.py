@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..._options import Options, option, values_of
+from ..._remarks import Note
 from ..._types import Index, Statistic
 from ...analysis._scales import scale_profile
 from ...core._tables import branch_table, limb_table, node_table
@@ -121,7 +122,7 @@ def _write_added_rows(study: Study, options: _LimbsTable | _ScalesTable) -> None
 
 def _write_model(item: Item, options: _ModelFiles) -> None:
     path = item.path(f"{options.folder}/{item.row['tree_id']}{WRITERS[options.format].suffix}")
-    item.warn(*(f"As {options.format}: {loss}" for loss in save_model(item.tree, path, options.format)))
+    item.warn(*(Note(f"As {options.format}: {loss}") for loss in save_model(item.tree, path, options.format)))
 
 
 STEPS = (

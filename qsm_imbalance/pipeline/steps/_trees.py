@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ..._errors import UsageError, require_positive
-from ..._info import WARNING_SEPARATOR
 from ..._options import Options, option
+from ..._remarks import parted
 from ...core._indices import score
 from ...core._metrics import metrics
 from ...core._operations import subdivide, subtree, topology
@@ -70,7 +70,7 @@ def _topology(item: Item, _: Options) -> None:
 
 def _score(item: Item, options: ScoreOptions) -> None:
     item.row = score(item.tree, combined=options.combined) | item.row
-    item.warn(*filter(None, item.row["warnings"].split(WARNING_SEPARATOR)))
+    item.warn(*parted(item.row["warnings"]))
     item.row |= metrics(item.tree) if options.metrics else {}
 
 

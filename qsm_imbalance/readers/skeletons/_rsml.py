@@ -12,6 +12,7 @@ from ..._files._documents import load_xml
 from ..._files._layout import number
 from ..._files._source import Source
 from ..._info import Info
+from ..._remarks import Minor
 from ..._types import Floats
 from ...tree import Tree
 from .._builders import Nodes, tree_from_nodes
@@ -51,8 +52,10 @@ def _read(source: Source, options: ModelOptions) -> list[Model]:
     meters = options.meters if options.units else _METERS_IN.get(unit)
     if meters is None:
         info = info.warned(
-            f"Its unit is {unit or 'not stated'}, so length and volume are not in meters. The indices are "
-            "unaffected. If you know the unit, give --units."
+            Minor(
+                f"Its unit is {unit or 'not stated'}, so length and volume are not in meters. The indices "
+                "are unaffected. If you know the unit, give --units."
+            )
         )
     plants = [_roots(plant) for plant in document.iter("plant")]
     scale = (meters or 1.0) / resolution

@@ -13,6 +13,7 @@ from ..._files._layout import Layout, trimmed
 from ..._files._source import Source
 from ..._files._text_table import layout_of, read_columns
 from ..._info import Info
+from ..._remarks import Grave
 from .._forest import Places
 from .._r_files import is_r_data, read_r_file
 from .._reader import Model, ModelOptions, Reader, with_settings
@@ -55,8 +56,10 @@ def _read(source: Source, options: ModelOptions) -> Iterable[Model]:
     columns, lines = read_columns(source, roles, texts=texts, decimal=options.decimal)
     if len(lines) < promised:
         info = info.warned(
-            f"It has {len(lines):,} of the {promised:,} nodes that were written, so rows were removed or the "
-            "file is cut off. The scores describe only what is left."
+            Grave(
+                f"It has {len(lines):,} of the {promised:,} nodes that were written, so rows were removed or "
+                "the file is cut off. The scores describe only what is left."
+            )
         )
     written = {role: header[at] for role, at in roles.items()}
     return table_models(ModelTable(name, columns, written, Places("line", lines), info), options)
@@ -73,8 +76,10 @@ def _compared_with_header(layout: Layout, info: Info) -> Info:
         )
     if names > cells:
         return info.warned(
-            f"The header has {names} names, but the rows have {cells} cells. Check that the columns stand "
-            "under their names."
+            Grave(
+                f"The header has {names} names, but the rows have {cells} cells. Check that the columns "
+                "stand under their names."
+            )
         )
     return info
 

@@ -13,6 +13,7 @@ from ..._errors import InputError
 from ..._files._layout import labels_of, number
 from ..._files._roles import LENGTH_ROLES, find_roles, has_point, name_and_unit, xyz_roles
 from ..._info import Info
+from ..._remarks import Grave
 from ..._types import KEPT_ATTRIBUTES, Columns, Floats, Ints
 from ...tree import Tree
 from .._builders import Nodes, ends_along_axes, tree_from_cylinders, tree_from_nodes
@@ -111,8 +112,10 @@ def _node_tree(columns: Columns, places: Places, options: ModelOptions, info: In
         nodes = _weighed(nodes, columns["weight"])
     if "length" in columns and _are_starts(nodes, columns["length"]):
         info = info.warned(
-            "Its rows were read as nodes, but their lengths suggest cylinders that start at x, y, z. If so, "
-            "name the columns start_x, start_y, start_z and axis_x, axis_y, axis_z."
+            Grave(
+                "Its rows were read as nodes, but their lengths suggest cylinders that start at x, y, z. If "
+                "so, name the columns start_x, start_y, start_z and axis_x, axis_y, axis_z."
+            )
         )
     return tree_from_nodes(nodes, options, info)
 
@@ -187,8 +190,10 @@ def _compared_with_stored_lengths(info: Info, columns: Columns, measured: Floats
     promised = np.fmax.reduce(columns.get("growth_length", measured), initial=0)
     if measured.sum() < 0.99 * promised:
         return info.warned(
-            f"The cylinders add up to {100 * measured.sum() / promised:.3g}% of the root's growthLength, so "
-            "rows were removed or the file is cut off. The scores describe only what is left."
+            Grave(
+                f"The cylinders add up to {100 * measured.sum() / promised:.3g}% of the root's growthLength, "
+                "so rows were removed or the file is cut off. The scores describe only what is left."
+            )
         )
     return info
 

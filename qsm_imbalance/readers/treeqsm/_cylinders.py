@@ -14,6 +14,7 @@ from ..._files._roles import plain_names, xyz_roles
 from ..._files._source import Source
 from ..._files._text_table import layout_of, read_columns
 from ..._info import Info
+from ..._remarks import Grave, Minor
 from ..._types import Columns, Floats, Ints
 from ...tree import Tree
 from .._builders import ends_along_axes, tree_from_cylinders
@@ -67,7 +68,7 @@ def treeqsm_tree(fields: Columns, places: Places, options: ModelOptions, info: I
         fields = fields | {"extension": fields["extension"] + (fields["extension"] > 0)}
     ids, info = row_ids(fields, places, info)
     if options.columns and info.format not in DIALECTS:
-        info = info.warned("This format's columns are fixed, so --columns is not used.")
+        info = info.warned(Minor("This format's columns are fixed, so --columns is not used."))
     hierarchy = Hierarchy.of(ids, fields["parent"], places)
     extension = usable_extension(fields.get("extension"), hierarchy)
     end, length = fields.get("end"), None
@@ -78,7 +79,7 @@ def treeqsm_tree(fields: Columns, places: Places, options: ModelOptions, info: I
         lost := np.sum((fields["extension"] > 0) & ~np.isin(fields["extension"], ids))
     ):
         info = info.warned(
-            f"The model seems cut off or pruned: {lost} of its branches continue in missing rows."
+            Grave(f"The model seems cut off or pruned: {lost} of its branches continue in missing rows.")
         )
     if ids is fields.get("extension"):
         extension = extension_along_branches(fields.get("branch"), hierarchy)

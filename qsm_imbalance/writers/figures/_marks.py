@@ -35,7 +35,9 @@ def dots_for(count: int, size: float = 1) -> dict[str, Any]:
 
 
 def is_in_meters(table: "pd.DataFrame") -> bool:
-    return "route" in table and are_in_meters(table["route"].astype(str))
+    """A tree with a grade is from a scan, even if it was saved as a model since."""
+    ungraded = table[table["scan_grade"].isna()] if "scan_grade" in table else table
+    return "route" in table and are_in_meters(ungraded["route"].astype(str))
 
 
 def quantity_in(table: "pd.DataFrame", name: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..._errors import listing
 from ..._types import Floats
 from ...core._branches import shown_attributes
 from ...tree import Tree
+from .._scene import length_unit
 
 
 @dataclass(frozen=True)
@@ -33,17 +35,26 @@ class Writer:
 
 
 def settings(tree: Tree) -> str:
-    """What the scores depend on besides the arrays, as words that the readers understand."""
-    weighting = "volume" if tree.info.weighting == "mass" else tree.info.weighting
+    """What a row depends on besides the arrays, as words that the readers understand."""
+    info = tree.info
+    weighting = "volume" if info.weighting == "mass" else info.weighting
     words = {
-        "links": (tree.link.any() or tree.info.links) and ("ends" if tree.count_links else "axis"),
+        "links": (tree.link.any() or info.links) and ("ends" if tree.count_links else "axis"),
         "weighting": "_".join(weighting.split()),
-        "has_volume": "yes" if tree.info.has_volume else "no",
+        "has_volume": "yes" if info.has_volume else "no",
         "growth_axis": "/".join(
-            str(float(component) + 0.0).removesuffix(".0") for component in tree.info.growth_axis
+            str(float(component) + 0.0).removesuffix(".0") for component in info.growth_axis
         ),
+        "units": length_unit(info),
     }
-    return " ".join(f"{name}={value}" for name, value in words.items() if value)
+    measures = {
+        "fit_mean_distance": info.fit_mean_distance,
+        "fit_explained": info.fit_explained,
+        **info.measures,
+    }
+    measures |= {f"as_fitted_{name}": value for name, value in info.as_fitted.items()}
+    kept = [f"{name}={quote(str(value), safe='')}" for name, value in measures.items() if value is not None]
+    return " ".join([*(f"{name}={value}" for name, value in words.items() if value), *kept])
 
 
 def volume_radius(volume: Floats, length: Floats, stated: Floats) -> Floats:

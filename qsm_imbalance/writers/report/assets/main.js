@@ -133,10 +133,11 @@ class Results {
         `Harmonized at the scale ${this.tree.row.harmonize_scale}. Size and external imbalance are those of the model as read.`,
       model && !model.hasRadii && "This model has no radii, so its thickness is only drawn for show.",
       model && isFlat && "This browser offers no WebGL 2, so the drawing is flat.",
-      this.tree.row.repairs && `Repairs: ${this.tree.row.repairs}.`,
       this.tree.row.warnings?.replaceAll(" | ", "\n"),
     ];
     setNotice(find("#tree-notes"), notes.filter(Boolean).join("\n"));
+    const { notes: routine, repairs } = this.tree.row;
+    setNotice(find("#tree-routine"), [routine?.replaceAll(" | ", " "), repairs && `Repairs: ${repairs}.`].filter(Boolean).join(" "));
   }
 
   showBranches({ branches, unit }, index) {
