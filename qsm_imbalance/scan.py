@@ -1,9 +1,9 @@
 """The points of a laser scan, with their fields."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -54,7 +54,9 @@ class Scan:
     def with_field(self, name: str, values: ArrayLike) -> "Scan":
         """The same points with one more field, or with new values in one that they have."""
         added = tuple(dict.fromkeys((*self.added, name)))
-        return replace(self, fields={**self.fields, name: np.asarray(values)}, added=added)
+        has_new_ids = name in (TREE_ID, self.info.tree_field)
+        info = replace(self.info, tree_field=None, of_trees={}) if has_new_ids else self.info
+        return replace(self, fields={**self.fields, name: np.asarray(values)}, added=added, info=info)
 
     def subset(self, kept: Mask | Ints) -> "Scan":
         """The points that a mask marks, or those at these positions."""
@@ -106,7 +108,3 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     view = array.view()
     view.flags.writeable = False
     return view
-
-
-Labeling: TypeAlias = Callable[[Scan], Scan]
-"""The steps from scan to scan, as one call."""

@@ -11,7 +11,7 @@ from .._options import values_of
 from .._version import __version__
 from ..analysis._scores import pooling_warning
 from ..inputs._fitting import scan_beside, with_radii_from_scan
-from ..inputs._segmenting import segmented
+from ..inputs._points import labeled_file
 from ..pipeline._cache import kept_tree
 from ..pipeline._step import Call
 from ..pipeline.steps._pictures import ReportOptions
@@ -158,6 +158,6 @@ def paint(
         batch.output(output)
         if trees := list(batch.trees()):
             if not model and (trees[1:] or trees[0].info.measures.get("scan_foliage")):
-                options["labels"] = segmented(path, reading)
+                options["labels"] = labeled_file(batch.files[0], reading)[0]
             say("Wrote", f"{paint_scan(trees, path, output, **options)}, from {counted(len(trees), 'tree')}")
     return batch.status

@@ -8,7 +8,7 @@ import numpy as np
 from .._errors import InputError, NotATreeError, UsageError, counted
 from .._options import values_of
 from ..inputs._options import ReadOptions
-from ..inputs._segmenting import segmented_file
+from ..inputs._points import labeled_file
 from ..scan import TREE_ID
 from ..writers._paint_formats import scan_writer
 from ..writers._paint_labels import write_labels
@@ -42,7 +42,7 @@ def segment(
             if progress:
                 progress(done, len(targets))
             try:
-                scan, selection = segmented_file(file, ReadOptions(**values_of(reading, ReadOptions)))
+                scan, selection = labeled_file(file, ReadOptions(**values_of(reading, ReadOptions)))
             except InputError as error:
                 is_skipped = file.gathered and isinstance(error, NotATreeError)
                 say("Skipped" if is_skipped else "Error", error.text)

@@ -6,9 +6,6 @@ from typing import Literal
 from .._errors import UsageError
 from .._options import Options, option
 
-WOOD = "wood"
-"""The field that is 1 for wood and 0 for all else."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class WoodOptions(Options):

@@ -3,55 +3,96 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._axes import refuse_degrees, unit_axis
 from .._errors import InputError, blaming
+from .._options import takes, values_of
 from .._types import Floats
 from ..clouds._cloud import CloudOptions
+from ..clouds._objects import as_scan
 from ..clouds._selection import Selection
 from ..core._indices import score
 from ..core._prune import prune
-from ..foliage._options import WoodOptions
+from ..plots._ids import as_one_tree
 from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
 from ..readers._graph import root_nearest
 from ..readers._rooting import other_up_axis
-from ..scan import Scan
+from ..scan import Scan, ground_of
 from ..tree import Tree
-from ._options import ReadOptions, SkeletonizeOptions
-from ._route import (
-    Route,
-)
+from ._labeling import label, with_own_labels
+from ._options import LabelOptions, ReadOptions, RelabelOptions, SkeletonizeOptions
+from ._route import Route
 
 _FEW_POINTS = 1_000
+_A_TREE_LEFT_OUT = 0.05  # of the points; the fit then warns of that itself
 _MOST_SLENDER = 1_000  # size over the radius of the typical wood, beyond that of any self-supporting tree
 
 
-def modeled(scan: Scan, options: SkeletonizeOptions, root: Floats | None = None) -> Tree:
+@takes(SkeletonizeOptions)
+def skeletonize(points: Any, **options: Any) -> Tree:
+    """One connected tree of cylinders from the scan of one tree, the same on every run.
+
+    `points` is a `Scan`, an (n, 3) array, or an object of laspy or Open3D, in meters with z up.
+
+    >>> scan = qi.read_scan("sample_scans/scans/synthetic_scan.laz")
+    >>> round(qi.score(qi.skeletonize(scan))["volume"], 2)
+    0.1
+    """
+    chosen = SkeletonizeOptions.of(**options)
+    labeling = _for_one_tree(chosen)
+    return fit_and_grade(as_one_tree(with_own_labels(as_scan(points), labeling), labeling), chosen)
+
+
+def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None = None) -> Tree:
     """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
     from ..analysis._grades import graded
     from ..analysis._intervals import with_intervals
-    from ..foliage._in_leaf import fit_wood
-    from ..foliage._removal import without_foliage
+    from ..skeleton._skeletonize import fit_tree
 
     def pruned(tree: Tree) -> Tree:
         return tree if options.min_diameter is None else prune(tree, options.min_diameter)
 
-    wood = without_foliage(scan, options)
-    tree = graded(fit_wood(wood, options, WoodOptions(foliage="keep"), root), wood)
-    tree = pruned(tree)
+    wood, stems = wood_of(scan, options)
+    tree = fit_tree(wood, options, root)
+    info = tree.info.measured(scan_seen_diameter=_seen_diameter(tree))
+    if stems > 1 and float(info.measures["scan_left_out"] or 0) < _A_TREE_LEFT_OUT:
+        info = info.warned("Two stems stand apart and were joined into one tree. Check the segmentation.")
+    tree = pruned(graded(tree._with_info(info), wood))
     if not options.intervals:
         return tree
-    tree = with_intervals(tree, scan, lambda points: pruned(fit_wood(points, options, options, root)))
+    tree = with_intervals(tree, wood, lambda points: pruned(fit_tree(points, options, root)))
     row = score(tree)
     return tree._with_info(
         replace(tree.info, as_fitted={name: row[name] for name in row if f"{name}_low" in row})
     )
 
 
-def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
+def wood_of(scan: Scan, options: SkeletonizeOptions) -> tuple[Scan, int]:
+    """The points to fit, of a tree that has none, some or all of its labels; and how many stems they show."""
+    from ..foliage._wood import without_foliage
+    from ..plots._recognition import count_stems
+
+    stems = count_stems(scan := label(scan, _for_one_tree(options), "ground"))
+    scan = without_foliage(label(scan, _for_one_tree(options), is_one_tree=True), options)
+    if options.remove_ground and (ground := ground_of(scan)).any():
+        scan = replace(scan.subset(~ground), info=scan.info.repaired("ground points removed", ground.sum()))
+    return scan, stems
+
+
+def _for_one_tree(options: SkeletonizeOptions) -> LabelOptions:
+    return LabelOptions(plot="no", **values_of(options, RelabelOptions))
+
+
+def _seen_diameter(tree: Tree) -> float:
+    """The diameter by which nine in ten of the branches are still followed."""
+    return 2 * float(np.percentile(tree.radius[tree._topology.child_count == 0], 90))
+
+
+def fit_scan(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     sample = options.unplaced(scan.xyz[:: len(scan) // 20_000 + 1])
     refuse_degrees(sample)
     doubts = list(_coarse_scan(sample))
@@ -63,7 +104,7 @@ def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     elif options.root is not None:
         doubts.append("The trees of a plot have a base each, so --root is not used.")
     try:
-        tree = modeled(replace(scan, info=scan.info.warned(*route.doubts)), options, root)
+        tree = fit_and_grade(replace(scan, info=scan.info.warned(*route.doubts)), options, root)
     except InputError as error:
         if options.points == "auto" and is_whole and len(scan) < _FEW_POINTS:
             doubts.append("If the points are a skeleton's, add --points skeleton.")
@@ -75,7 +116,7 @@ def fitted(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     return tree._with_info(tree.info.warned(*doubts))
 
 
-def linked(scan: Scan, route: Route, options: ReadOptions) -> Tree:
+def link_skeleton(scan: Scan, route: Route, options: ReadOptions) -> Tree:
     from ..skeleton._centerline import link_points
 
     xyz, as_given, radius, root = scan.xyz, options.unplaced(scan.xyz), None, None
@@ -105,10 +146,9 @@ def scan_beside(tree: Tree, path: str | Path, options: CloudOptions) -> Scan:
 
 def with_radii_from_scan(tree: Tree, options: ReadOptions) -> Tree:
     """The tree, already in meters with z up, with radii measured in `options.scan`."""
-    from ..foliage._removal import without_foliage
     from ..skeleton._measuring import fit_radii
 
-    return fit_radii(tree, without_foliage(scan_beside(tree, options.scan or "", options), options))
+    return fit_radii(tree, wood_of(scan_beside(tree, options.scan or "", options), options)[0])
 
 
 def _coarse_scan(xyz: Floats) -> Iterator[str]:

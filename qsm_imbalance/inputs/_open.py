@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._axes import unit_axis
-from .._errors import InputError, NotATreeError, blaming, listing
+from .._errors import InputError, MissingFieldError, NotATreeError, blaming, listing
 from .._files._documents import is_workbook, sheets
 from .._files._source import Source
 from .._info import Info
@@ -26,11 +26,12 @@ from ..readers._checks import wrong_units, wrong_up_axis
 from ..readers._graph import Graph, tree_from_graph
 from ..readers._reader import Model, as_models
 from ..readers.tables._trees import data_frame_models, is_data_frame
-from ..scan import Labeling, Scan
+from ..scan import Scan
 from ..tree import Tree
 from ._finding import InputFile
 from ._fitting import with_radii_from_scan
 from ._formats import WORKBOOK, format_for
+from ._labeling import Labeling
 from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
 from ._other_files import refuse_double
@@ -52,18 +53,18 @@ class Entry:
 
     def load(self) -> Tree:
         with blaming(self.place):
-            tree = finished(self.model, self.options)
+            tree = apply_read_options(self.model, self.options)
         info = replace(
             tree.info, tree_id=self.tree_id, source=self.source, format=tree.info.format or self.format
         )
         return tree._with_info(info)
 
 
-def open_input(file: InputFile, options: ReadOptions, label: Labeling | None = None) -> list[Entry]:
+def open_input(file: InputFile, options: ReadOptions, labeling: Labeling | None = None) -> list[Entry]:
     with blaming(file.shown):
         if isinstance(file, PlotFiles):
             cloud = JoinedCloud(file, options)
-            return as_entries(cloud_models(cloud, options, file.path, label), file, cloud.format, options)
+            return as_entries(cloud_models(cloud, options, file.path, labeling), file, cloud.format, options)
         if os.path.isdir(file.path):  # noqa: PTH112
             raise _why_no_files(file.path)
         if any(mark in file.shown for mark in "*?[") and not os.path.lexists(file.path):
@@ -72,13 +73,12 @@ def open_input(file: InputFile, options: ReadOptions, label: Labeling | None = N
         if file.gathered:
             refuse_double(source)
         try:
-            name, models = _models(source, options, label)
-        except InputError as error:
-            lacks = any(f"no {kind} '{options.tree_field}'" in error.text for kind in ("field", "column"))
-            if not (options.tree_field and lacks and (file.gathered or not file.alone)):
+            name, models = _models(source, options, labeling)
+        except MissingFieldError as error:
+            if error.field != options.tree_field or (file.alone and not file.gathered):
                 raise
             # Plots and single trees may be read together.
-            name, models = _models(source, replace(options, tree_field=None), label)
+            name, models = _models(source, replace(options, tree_field=None), labeling)
             doubt = f"Its file has no field '{options.tree_field}', and was read without it."
             models = [replace(model, build=partial(_built_with, doubt, model)) for model in models]
         return as_entries(models, file, name, options)
@@ -89,26 +89,26 @@ def _built_with(doubt: str, model: Model) -> Tree:
     return tree._with_info(tree.info.warned(doubt))
 
 
-def _models(source: Source, options: ReadOptions, label: Labeling | None) -> tuple[str, list[Model]]:
+def _models(source: Source, options: ReadOptions, labeling: Labeling | None) -> tuple[str, list[Model]]:
     """The file's format, and its trees."""
     if is_workbook(source) or options.format == WORKBOOK:
-        return WORKBOOK, list(_sheet_models(source, options, label))
+        return WORKBOOK, list(_sheet_models(source, options, labeling))
     format = format_for(source, options)
     if isinstance(format, CloudFormat):
-        return format.name, cloud_models(format.open(source, options), options, source.path, label)
+        return format.name, cloud_models(format.open(source, options), options, source.path, labeling)
     found = format.read(source, options)
     if isinstance(found, np.ndarray):
-        return format.name, cloud_models(ArrayCloud(format.name, found, {}), options, source.path, label)
+        return format.name, cloud_models(ArrayCloud(format.name, found, {}), options, source.path, labeling)
     return format.name, as_models(found)
 
 
-def _sheet_models(source: Source, options: ReadOptions, label: Labeling | None) -> Iterator[Model]:
+def _sheet_models(source: Source, options: ReadOptions, labeling: Labeling | None) -> Iterator[Model]:
     options = replace(options, format=None) if options.format == WORKBOOK else options
     found, all_sheets = {}, sheets(source)
     for title, sheet in all_sheets.items():
         with suppress(NotATreeError), blaming(f"sheet '{title}'"):
             if sheet._layout is not None:
-                found[title] = _models(sheet, options, label)
+                found[title] = _models(sheet, options, labeling)
     if not found:
         raise NotATreeError(f"none of its sheets ({listing(all_sheets)}) is a table of cylinders or nodes.")
     for title, (name, models) in found.items():
@@ -172,7 +172,7 @@ def _why_no_files(folder: Path) -> InputError:
     return InputError("the folder holds no files. Check its name.")
 
 
-def finished(model: Model, options: ReadOptions) -> Tree:
+def apply_read_options(model: Model, options: ReadOptions) -> Tree:
     tree = model.build()
     if not model.placed and (xyz := options.placed(tree.xyz)) is not tree.xyz:
         info = replace(tree.info, detached_volume=tree.info.detached_volume * options.meters**3)

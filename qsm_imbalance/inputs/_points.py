@@ -2,33 +2,25 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import compress
 from pathlib import Path
 
-import numpy as np
-
-from .._errors import InputError, NotATreeError, UsageError, counted
+from .._errors import NotATreeError, UsageError, blaming
 from ..clouds._cloud import Cloud
 from ..clouds._selection import Selection
 from ..clouds._text import TextCloud, refuse_lookalike
-from ..plots._ids import likely_tree_field, rows_by_tree, split_plot
+from ..plots._ids import id_field, likely_tree_field, rows_by_tree, split_plot, with_tree_numbers
 from ..readers._reader import Model
-from ..scan import TREE_ID, Labeling, Scan
-from ._fitting import (
-    fitted,
-    linked,
-)
+from ..scan import Scan
+from ._finding import InputFile
+from ._fitting import fit_scan, link_skeleton
+from ._labeling import Labeling, label, up_to_trees, with_own_labels
+from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
-from ._route import (
-    route_for,
-    telling_fields,
-)
-
-TAKEN_FOR_A_PLOT = "The scan was taken for a plot, and split into trees. If it is one tree, add --plot no."
+from ._route import route_for, telling_fields
 
 
 def cloud_models(
-    cloud: Cloud, options: ReadOptions, path: Path | None = None, label: Labeling | None = None
+    cloud: Cloud, options: ReadOptions, path: Path | None = None, labeling: Labeling | None = None
 ) -> list[Model]:
     guessing = options.points == "auto"
     if guessing and path and cloud.painted_fields:
@@ -39,13 +31,10 @@ def cloud_models(
     # Beside a scan, this cloud is the skeleton, and the filter is the scan's.
     selection = Selection(cloud, replace(options, where=None) if options.scan else options, path)
     needed = [*telling_fields(cloud, options), *filter(None, [likely_tree_field(cloud.names)])]
-    if options.wood_field:
-        needed.append(cloud.field(options.wood_field))
-        options = replace(options, wood_field=selection.our_name(needed[-1]))
-    scan = selection.scan(cloud.names if label else needed)
+    scan, named = _read(selection, list(cloud.names) if labeling else needed, options)
     if guessing and isinstance(cloud, TextCloud) and not (options.format or options.columns or options.where):
         refuse_lookalike(cloud, len(scan))
-    return _models(label(scan) if label else scan, selection, options)
+    return _models(scan, selection, named, labeling or up_to_trees)
 
 
 def scan_models(scan: Scan, options: ReadOptions) -> list[Model]:
@@ -55,93 +44,42 @@ def scan_models(scan: Scan, options: ReadOptions) -> list[Model]:
     selection = Selection.of(scan, options)
     if selection.where:
         scan = scan.subset(selection.scan().rows)
-    return _models(scan, selection, options)
+    options = replace(options, tree_field=selection.tree_field)
+    return _models(with_own_labels(scan, options), selection, options, up_to_trees)
 
 
-def with_trees(scan: Scan, options: ReadOptions) -> Scan:
-    """The scan with its ground and its `treeID`, as scoring would part it. A single tree gets the id 1."""
-    from ..plots._splitting import CLASS, GROUND, HEIGHT, classify_ground, only_within
-
-    named = Selection.of(scan, options, where=None).tree_field
-    scan, field = _parted(scan, named, options)
-    if not {CLASS, HEIGHT} <= scan.fields.keys():
-        scan = classify_ground(scan)
-    if field is None:
-        return scan.with_field(TREE_ID, (scan[CLASS] != GROUND).astype(np.int32))
-    if field not in scan.added or field != TREE_ID:
-        trees, ids = rows_by_tree(scan, field)[0], np.zeros(len(scan), dtype=np.int32)
-        are_usable = all(label.isdigit() and 0 < int(label) < 2**31 for label in trees)
-        for number, (label, rows) in enumerate(trees.items(), 1):
-            ids[rows] = int(label) if are_usable else number
-        info = scan.info.repaired("trees renumbered from 1", len(trees) * (not are_usable))
-        scan = replace(scan, info=info).with_field(TREE_ID, ids)
-    return only_within(scan, options.within)
+def labeled_file(
+    file: InputFile, options: ReadOptions, labeling: Labeling | None = None
+) -> tuple[Scan, Selection]:
+    """A cloud with all the labels that scoring it gives, and the points that it was made from."""
+    with blaming(file.shown):
+        cloud = JoinedCloud(file, options) if isinstance(file, PlotFiles) else None
+        selection = Selection(cloud, options, file.path) if cloud else Selection.of(file.path, options)
+        scan, named = _read(selection, list(selection.cloud.names), options)
+        return with_tree_numbers(label(labeling(scan, named) if labeling else scan, named)), selection
 
 
-def _models(scan: Scan, selection: Selection, options: ReadOptions) -> list[Model]:
+def _read(selection: Selection, names: list[str], options: ReadOptions) -> tuple[Scan, ReadOptions]:
+    """The scan, and the options with its fields named as the scan names them."""
+    wood = [selection.cloud.field(options.wood_field)] if options.wood_field else []
+    named = replace(
+        options, tree_field=selection.tree_field, wood_field=next(map(selection.our_name, wood), None)
+    )
+    return with_own_labels(selection.scan([*names, *wood]), named, is_file=True), named
+
+
+def _models(scan: Scan, selection: Selection, options: ReadOptions, labeling: Labeling) -> list[Model]:
     placing = replace(options, units=selection.options.units)
-    field = selection.tree_field or _own_ids(scan, options)
-    route = None if field else route_for(scan, selection.cloud, placing)
-    if route is None or not route.is_skeleton:
-        scan, field = _parted(scan, field, options)
-    trees = split_plot(scan, field)
-    route = route or route_for(max(trees.values(), key=len), selection.cloud, placing)
-    if field and not route.is_skeleton:
-        trees = _in_the_plot(trees, scan, options)
-    build = linked if route.is_skeleton else fitted
+    field = id_field(scan, options)
+    largest = max(rows_by_tree(scan, field)[0].values(), key=len, default=None) if field else None
+    route = route_for(scan if largest is None else scan.subset(largest), selection.cloud, placing)
+    if route.is_skeleton:
+        scan = labeling(scan, replace(options, points="skeleton"))
+        scan = replace(scan, info=replace(scan.info, tree_field=id_field(scan, options)))
+    else:
+        scan = labeling(scan, options)
+    build = link_skeleton if route.is_skeleton else fit_scan
     return [
-        Model(partial(build, own, route, placing), label, placed=True, scan=own)
-        for label, own in trees.items()
+        Model(partial(build, own, route, placing), name, placed=True, scan=own)
+        for name, own in split_plot(scan).items()
     ]
-
-
-def _own_ids(scan: Scan, options: ReadOptions) -> str | None:
-    """The field that parts the scan into trees already, if there is one."""
-    if TREE_ID in scan.added:
-        return TREE_ID
-    name = likely_tree_field(list(scan.fields))
-    if name is None or options.plot == "no" or (options.plot == "auto" and options.points != "auto"):
-        return None
-    counts = _points_by_tree(scan, name)
-    return name if len(counts) > 1 and (options.plot == "yes" or counts[-1] < 0.9 * sum(counts)) else None
-
-
-def _points_by_tree(scan: Scan, name: str) -> list[int]:
-    try:
-        return sorted(map(len, rows_by_tree(scan, name)[0].values()))
-    except InputError:
-        return []  # the field only sounds like ids
-
-
-def _parted(scan: Scan, field: str | None, options: ReadOptions) -> tuple[Scan, str | None]:
-    """The scan, and its field of tree ids: that of the file or a new one. A single tree has none."""
-    from ..plots._recognition import as_plot
-    from ..plots._splitting import found_trees
-
-    if field := field or _own_ids(scan, options):
-        return scan, field
-    if options.plot == "yes":
-        return found_trees(scan, options.min_height), TREE_ID
-    if options.plot == "no":
-        return scan, None
-    name = likely_tree_field(list(scan.fields))
-    if name and len(counts := _points_by_tree(scan, name)) > 1:
-        doubt = (
-            f"{counted(sum(counts[:-1]), 'point')} of other trees, by the field '{name}', were taken for "
-            f"part of this one. To part them, add --tree-field {name}."
-        )
-        return replace(scan, info=scan.info.warned(doubt)) if options.points == "auto" else scan, None
-    if (plot := as_plot(scan, options.min_height)) is None:
-        return scan, None
-    return replace(plot, info=plot.info.warned(TAKEN_FOR_A_PLOT)), TREE_ID
-
-
-def _in_the_plot(trees: dict[str | None, Scan], plot: Scan, options: ReadOptions) -> dict[str | None, Scan]:
-    """The trees that stand within the outline, each marked as cut or whole."""
-    from ..plots._contact import with_contact
-    from ..plots._edge import Edge
-    from ..plots._splitting import are_within, foot_of
-
-    edge = Edge.of(plot.xyz)
-    wanted = are_within(np.array([foot_of(own.xyz) for own in trees.values()]), options.within)
-    return {label: edge.marked(own) for label, own in compress(with_contact(trees).items(), wanted)}

@@ -12,15 +12,13 @@ from .._options import takes
 from .._registry import plugin_problems
 from .._types import StrPath
 from ..clouds._cloud import CloudOptions
-from ..clouds._objects import as_scan
 from ..clouds._selection import Selection, name_of
 from ..scan import Scan
 from ..tree import Tree
 from ._finding import find_inputs
-from ._fitting import modeled
 from ._one_plot import as_one_plot
 from ._open import Entry, open_input, open_object
-from ._options import ReadOptions, SkeletonizeOptions
+from ._options import ReadOptions
 
 
 @takes(ReadOptions)
@@ -65,32 +63,6 @@ def read_scan(source: StrPath | Any, **options: Any) -> Scan:
         scan = selection.scan(selection.cloud.names)
     _tell(name_of(source), scan.info)
     return replace(scan, info=replace(scan.info, source=name_of(source) if selection.path else ""))
-
-
-def classify_wood(points: Any) -> Scan:
-    """The scan with the field `wood`: 1 for wood, and 0 for foliage and ground, from geometry alone.
-
-    A tree that is not in leaf keeps every twig. The trees of a plot with `treeID` are judged one by one.
-
-    >>> scan = qi.read_scan("sample_scans/in_leaf/synthetic_in_leaf.laz")
-    >>> wood = scan.subset(qi.classify_wood(scan)["wood"] == 1)
-    """
-    from ..foliage._wood import with_wood
-
-    return with_wood(as_scan(points))
-
-
-@takes(SkeletonizeOptions)
-def skeletonize(points: Any, **options: Any) -> Tree:
-    """One connected tree of cylinders from the scan of one tree, the same on every run.
-
-    `points` is a `Scan`, an (n, 3) array, or an object of laspy or Open3D, in meters with z up.
-
-    >>> scan = qi.read_scan("sample_scans/scans/synthetic_scan.laz")
-    >>> round(qi.score(qi.skeletonize(scan))["volume"], 2)
-    0.1
-    """
-    return modeled(as_scan(points), SkeletonizeOptions.of(**options))
 
 
 def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:

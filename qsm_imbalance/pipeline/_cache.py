@@ -17,11 +17,14 @@ import numpy as np
 from .._errors import OutputError
 from .._files._outputs import RUN_STATE_FOLDER, whole_file
 from .._info import Info, Origin
+from .._options import values_of
 from ..inputs._finding import InputFile
+from ..inputs._labeling import Labeling
 from ..inputs._one_plot import parts_of
 from ..inputs._open import Entry
+from ..inputs._options import LabelOptions
 from ..readers._reader import Model
-from ..scan import Labeling, Scan
+from ..scan import Scan
 from ..tree import Tree
 from ._step import hash_if_readable
 
@@ -69,16 +72,18 @@ class Layers:
         made_from = (sha256, os.path.realpath(file.path), file.shown)
         return Layers(self.folder, digest(self.label_key, *made_from), digest(self.fit_key, *made_from))
 
-    def tiles(self, name: str) -> Path:
-        return self.folder / RUN_STATE_FOLDER / "tiles" / name / self.label_key[:16]
+    def tiles(self, name: str, options: LabelOptions) -> Path:
+        key = digest(self.label_key, values_of(replace(options, within=None), LabelOptions))
+        return self.folder / RUN_STATE_FOLDER / "tiles" / name / key[:16]
 
-    def labeled(self, name: str, label: Labeling, scan: Scan) -> Scan:
+    def labeled(self, name: str, labeling: Labeling, scan: Scan, options: LabelOptions) -> Scan:
         path = self.folder / RUN_STATE_FOLDER / "labels" / f"{name}.npz"
-        key = digest(self.label_key, scan.xyz.shape, scan.xyz[:100].tolist())  # a workbook has several clouds
+        cloud = (scan.xyz.shape, scan.xyz[:100].tolist())  # a workbook has several
+        key = digest(self.label_key, values_of(options, LabelOptions), cloud)
         if _holds(path, key):
             fields, info = _loaded(path)
             return replace(scan, fields={**scan.fields, **fields}, added=tuple(fields), info=info)
-        scan = label(scan)
+        scan = labeling(scan, options)
         with suppress(OutputError), whole_file(path) as partial:
             _save(partial, {name: scan[name] for name in scan.added}, scan.info, key)
         return scan

@@ -13,6 +13,8 @@ from .._options import Options, option
 from .._types import Row
 from ..clouds._cloud import Cloud
 from ..inputs._finding import InputFile
+from ..inputs._labeling import Labeling
+from ..inputs._options import Stage
 from ..scan import Scan
 from ..tree import Tree
 from ..writers._table import Rows, TableFormat, plain, write_table
@@ -132,6 +134,8 @@ class Study:
     """The columns that tell which tree a model is of, once a step has settled that."""
     _joined: Joined = field(default_factory=Joined)
     _calls: "Sequence[Call]" = ()
+    _labeling_of: Callable[[InputFile], Labeling | None] = lambda _: None
+    """What the run did to a file's scan, which the cache can give again."""
 
     def path(self, name: str) -> Path:
         """Where to write the output file `name`, which is relative to the output folder."""
@@ -187,6 +191,8 @@ class Step:
     path_options: tuple[str, ...] = ()
     _needs_points: bool = False
     _variant: "Callable[[Any], Step] | None" = None
+    _labels: Stage | None = None
+    """How far this step labels. Its `on_scan` is given all of the run's options of labeling."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import TYPE_CHECKING, Any
@@ -13,16 +12,15 @@ from .._errors import NotATreeError, OutputError, QsmError, UsageError, warnings
 from .._files._outputs import whole_file
 from .._types import Row
 from .._version import __version__
+from ..clouds._parts import set_aside
 from ..clouds._selection import Selection
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import cloud_of
 from ..inputs._open import Entry, as_entries, open_input
 from ..inputs._options import ReadOptions
-from ..plots._ids import set_aside
-from ..scan import Labeling
 from ..writers._table import plain
 from ._cache import Layers, has_points, hash_of, keep_tree, kept_name, points_of
-from ._labeling import cloud_to_tile, label_tile, labeled, tiled, tiled_models, waiting_tiles
+from ._labeling import ScanSteps, cloud_to_tile, labeling_for
 from ._seconds import Seconds
 from ._step import Call, Item, Staging, Stamp
 
@@ -165,20 +163,21 @@ def _opened(job: Job, task: Task) -> Result:
 
 def _found(job: Job, task: Task, layers: Layers | None, result: Result) -> list[Entry] | Result:
     """The file's trees. A large plot first takes a task to be cut, and one for each tile."""
-    file, steps = task.file, [call for call in job.calls if call.step.on_scan]
-    if task.plot and task.tile:
-        label_tile(task.plot, task.tile, job.read, steps, result.seconds)
-        return replace(result, is_tile=True)
-    if task.plot:
-        return as_entries(tiled_models(task.plot, job.read, steps), file, task.plot.info.format, job.read)
-    if cloud := cloud_to_tile(file, job.read):
-        folder = layers.tiles(file.name) if layers else task.scratch / file.name / "tiles"
-        if plot := tiled(Selection(cloud, job.read, file.path), job.read, steps, folder):
-            return replace(result, plot=plot, tiles=tuple(waiting_tiles(plot)))
-    label: Labeling | None = partial(labeled, steps, result.seconds) if steps else None
-    return open_input(
-        file, job.read, partial(layers.labeled, file.name, label) if layers and label else label
-    )
+    file, read = task.file, job.read
+    cloud = None if task.plot else cloud_to_tile(file, read)
+    if task.plot or cloud:
+        from . import _tiles  # loads Numba
+
+        steps = ScanSteps.among(job.calls, result.seconds)
+        if task.plot and task.tile:
+            _tiles.store_trees(task.plot, task.tile, read, steps)
+            return replace(result, is_tile=True)
+        if task.plot and (models := _tiles.stored_models(task.plot, read, steps)):
+            return as_entries(models, file, task.plot.info.format, read)
+        folder = layers.tiles(file.name, read) if layers else task.scratch / file.name / "tiles"
+        if cloud and (plot := _tiles.tiled(Selection(cloud, read, file.path), read, steps, folder)):
+            return replace(result, plot=plot, tiles=_tiles.waiting_tiles(plot))
+    return open_input(file, read, labeling_for(job.calls, file.name, layers, result.seconds))
 
 
 def _with_points(entries: list[Entry], file: InputFile, job: Job) -> list[Entry]:

@@ -1,20 +1,19 @@
 """The edge of a scan on the map, and the crowns that it cuts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
 from .._types import Floats
-from .._vectors import least_of_each
-from ..scan import TREE_ID, Scan
+from .._vectors import least_of_each, unit
 
-_RIM, _INLAND = 0.06, 0.6
-_CUT = (
-    "The edge of the scan cuts the crown, which gives a false lean. To keep only the stems in the plot's "
-    "core, add --within X,Y,RADIUS."
-)
+_RIM, _INLAND = 0.06, 0.6  # meters from the edge
+_FULL = 0.45  # the density in the rim, against that inland, from which on a crown does not thin out
+_PATCH, _FEWEST_PATCHES = 0.3, 7  # a cut shows in this many cubes of this size; a limb's tip in fewer
+_ONE_FACE = np.cos(np.radians(20))  # sides that face alike are one cut, as along a circular plot
+_LEAST_BREADTH = 0.1  # meters; a limb that runs along the edge is a line, and a cut is a face
 
 
 @dataclass(frozen=True)
@@ -31,24 +30,23 @@ class Edge:
             return cls(ends)
         return cls(ends[ConvexHull(ends - ends[0], qhull_options="QJ").vertices])
 
-    def marked(self, tree: Scan) -> Scan:
-        """Only trees that we numbered get the column, by which a join knows that their ids are no tags."""
-        is_cut = self._cuts(tree.xyz)
-        info = tree.info.warned(*[_CUT] * is_cut)
-        return replace(
-            tree, info=info.measured(scan_cut_crown=int(is_cut)) if TREE_ID in tree.added else info
-        )
-
-    def _cuts(self, xyz: Floats) -> bool:
-        """A whole crown thins out towards the edge, and at most touches it. A cut one is full up to it."""
+    def cuts(self, xyz: Floats) -> bool:
+        """A cut crown is full up to one face of the edge. A whole one thins out, and at most touches it."""
         xyz = xyz[xyz[:, 2] > xyz[:, 2].min() + np.ptp(xyz[:, 2]) / 4]  # a leaning stem may be outermost
         xyz = xyz[:: len(xyz) // 30_000 + 1]
         sides = np.roll(self.corners, -1, axis=0) - self.corners
-        inward = sides[:, ::-1] * [-1, 1] / (np.linalg.norm(sides, axis=1, keepdims=True) + 1e-12)
-        depth = np.full(len(xyz), np.inf)
-        for corner, normal in zip(self.corners, inward, strict=True):
-            depth = np.minimum(depth, (xyz[:, :2] - corner) @ normal)
-        rim = xyz[depth < _RIM]
-        if len(rim) < 0.001 * len(xyz) or len(np.unique((rim - rim[:1]) // 0.3, axis=0)) < 7:
-            return False
-        return bool(len(rim) / _RIM > 0.45 * (depth < _INLAND).sum() / _INLAND)
+        inward = unit(sides[:, ::-1] * [-1, 1])
+        depth = xyz[:, :2] @ inward.T - (self.corners * inward).sum(axis=1)
+        for facing in inward[(depth < _RIM).any(axis=0)]:
+            own = depth[:, inward @ facing > _ONE_FACE].min(axis=1)
+            rim = xyz[own < _RIM]
+            is_full = len(rim) > max(0.001 * len(xyz), _FULL * (own < _INLAND).sum() * _RIM / _INLAND)
+            if is_full and _is_a_face(rim):
+                return True
+        return False
+
+
+def _is_a_face(rim: Floats) -> bool:
+    if len(np.unique((rim - rim[0]) // _PATCH, axis=0)) < _FEWEST_PATCHES:
+        return False
+    return bool(np.linalg.eigvalsh(np.cov(rim.T))[1] > _LEAST_BREADTH**2)

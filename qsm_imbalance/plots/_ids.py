@@ -1,22 +1,20 @@
-"""The trees of a segmented plot."""
+"""Tree ids: which field holds them, and which points each one names."""
 
-import pickle
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, listing
+from .._errors import InputError, counted, listing
 from .._files._layout import MISSING
 from .._files._roles import field_key
 from .._info import Origin
 from .._types import Floats, Ints, Mask
-from ..clouds._cloud import Cloud, Points
 from ..clouds._selection import grouped
-from ..scan import Scan
+from ..scan import TREE_ID, Scan, ground_of
+from ._options import PlotOptions
 
 _MOST_TREES = 100_000
 _ID_NAMES = (
@@ -28,30 +26,106 @@ _NO_DATA = (2**16 - 1, 2**31 - 1, 2**32 - 1, 2**63 - 1, 2**64 - 1)
 _NO_DATA_FLOATS = (np.finfo(np.float32).max, np.finfo(np.float64).max, np.finfo(np.float64).tiny)
 _FEWEST_POINTS = 50
 _EXACT_IN_FLOAT32 = 2**24
+_ONE_TREE = 0.9  # of the points; the other ids are then scraps of its neighbors
+_CUT = (
+    "The edge of the scan cuts the crown, which gives a false lean. To keep only the stems in the plot's "
+    "core, add --within X,Y,RADIUS."
+)
 
 
 def likely_tree_field(names: Sequence[str]) -> str | None:
     return next((name for usual in _ID_NAMES for name in names if field_key(name) == usual), None)
 
 
-def split_plot(scan: Scan, name: str | None) -> dict[str | None, Scan]:
-    """Each tree's points by its id in the field `name`, or all of them under None."""
-    if name is None:
+def id_field(scan: Scan, options: PlotOptions) -> str | None:
+    """The field that parts the scan into trees already, if there is one."""
+    if name := options.tree_field or scan.info.tree_field or (TREE_ID if TREE_ID in scan.added else None):
+        return name
+    named = scan.info.origin.options.get("tree_field") if scan.info.origin else None
+    if named in scan.fields:
+        return str(named)
+    name = likely_tree_field(list(scan.fields))
+    if name is None or options.plot == "no" or (options.plot == "auto" and options.points != "auto"):
+        return None
+    counts = _points_by_tree(scan, name)
+    if options.plot == "yes":
+        return name if counts and counts[-1] < len(scan) else None
+    return name if len(counts) > 1 and counts[-1] < _ONE_TREE * sum(counts) else None
+
+
+def with_doubts_about_ids(scan: Scan) -> Scan | None:
+    """With a warning, if by its own ids the scan is of one tree and some scraps of others."""
+    name = likely_tree_field(list(scan.fields))
+    if name is None or len(counts := _points_by_tree(scan, name)) < 2:
+        return None
+    doubt = (
+        f"{counted(sum(counts[:-1]), 'point')} of other trees, by the field '{name}', were taken for part of "
+        f"this one. To part them, add --tree-field {name}."
+    )
+    return replace(scan, info=scan.info.warned(doubt))
+
+
+def _points_by_tree(scan: Scan, name: str) -> list[int]:
+    try:
+        return sorted(map(len, rows_by_tree(scan, name)[0].values()))
+    except InputError:
+        return []  # the field only sounds like ids
+
+
+def tree_rows(scan: Scan) -> dict[str | None, Ints]:
+    """The rows of each wanted tree of a labeled scan by its id, or of its one tree under None."""
+    if scan.info.tree_field is None:
+        return {None: np.arange(len(scan))}
+    trees, wanted = rows_by_tree(scan, scan.info.tree_field)[0], scan.info.of_trees
+    return {label: rows for label, rows in trees.items() if label in wanted or not wanted}
+
+
+def split_plot(scan: Scan) -> dict[str | None, Scan]:
+    """The points of each of `tree_rows`."""
+    if (name := scan.info.tree_field) is None:
         return {None: scan}
-    rows, background = rows_by_tree(scan, name)
-    if not rows:
+    if not (trees := tree_rows(scan)):
         raise InputError(f"no point has a tree's id in the field '{name}'. Name another --tree-field.")
-    info = scan.info.repaired("points of id 0 left out as no tree", background * (name not in scan.added))
-    if scan[name].dtype == np.float32 and any(_EXACT_IN_FLOAT32 < float(label) < 1e15 for label in rows):
+    info = scan.info
+    if name not in scan.added:
+        info = info.repaired("points of id 0 left out as no tree", rows_by_tree(scan, name)[1])
+    if scan[name].dtype == np.float32 and any(_EXACT_IN_FLOAT32 < float(str(id_)) < 1e15 for id_ in trees):
         info = info.warned(
             f"The ids in '{name}' are too large for its type, float32, so trees may have run together. "
             "Number them from 1 before saving them so."
         )
-    origin = info.origin or Origin(None, {})
-    return {
-        label: replace(scan.subset(own), info=replace(info, origin=replace(origin, tree=label)))
-        for label, own in rows.items()
-    }
+    return {label: _alone(replace(scan, info=info).subset(rows), label) for label, rows in trees.items()}
+
+
+def as_one_tree(scan: Scan, options: PlotOptions) -> Scan:
+    """Points that are to be fitted as one tree. If their ids name just one, only that, as from its plot."""
+    if (name := id_field(scan, options)) in scan.fields and len(_points_by_tree(scan, str(name))) == 1:
+        return next(iter(split_plot(replace(scan, info=replace(scan.info, tree_field=name))).values()))
+    return replace(scan, info=replace(scan.info, tree_field=None, of_trees={}))
+
+
+def _alone(tree: Scan, label: str | None) -> Scan:
+    info = tree.info.measured(**tree.info.of_trees.get(str(label), {}))
+    if info.measures.get("scan_cut_crown"):
+        info = info.warned(_CUT)
+    origin = replace(info.origin or Origin(None, {}), tree=label)
+    return replace(tree, info=replace(info, origin=origin, tree_field=None, of_trees={}))
+
+
+def with_tree_numbers(scan: Scan) -> Scan:
+    """A labeled scan with `treeID` as files hold it: whole numbers from 1, and 0 for all but wanted trees."""
+    if scan.info.tree_field is None:
+        return scan.with_field(TREE_ID, (~ground_of(scan)).astype(np.int32))
+    trees, ids = {str(label): rows for label, rows in tree_rows(scan).items()}, np.zeros(len(scan), np.int32)
+    are_usable = all(label.isdecimal() and label[0] != "0" and int(label) < 2**31 for label in trees)
+    numbers = {label: label if are_usable else str(number) for number, label in enumerate(trees, 1)}
+    for label, rows in trees.items():
+        ids[rows] = int(numbers[label])
+    info = scan.info.repaired("trees renumbered from 1", len(trees) * (not are_usable))
+    if not are_usable and scan.info.tree_field != TREE_ID:  # their own ids still name them
+        return replace(scan.with_field(TREE_ID, ids), info=info)
+    of_trees = {numbers[label]: info.of_trees.get(label, {}) for label in trees}
+    return replace(scan.with_field(TREE_ID, ids), info=replace(info, tree_field=TREE_ID, of_trees=of_trees))
 
 
 def rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
@@ -111,30 +185,3 @@ def _is_background(xyz: Floats, trees: dict[str, Ints]) -> bool:
     covered = ((others >= low) & (others <= high))[:, :2].all(axis=1)
     is_wide = (high - low)[:2].max() > 2 * (high - low)[2]
     return bool(covered.any() if is_wide else covered.mean() >= 0.75 and covered.sum() > 2)
-
-
-class Part(Cloud):
-    """Some of a cloud's points, with all that the file stores of them, set aside in a file of their own."""
-
-    def __init__(self, whole: Cloud, rows: Ints, spool: Path) -> None:
-        self.format, self.names, self.crs, self.header = whole.format, whole.names, whole.crs, whole.header
-        self.rows, self.is_ours, self._spool = rows, whole.is_ours, spool
-        self.units = whole.units
-
-    def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
-        with self._spool.open("rb") as file:
-            while file.peek(1):
-                yield pickle.load(file)
-
-
-def set_aside(cloud: Cloud, rows: Sequence[Ints], folder: Path) -> list[Part]:
-    """A part for each list of rising rows, all from one pass over the cloud."""
-    spools, start = [folder / f"{number}.points" for number in range(len(rows))], 0
-    for points in cloud.chunks(cloud.names):
-        for own, spool in zip(rows, spools, strict=True):
-            first, last = np.searchsorted(own, [start, start + len(points.xyz)])
-            if last > first:
-                with spool.open("ab") as file:
-                    pickle.dump(points.keep(own[first:last] - start), file)
-        start += len(points.xyz)
-    return [Part(cloud, own, spool) for own, spool in zip(rows, spools, strict=True)]

@@ -1,43 +1,140 @@
-"""Whether a scan is of a plot or of one tree."""
+"""Whether a scan is of a plot, of one tree, or of neither. Every route asks here."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from .._errors import InputError
 from .._graphs import pieces
-from ..scan import TREE_ID, Scan
-from ._splitting import HEIGHT, foot_of, no_trees, rows_of_trees, why_no_plot, with_ids
-from ._terrain import find_terrain
+from .._types import Floats
+from ..points._thinning import Neighbors, center_and_size, remote, thin
+from ..scan import HEIGHT, Scan, ground_of
+from ._crowns import flat_share
 
-_ONE_STOOL = 1.0  # stems nearer than this may have one root
-_TALLEST = 130
-
-
-def as_plot(scan: Scan, min_height: float) -> Scan | None:
-    """The scan with its ground and trees; None if it is of one tree. Refuses what is clearly neither."""
-    if not _may_be_a_plot(scan):
-        return None
-    labeled = with_ids(scan, min_height)
-    trees = list(rows_of_trees(labeled[TREE_ID]).values())
-    if not trees:
-        if reason := why_no_plot(labeled):
-            raise no_trees(reason, min_height)
-        return None
-    tops = np.array([labeled[HEIGHT][rows].max() for rows in trees])
-    feet = np.array([foot_of(scan.xyz[rows])[:2] for rows in trees])
-    stool = pieces(KDTree(feet).query_pairs(_ONE_STOOL, output_type="ndarray"), len(feet))
-    return labeled if stool.max() > 2 or len(set(stool[tops > tops.max() / 3])) > 1 else None
+_ONE_STOOL = 1.0  # meters; stems nearer than this may have one root
+_PEER = 1 / 3  # a plant that is lower than this share of a tree is its undergrowth
+_TALLEST = 130  # meters; a taller cloud is in other units
+_FEWEST_IN_A_PLOT = 1_000
+_GLANCE = 40_000  # points that are enough to tell where the stems are
+_PLOT_ADVICE = (
+    "Segment it into trees first. If its points carry a tree id, split it with --tree-field NAME, "
+    "or keep one tree with --where FIELD=VALUE."
+)
 
 
-def _may_be_a_plot(scan: Scan) -> bool:
+def may_be_a_plot(scan: Scan) -> bool:
     """A quick look that spares most single trees the search for stems: is all that is low in one place?"""
-    xyz = scan.xyz[:: len(scan) // 40_000 + 1]
-    low, high = np.percentile(xyz, [0.5, 99.5], axis=0)
-    if len(scan) < 1_000 or (high - low)[:2].max() < _ONE_STOOL:
+    if len(scan) < _FEWEST_IN_A_PLOT:
         return False
-    if (high - low)[2] > max(_TALLEST, (high - low)[:2].max() / 2):  # not in meters
+    xyz, height = (values[:: len(scan) // _GLANCE + 1] for values in (scan.xyz, scan[HEIGHT]))
+    extent = np.ptp(np.nanpercentile(xyz, [0.5, 99.5], axis=0), axis=0)
+    if extent[:2].max() < _ONE_STOOL or extent[2] > max(_TALLEST, extent[:2].max() / 2):
         return False
-    height = find_terrain(xyz - low).height
     slab = xyz[(height > 0.5) & (height < 1.3), :2]
     if len(slab) < 20:
         return True
     return bool(np.percentile(np.linalg.norm(slab - np.median(slab, axis=0), axis=1), 98) > 0.7 * _ONE_STOOL)
+
+
+def are_a_plot(feet: Floats, tops: Floats) -> bool:
+    """Whether the trees that were found, with these feet and heights, are more than one and its suckers."""
+    if len(feet) < 2:
+        return False
+    stool = pieces(KDTree(feet[:, :2]).query_pairs(_ONE_STOOL, output_type="ndarray"), len(feet))
+    return bool(stool.max() > 2 or len(set(stool[tops > _PEER * tops.max()])) > 1)
+
+
+def why_no_tree(scan: Scan) -> str | None:
+    """What a cloud without stems shows instead, if it is clearly no single tree either."""
+    few = scan.subset(np.arange(0, len(scan), len(scan) // 500_000 + 1))
+    width = np.ptp(np.percentile(few.xyz[:, :2], [1, 99], axis=0), axis=0).min()
+    top = np.percentile(few[HEIGHT], 99.8)
+    if width > 3 and top < 0.5:
+        return "it shows only bare ground"
+    if width > 2 and flat_share(few.xyz[few[HEIGHT] > 0.3] - few.xyz[0]) > 0.5:
+        return "it shows flat surfaces, as of a building"
+    if width > max(12, 1.5 * top) or (width > 8 and width > 4 * top):
+        return "it shows no stems, as in a scan from the air or of shrubs"
+    return None
+
+
+def no_trees(reason: str | None, min_height: float) -> InputError:
+    return InputError(
+        f"no tree was found: {reason or 'it shows no stems'}. A plot needs a terrestrial or mobile scan, in "
+        f"meters with z up, of trees at least {min_height:g} m tall (see --min-height). If this is one tree, "
+        "add --plot no."
+    )
+
+
+def count_stems(scan: Scan) -> int:
+    """How many stems stand apart in what is taken for one tree, in any unit. Over two are refused."""
+    ground = ground_of(scan)
+    rows = np.flatnonzero(~ground & np.isfinite(scan.xyz).all(axis=1))
+    if len(rows) < 20:
+        return 1
+    rows = rows[:: len(rows) // (3 * _GLANCE) + 1]
+    rows = rows[~remote(scan.xyz[rows])]
+    center, size = center_and_size(scan.xyz[rows])
+    xyz = scan.xyz[rows] - center
+    _refuse_canopy(xyz)
+    if ground.any():
+        xyz[:, 2] = scan[HEIGHT][rows]
+    xyz = thin(xyz, np.zeros(3), size / 300 or 1.0)[0]
+    if len(xyz) < 20:
+        return 1
+    cloud = Neighbors.of(xyz)
+    stems = _separate_stems(xyz := xyz[~cloud.strays()], cloud.spacing)
+    if stems > 1 and _has_one_trunk(xyz):
+        return 1
+    if stems > 2:
+        raise InputError(
+            f"The cloud looks like a whole plot, not one tree: {stems} stems stand apart. {_PLOT_ADVICE}"
+        )
+    return stems
+
+
+def _refuse_canopy(xyz: Floats) -> None:
+    """A stand seen from any side: much wider than tall, with crowns over most of its area."""
+    low, high = np.percentile(xyz, [0.5, 99.5], axis=0)
+    width, depth, height = high - low
+    if min(width, depth) < 2.5 * height or height == 0:
+        return
+    crowns = xyz[xyz[:, 2] > low[2] + height / 2]
+    covered = np.histogram2d(crowns[:, 0], crowns[:, 1], 10, [(low[0], high[0]), (low[1], high[1])])[0] > 0
+    if covered.mean() > 0.7:
+        raise InputError(
+            f"The cloud looks like a whole plot, not one tree: it is {width:.3g} by {depth:.3g} wide and "
+            f"only {height:.3g} tall. {_PLOT_ADVICE}"
+        )
+
+
+def _separate_stems(xyz: Floats, spacing: float) -> int:
+    """The upright pieces of a like size that cross the lowest fifth of the cloud."""
+    xyz = xyz - [0, 0, xyz[:, 2].min()]
+    top = float(np.percentile(height := xyz[:, 2], 99.5))
+    voxel = max(top / 100, spacing)
+    slab, feet = xyz[(height > 0.05 * top) & (height < 0.2 * top)], xyz[height <= 0.04 * top]
+    if not len(slab):
+        return 1
+    slab, counts = thin(slab, np.zeros(3), voxel)
+    part = pieces(KDTree(slab).query_pairs(2 * voxel, output_type="ndarray"), len(slab))
+    bulk, standing = np.bincount(part, counts), KDTree(feet)
+    stems: list[Floats] = []
+    for candidate in np.flatnonzero(bulk > 0.15 * bulk.max()):
+        points = slab[part == candidate]
+        foot, extent = points[points[:, 2].argmin()], np.ptp(points, axis=0)
+        is_stem = extent[2] > max(0.12 * top, *extent[:2]) and standing.query(foot)[0] < 0.04 * top
+        if is_stem and all(np.linalg.norm(foot - other) > 0.12 * top for other in stems):
+            stems.append(foot)
+    return len(stems)
+
+
+def _has_one_trunk(xyz: Floats) -> bool:
+    """Whether one bare rod sticks out of the cloud, as from a tree on its side or upside down."""
+    size = float(np.ptp(xyz, axis=0).max())
+    for rise in np.concatenate([xyz.T, -xyz.T]):
+        end = xyz[rise < np.percentile(rise, 0.1) + size / 7]
+        if len(end) > max(20, len(xyz) / 50):
+            spread = np.linalg.eigvalsh(np.cov(end.T))
+            if spread[1] < spread[2] / 4 and spread[2] < (size / 14) ** 2:
+                return True
+    return False

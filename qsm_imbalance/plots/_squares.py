@@ -56,7 +56,7 @@ class TiledPlot:
         order = np.argsort(points["rows"], kind="stable")
         columns = {name: points[name][order] for name in self.record.names or ()}
         xyz, rows = columns.pop("xyz"), columns.pop("rows")
-        return Tile(xyz, columns, rows=rows, info=self.info, frame=self.frame)
+        return Tile(xyz, columns, rows=rows, info=self.info, frame=self.frame, edge=self.edge)
 
 
 def cut(selection: Selection, names: Sequence[str], folder: Path, width: float | None) -> TiledPlot:

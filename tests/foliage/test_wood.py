@@ -8,15 +8,18 @@ import pytest
 import qsm_imbalance as qi
 from qsm_imbalance._info import Info, Origin
 from qsm_imbalance.foliage._chance import is_clearly_bare
-from qsm_imbalance.foliage._options import WoodOptions
-from qsm_imbalance.foliage._removal import without_foliage
-from qsm_imbalance.foliage._wood import with_wood
+from qsm_imbalance.inputs._fitting import wood_of
+from qsm_imbalance.inputs._options import SkeletonizeOptions
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._roughness import Roughness
 from qsm_imbalance.samples._survey import survey_tree
 
-AUTO = WoodOptions()
+AUTO = SkeletonizeOptions()
 CALM = Roughness(wind=0, registration=0, beam=0)  # else even the true wood of so small a tree fits too thick
+
+
+def without_foliage(scan, options):
+    return wood_of(scan, options)[0]
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +39,7 @@ def bare(tree):
 
 @pytest.fixture(scope="module")
 def labeled(in_leaf):
-    return with_wood(in_leaf)
+    return qi.classify_wood(in_leaf)
 
 
 def agreement(one, other):
@@ -51,12 +54,12 @@ def test_every_point_gets_a_label_and_most_the_right_one(in_leaf, labeled):
 
 def test_needles_are_foliage_too(tree):
     scan = survey_tree(tree, 2, spacing=0.012, foliage=0.6, leaves="needles")
-    assert agreement(with_wood(scan)["wood"], scan["true_wood"]) > 0.9
+    assert agreement(qi.classify_wood(scan)["wood"], scan["true_wood"]) > 0.9
 
 
 def test_labels_depend_on_neither_place_nor_heading_nor_unit(in_leaf, labeled):
     turn = np.array([[0.6, 0.8, 0], [-0.8, 0.6, 0], [0, 0, 1]])
-    moved = with_wood(qi.Scan(in_leaf.xyz @ turn * 100 + [5e7, 6e8, 1e4]))
+    moved = qi.classify_wood(qi.Scan(in_leaf.xyz @ turn * 100 + [5e7, 6e8, 1e4]))
     assert agreement(moved["wood"], labeled["wood"]) > 0.97
 
 
@@ -80,7 +83,7 @@ def test_a_bare_tree_keeps_every_point_unless_removal_is_forced(bare):
     few = np.random.default_rng(0).normal(bare.xyz[bare["z"].argmax()], 0.1, (len(bare) // 60, 3))
     scan = qi.Scan(np.vstack([bare.xyz, few]))
     assert len(without_foliage(scan, AUTO)) == len(scan)
-    assert len(without_foliage(scan, WoodOptions(foliage="remove"))) < len(scan) - len(few) / 2
+    assert len(without_foliage(scan, SkeletonizeOptions(foliage="remove"))) < len(scan) - len(few) / 2
 
 
 def test_a_glance_tells_a_large_bare_scan_from_one_in_leaf(tree):
@@ -89,15 +92,15 @@ def test_a_glance_tells_a_large_bare_scan_from_one_in_leaf(tree):
 
 
 def test_keep_ignores_leaves_and_labels(labeled):
-    assert without_foliage(labeled, WoodOptions(foliage="keep")) is labeled
+    assert len(without_foliage(labeled, SkeletonizeOptions(foliage="keep"))) == len(labeled)
     with pytest.raises(qi.UsageError, match="Labels are not used"):
-        WoodOptions(foliage="keep", wood_field="mine")
+        SkeletonizeOptions(foliage="keep", wood_field="mine")
 
 
 def test_the_ground_is_neither_wood_nor_foliage(bare):
     ground = np.random.default_rng(0).uniform([-1, -1, -0.005], [1, 1, 0.005], (8000, 3))
     scan = qi.Scan(np.vstack([ground, bare.xyz]))
-    wood = with_wood(scan)["wood"]
+    wood = qi.classify_wood(scan)["wood"]
     assert wood[:8000].mean() < 0.01
     assert wood[8000:].mean() > 0.98
     assert len(without_foliage(scan, AUTO)) == len(scan)
@@ -107,7 +110,7 @@ def test_each_tree_of_a_plot_is_judged_alone(in_leaf, labeled, bare):
     counts = [len(in_leaf), len(bare), 50, 50]
     xyz = np.vstack([in_leaf.xyz, bare.xyz + 1, bare.xyz[:50], bare.xyz[:50]])
     fields = {"treeID": np.repeat([2, 1, 0, 1], counts), "classification": np.repeat([1, 1, 1, 2], counts)}
-    wood = with_wood(qi.Scan(xyz, fields))["wood"]
+    wood = qi.classify_wood(qi.Scan(xyz, fields))["wood"]
     assert np.array_equal(wood, np.concatenate([labeled["wood"], np.repeat([1, 0, 0], counts[1:])]))
 
 
@@ -126,7 +129,7 @@ def test_each_tree_of_a_plot_is_judged_alone(in_leaf, labeled, bare):
 )
 def test_odd_clouds_are_labeled_without_complaint(xyz):
     scan = qi.Scan(np.vstack([xyz, [np.nan, 0, 0]]))
-    wood = with_wood(scan, surely_in_leaf=True)["wood"]
+    wood = qi.label_scan(scan, plot="no", foliage="remove")["wood"]
     assert (len(wood), wood[-1]) == (len(scan), 0)
 
 
@@ -134,7 +137,7 @@ def test_odd_clouds_are_labeled_without_complaint(xyz):
 def test_own_labels_win(in_leaf, name, low, high):
     mine = in_leaf["z"] < 3
     scan = in_leaf.with_field("wood", ~mine).with_field(name, np.where(mine, high, low))
-    wood = without_foliage(scan, WoodOptions(wood_field=None if name == "wood" else name))
+    wood = without_foliage(scan, SkeletonizeOptions(wood_field=None if name == "wood" else name))
     assert np.array_equal(wood.rows, np.flatnonzero(mine))
     assert wood.info.measures["scan_foliage"] == pytest.approx((~mine).mean())
     assert not wood.info.warnings

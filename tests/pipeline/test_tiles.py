@@ -28,7 +28,7 @@ def run(cli, monkeypatch):
         columns = ("height", "base_x", "base_y", "scan_cut_crown")
         return {row["tree_id"]: [round(float(row[name]), 4) for name in columns] for row in rows()}
 
-    monkeypatch.setattr(_fitting, "modeled", stick)
+    monkeypatch.setattr(_fitting, "fit_and_grade", stick)
     monkeypatch.setattr(_run, "pool_for", lambda job, *_: _pools.pool_for(job, 1, lazy=True))
     write_las("plot.las", row_of_trees())
     return trees

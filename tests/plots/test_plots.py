@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
+from qsm_imbalance.inputs._labeling import label
 from qsm_imbalance.inputs._open import open_object
 from qsm_imbalance.inputs._options import ReadOptions
-from qsm_imbalance.inputs._points import with_trees
-from qsm_imbalance.plots._outline import Outline
-from qsm_imbalance.plots._recognition import as_plot
+from qsm_imbalance.plots._options import Outline
 from qsm_imbalance.samples._scanner import scan_tree
 from qsm_imbalance.samples._stand import grow_stand
 from tests.support import real_data
@@ -43,6 +42,11 @@ def trees(scan, **options):
     return {entry.model.label: entry.model.scan for entry in open_object(scan, ReadOptions(**options))}
 
 
+def as_plot(scan):
+    scan = label(scan, ReadOptions(), "trees")
+    return scan if scan.info.of_trees else None
+
+
 def test_the_ground_of_a_slope_is_found():
     is_ground, true = labeled()["classification"] == 2, truth()["true_ground"] > 0
     assert is_ground[true].mean() > 0.99
@@ -64,7 +68,7 @@ def test_ids_do_not_depend_on_north_on_the_origin_or_on_the_order_of_points():
 
 def test_trees_without_ground_keep_their_feet():
     cut_out = truth().subset(truth()["true_tree"] > 0)
-    found = as_plot(qi.Scan(cut_out.xyz), 3)
+    found = as_plot(qi.Scan(cut_out.xyz))
     assert not (found["classification"] == 2).any()
     assert (found["treeID"] > 0).mean() > 0.995
 
@@ -83,14 +87,14 @@ def test_a_scans_own_ground_and_ids_are_kept():
     )
     own = qi.Scan(truth().xyz, {"treeID": truth()["true_tree"].astype(int) * 10})
     assert np.array_equal(qi.split_trees(own)["treeID"], own["treeID"])
-    assert np.array_equal(with_trees(own, ReadOptions())["treeID"], own["treeID"])
+    assert np.array_equal(qi.label_scan(own, foliage="keep")["treeID"], own["treeID"])
 
 
 def test_a_plot_is_recognized_unless_an_option_says_otherwise():
     scan = qi.Scan(truth().xyz)
     found = trees(scan)
     assert list(found) == ["1", "2", "3", "4"]
-    assert "taken for a plot" in found["1"].info.warnings[0]
+    assert "taken for a plot" in found["1"].info.notes[-1]
     assert list(trees(scan, plot="no")) == [None]
     one = qi.Scan(truth().xyz[truth()["true_tree"] == 1])
     assert (list(trees(one)), list(trees(one, plot="yes"))) == ([None], ["1"])
@@ -115,8 +119,8 @@ def test_only_crowns_at_the_edge_are_flagged():
 
 def test_trees_within_an_outline_keep_their_ids():
     x, y, _ = stand().bases[2]
-    ((label, tree),) = trees(labeled(), within=f"{x},{y},0.5").items()
-    assert np.array_equal(tree.xyz, trees(labeled())[label].xyz)
+    ((name, tree),) = trees(labeled(), within=f"{x},{y},0.5").items()
+    assert np.array_equal(tree.xyz, trees(labeled())[name].xyz)
     assert np.median(truth()["true_tree"][tree.rows]) == 3
     with pytest.raises(qi.InputError, match="none of its 4 stems stands within 90,90,1"):
         trees(labeled(), within="90,90,1")
@@ -187,11 +191,11 @@ def test_a_crown_whose_stem_is_not_found_gets_a_warning():
 def test_stems_from_one_stool_are_one_tree():
     one = truth().xyz[truth()["true_tree"] == 1] - stand().bases[0]
     stool = [one + np.outer(0.15 + 0.3 * one[:, 2], [np.cos(turn), np.sin(turn), 0]) for turn in (0, 2, 4)]
-    assert as_plot(qi.Scan(np.vstack(stool)), 3) is None
+    assert as_plot(qi.Scan(np.vstack(stool))) is None
 
 
 @pytest.mark.filterwarnings("ignore::qsm_imbalance.QsmWarning")
 def test_real_trees_are_no_plots_and_the_real_pines_are_sixteen():
     for path in real_data("scans").iterdir():
-        assert path.name == "lidr_MixedConifer.laz" or as_plot(qi.read_scan(path), 3) is None, path.name
-    assert abs(as_plot(qi.read_scan(real_data("plots/treels_pine_plot.laz")), 3)["treeID"].max() - 16) <= 1
+        assert path.name == "lidr_MixedConifer.laz" or as_plot(qi.read_scan(path)) is None, path.name
+    assert abs(as_plot(qi.read_scan(real_data("plots/treels_pine_plot.laz")))["treeID"].max() - 16) <= 1

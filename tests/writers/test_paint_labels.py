@@ -8,8 +8,9 @@ import pytest
 from qsm_imbalance import Scan, read_scan
 from qsm_imbalance._errors import InputError, OutputError, QsmWarning
 from qsm_imbalance.clouds import _las
+from qsm_imbalance.clouds._parts import set_aside
 from qsm_imbalance.clouds._selection import Selection
-from qsm_imbalance.plots._ids import set_aside, split_plot
+from qsm_imbalance.plots._ids import rows_by_tree
 from qsm_imbalance.writers._paint import paint_scan
 from qsm_imbalance.writers._paint_labels import LEAF_COLOR, write_scan
 from tests.clouds.files import MAP, las, ply, table
@@ -63,7 +64,7 @@ def test_a_scan_made_in_memory_reads_back_and_is_colored_by_tree_and_by_wood(out
     assert_close(again.xyz, scan.xyz)
     for name, values in LABELS.items():
         assert_close(again[name], values)
-    assert list(split_plot(again, "treeID")) == ["1", "2"]
+    assert list(rows_by_tree(again, "treeID")[0]) == ["1", "2"]
     rgb = columns(out)["rgb"]
     kinds = np.column_stack([LABELS["treeID"], LABELS["wood"], LABELS["classification"]])
     assert len(np.unique(rgb, axis=0)) == len(np.unique(np.hstack([kinds, rgb]), axis=0)) == 6
@@ -115,7 +116,7 @@ def test_labels_come_back_from_cloudcompare(tmp_path, export):
     for name, values in LABELS.items():
         assert_close(again[name], values)
     assert again["treeID"].dtype.kind == "i"
-    assert list(split_plot(again, "treeID")) == ["1", "2"]
+    assert list(rows_by_tree(again, "treeID")[0]) == ["1", "2"]
 
 
 @pytest.mark.parametrize("given", ["in the file", "as the scan", "as labels", "for a part"])

@@ -5,22 +5,11 @@ from .._step import Step
 
 
 def _built_ins() -> list[Step]:
-    from . import _analyses, _grades, _labels, _metrics, _outputs, _pictures, _plots, _segment, _trees, _wood
+    from . import _analyses, _grades, _labels, _metrics, _outputs, _pictures, _scans, _trees
 
     return [
         step
-        for module in (
-            _trees,
-            _plots,
-            _wood,
-            _metrics,
-            _labels,
-            _grades,
-            _analyses,
-            _outputs,
-            _segment,
-            _pictures,
-        )
+        for module in (_trees, _scans, _metrics, _labels, _grades, _analyses, _outputs, _pictures)
         for step in module.STEPS
     ]
 

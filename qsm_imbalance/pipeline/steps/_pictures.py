@@ -6,8 +6,8 @@ from typing import Literal
 from ..._options import Options, option, values_of
 from ...clouds._cloud import CloudOptions
 from ...clouds._selection import Selection
-from ...foliage._options import WOOD
-from ...inputs._read import classify_wood
+from ...inputs._labeling import classify_wood
+from ...scan import WOOD
 from ...writers._figure import FigureOptions, scores_figure, tree_figure
 from ...writers._mesh import MeshOptions, write_mesh
 from ...writers._paint import PaintOptions, paint_scan
