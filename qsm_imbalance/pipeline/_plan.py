@@ -1,8 +1,9 @@
-"""Which work a run has to do, judged by the content of its inputs, its options and the version."""
+"""Which work a run has to do, judged by the content of its inputs, its options and the code."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -21,6 +22,16 @@ from ._output import Journal
 from ._step import Call, file_hash
 from ._work import Result, Task
 from .steps import STEPS
+
+_PACKAGE = Path(__file__).parent.parent
+_CODE_SUFFIXES = (".py", ".json", ".npz")  # the source, the error model and the networks
+
+
+@cache
+def code_digest(package: Path = _PACKAGE) -> str:
+    """Tells apart code that shares a version, such as two commits. Where it is installed does not count."""
+    files = [path for path in package.rglob("*") if path.suffix in _CODE_SUFFIXES and path.is_file()]
+    return digest(sorted((path.relative_to(package).as_posix(), file_hash(path)) for path in files))
 
 
 def plugin_versions() -> list[str]:
@@ -49,7 +60,7 @@ class Plan:
         )
         files = as_one_plot(files, pipeline.calls[0].options)
         plan = cls(pipeline, files, option_files)
-        read, versions = pipeline.calls[0], [__version__, plugin_versions()]
+        read, versions = pipeline.calls[0], [__version__, code_digest(), plugin_versions()]
         labels = [plan.call_key(call) for call in pipeline.calls if call.step.on_scan]
         plan.layers = Layers(
             journal.folder,
