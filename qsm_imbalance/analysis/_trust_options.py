@@ -15,7 +15,7 @@ GRADES: tuple[Grade, ...] = get_args(Grade)
 class IntervalOptions(Options):
     intervals: bool = option(
         False,
-        "Add 90% intervals to a scan's indices, root values and volume. It takes about 4 times as long.",
+        "Add 90% intervals to a scan's indices, root values and volume. It takes about 3 times as long.",
     )
 
 
