@@ -5,7 +5,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import Report, seconds
+from measure import Report, few, seconds
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
@@ -19,7 +19,7 @@ def plot():
 
 
 if __name__ == "__main__":
-    report, trees, times = Report(), plot(), {}
+    report, trees, times = Report(), few(plot(), 2), {}
     report.heading(f"{len(trees)} trees, {sum(map(len, trees)):,} cylinders")
     with tempfile.TemporaryDirectory() as folder:
         for path in (Path(folder, "plot.ply"), Path(folder, "plot.bin")):

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import laspy
 import numpy as np
-from measure import Report, command_megabytes
+from measure import Report, command_megabytes, sized
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._scanner import scan_tree
 
-POINTS = 10_000_000
+POINTS = sized(10_000_000, tiny=20_000)
 MAP_POSITION = np.array([512_000.0, 5_712_000.0, 250.0])
 COMMAND = [sys.executable, "-m", "qsm_imbalance"]
 
@@ -40,9 +40,9 @@ def run(*arguments):
 
 
 def main(folder):
-    report, tree = Report(), grow_tree(1, height=20)
+    report, tree = Report(), grow_tree(1, height=sized(20, tiny=5))
     small, large, scores = folder / "small.laz", folder / "large.laz", folder / "scores.json"
-    write_scan(tree, 50_000, small)
+    write_scan(tree, sized(50_000, tiny=10_000), small)
     write_scan(tree, POINTS, large)
     run("paint", small, "-o", folder / "warm.laz")  # fills Numba's cache
 

@@ -14,9 +14,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measure import DATA, PROJECT, Report, command_megabytes, seconds
+from measure import DATA, PROJECT, Report, command_megabytes, few, seconds, sized
 
 import qsm_imbalance as qi
+from qsm_imbalance.samples._grower import grow_tree
 
 sys.path.append(str(PROJECT))
 from tests.core.trees import large_tree, shuffled, twelve_values
@@ -58,8 +59,8 @@ def against_treedbalance(report, folder):
     if not model.exists():
         return report.skipped("speed", "needs the reference data in ../shared/data")
     if not shutil.which("Rscript") or in_r("-e", "library(treeDbalance)").returncode:
-        return report.skipped("speed", "needs R with the package treeDbalance")
-    tree = qi.read(model)
+        return report.without_peer("speed", "needs R with the package treeDbalance")
+    tree = sized(qi.read(model), tiny=grow_tree(0, orders=1))
     np.savetxt(folder / "tree.txt", np.column_stack([tree.parent + 1, tree.xyz, tree.weight]))
     (folder / "score.R").write_text(IN_R)
     result = in_r(folder / "score.R", folder / "tree.txt")
@@ -79,7 +80,7 @@ def growth(report, name, work, sizes, limit, most_growth):
     def mean_time(tree, calls):
         return np.mean([cpu_seconds(lambda: work(tree), repeats=1) for _ in range(calls)])
 
-    small, large = np.min([(mean_time(sizes[0], 10), mean_time(sizes[1], 1)) for _ in range(5)], axis=0)
+    small, large = np.min([(mean_time(sizes[0], 10), mean_time(sizes[1], 1)) for _ in few(range(5))], axis=0)
     report.at_most(f"{name}, a million edges", large, limit, "s")
     report.at_most(f"{name}, time for ten times the edges", large / small, most_growth, "×")
 
@@ -87,7 +88,7 @@ def growth(report, name, work, sizes, limit, most_growth):
 def large_trees(report, shape, folder):
     report.heading(f"A {shape} tree" if shape == "bushy" else "A single chain")
     trees = []
-    for edges in (100_000, 1_000_000):
+    for edges in sized((100_000, 1_000_000), tiny=(100, 1000)):
         xyz, parent, radius = large_tree(edges, shape)
         trees.append(qi.Tree(xyz, parent, radius=radius))
 

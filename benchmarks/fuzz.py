@@ -1,6 +1,6 @@
 """Damaged MAT, PLY, PTX and LAS files must give a result or our own error, in bounded time and memory.
 
-Run from the project's folder, on Linux: python -m benchmarks.fuzz [--minutes 10] [--seed 0] [FORMAT...]
+Run on Linux: python benchmarks/fuzz.py [--minutes 10] [--seed 0] [FORMAT...]
 The formats run side by side. A file that shows a fault is kept, and its path is printed.
 """
 
@@ -24,8 +24,11 @@ from pathlib import Path
 import laspy
 import numpy as np
 import scipy.io
+from measure import PROJECT, sized
 
 import qsm_imbalance as qi
+
+sys.path.append(str(PROJECT))
 from tests.clouds import files
 from tests.clouds.test_crs import keys, wkt
 from tests.clouds.test_stations import ptx_text
@@ -171,7 +174,7 @@ def fuzz(path, minutes, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("formats", nargs="*", default=list(SAMPLES))
-    parser.add_argument("--minutes", type=float, default=10)
+    parser.add_argument("--minutes", type=float, default=sized(10, tiny=0.01))
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     paths = [Path(tempfile.mkdtemp(prefix="fuzz-")) / f"last.{name}" for name in given.formats]

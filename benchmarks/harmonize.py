@@ -8,7 +8,7 @@ import time
 import warnings
 
 import numpy as np
-from measure import DATA, PROJECT, Report, seconds
+from measure import DATA, PROJECT, Report, few, seconds, sized
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
@@ -69,7 +69,7 @@ def tools(report):
 def treeqsm_trees(links):
     """The TreeQSM models, by tree. Files whose stems stand within a meter of each other are of one tree."""
     trees = []
-    for file in sorted(MODELS.glob("treeqsm_*/*")):
+    for file in sorted(MODELS.glob(sized("treeqsm_*/*", tiny="treeqsm_*/ITSMe__qsms_*"))):
         models = list(qi.read_all(file, links=links))
         base = models[0].xyz[models[0].root]
         same = [tree for tree in trees if np.linalg.norm(tree[0][0].xyz[tree[0][0].root] - base) < 1]
@@ -113,8 +113,12 @@ def replicates_and_links(report):
 def generated(report):
     habits = ("upright", "leaning", "crooked")
     generators = {
-        "sample": [grow_tree(seed, habit, height=5) for habit in habits for seed in range(4)],
-        "forking": [forking_tree(seed, step=step) for step in (0.02, 0.05, 0.1) for seed in range(4)],
+        "sample": [grow_tree(seed, habit, height=5) for habit in habits for seed in few(range(4))],
+        "forking": [
+            forking_tree(seed, step=step)
+            for step in sized((0.02, 0.05, 0.1), tiny=[0.1])
+            for seed in range(4)
+        ],
     }
     for kind, trees in generators.items():
         report.heading(f"{len(trees)} {kind} trees of 5 m: the largest change")
@@ -137,9 +141,12 @@ def generated(report):
 def scan_density(report):
     report.heading("3 sample trees of 5 m, scanned at ray spacings of 5, 10 and 20 mm and skeletonized")
     spreads = []
-    for seed, habit in enumerate(("upright", "leaning", "crooked")):
+    for seed, habit in enumerate(few(("upright", "leaning", "crooked"))):
         tree = grow_tree(seed, habit, height=5)
-        models = [qi.skeletonize(scan_tree(tree, seed, spacing=step)) for step in (0.005, 0.01, 0.02)]
+        models = [
+            qi.skeletonize(scan_tree(tree, seed, spacing=step))
+            for step in sized((0.005, 0.01, 0.02), tiny=(0.02, 0.03))
+        ]
         spreads.append([spread([measure(model) for model in models]) for measure in (as_read, harmonized)])
     compare(report, "largest spread", *np.max(spreads, axis=0))
 
@@ -148,7 +155,7 @@ def speed(report):
     report.heading("CPU time")
     for shape in ("bushy", "chain"):
         times = []
-        for edges in (100_000, 1_000_000):
+        for edges in sized((100_000, 1_000_000), tiny=(100, 1000)):
             xyz, parent, radius = large_tree(edges, shape)
             tree = qi.Tree(xyz, parent, radius=radius)
             times.append(

@@ -10,8 +10,8 @@ import warnings
 import laspy
 import numpy as np
 from leaves_cases import BARE, real_with_leaves, simulated
-from measure import DATA, Report, seconds
-from scans import load
+from measure import DATA, Report, few, seconds, sized
+from scans import load, thinned
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
@@ -44,7 +44,8 @@ def against_truth(report, cases):
 
 def labeled(report):
     las = laspy.read(DATA / "labeled" / "ghent_dro_056.laz")
-    xyz, true = np.asarray(las.xyz), np.asarray(las["true_wood"]) > 0
+    rows = thinned(np.arange(len(las)))
+    xyz, true = np.asarray(las.xyz)[rows], np.asarray(las["true_wood"])[rows] > 0
     wood = qi.classify_wood(xyz)["wood"] > 0
     report.at_least("Accuracy", (wood == true).mean(), 0.94)
     report.at_least("Wood IoU", (wood & true).sum() / (wood | true).sum(), 0.78)
@@ -54,7 +55,7 @@ def labeled(report):
 
 
 def bare(report):
-    for name in BARE:
+    for name in few(BARE):
         moved = errors(qi.skeletonize(load(name)), qi.skeletonize(load(name), foliage="keep"))
         report.at_most(f"{name}: auto against keep", np.abs(moved).max(), 2, "%")
 
@@ -69,9 +70,9 @@ def disturbed(xyz, seed):
 
 def steady(report):
     spreads = []
-    for name in IN_LEAF:
+    for name in few(IN_LEAF):
         xyz = load(name)
-        trees = [qi.skeletonize(disturbed(xyz, seed)) for seed in range(6)]
+        trees = [qi.skeletonize(disturbed(xyz, seed)) for seed in few(range(6), 2)]
         found, lean = np.array([values(tree) for tree in trees]), [qi.score(tree)["root_A"] for tree in trees]
         spreads.append([*100 * found.std(axis=0, ddof=1) / found.mean(axis=0), 1000 * np.std(lean, ddof=1)])
         warned = sum(bool(tree.info.warnings) for tree in trees)
@@ -88,17 +89,20 @@ def speed(report):
         return seconds(lambda: qi.score(qi.read(source, **options)), repeats=1, clock=time.process_time)
 
     tree = grow_tree(1)
-    small, large = (survey_tree(tree, 1, spacing=spacing, foliage=0.6).xyz for spacing in (0.02, 0.0063))
+    small, large = (
+        survey_tree(tree, 1, spacing=spacing, foliage=0.6).xyz
+        for spacing in sized((0.02, 0.0063), tiny=(0.06, 0.04))
+    )
     cpu(small)
-    for name in IN_LEAF:
+    for name in sized(IN_LEAF, tiny=["treels_pine.laz"]):
         path = DATA / "scans" / name
         report.figure(f"{name}: auto against keep", cpu(path) / cpu(path, foliage="keep"), "×")
     report.at_most(f"{len(large) / len(small):.1f} times the points", cpu(large) / cpu(small), 12, "×")
 
 
 PARTS = {
-    "simulated": lambda report: against_truth(report, map(simulated, range(18))),
-    "added": lambda report: against_truth(report, map(real_with_leaves, range(12))),
+    "simulated": lambda report: against_truth(report, map(simulated, few(range(18)))),
+    "added": lambda report: against_truth(report, map(real_with_leaves, few(range(12)))),
     **{part.__name__: part for part in (labeled, bare, steady, speed)},
 }
 

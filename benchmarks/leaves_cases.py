@@ -1,6 +1,7 @@
 """Scans in leaf whose wood is known. The classifier was trained on none of their generators."""
 
 import numpy as np
+from measure import sized
 from scans import load
 from scans_trees import walk_tree
 
@@ -31,7 +32,12 @@ def simulated(seed):
     form, leaves = SIMULATED[seed % len(SIMULATED)]
     tree = grow_species(seed, form) if form in ("curved", "colonized", "conifer") else walk_tree(seed, form)
     scan = survey_tree(
-        tree, seed, stations=4, spacing=0.015, foliage=share_of(seed + seed // 9), leaves=leaves
+        tree,
+        seed,
+        stations=4,
+        spacing=sized(0.015, tiny=0.04),
+        foliage=share_of(seed + seed // 9),
+        leaves=leaves,
     )
     return f"{form}, {leaves}", scan.xyz, scan["true_wood"] > 0, tree
 

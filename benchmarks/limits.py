@@ -11,7 +11,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from measure import Report
+from measure import Report, sized
 
 STICK = "id,parent,x,y,z,radius\n1,0,0,0,0,0.1\n2,1,0,0,5,0.1\n3,2,1,0,9,0.05\n"
 PIPELINE = "version: 1\nsteps: [score]\ninputs: "
@@ -72,6 +72,7 @@ CASES = {
     "profile in tiny sections": ("a.csv", text(STICK), "profile --max-length 1e-6", "sections"),
     "harmonizing at a tiny scale": ("a.csv", text(STICK), "score --harmonize 1e-7", "sections"),
 }
+SMALL_CASES = ("3,000 columns", "one long line", "pipeline of aliases", "harmonizing at a tiny scale")
 # A child starts with its parent's peak, so a small process in between does the measuring.
 WATCHER = """
 import resource, subprocess, sys
@@ -97,7 +98,7 @@ def main(word=""):
     start, _, _ = measured("a.csv", text(STICK), "score")
     report.figure("scoring three nodes, which is mostly the start", start, "s")
     for title, (name, write, command, refusal) in CASES.items():
-        if word in title:
+        if word in title and sized(True, tiny=title in SMALL_CASES):
             seconds, megabytes, said = measured(name, write, command)
             assert refusal in said.partition("Error")[2], said
             report.at_most(f"{title}: beyond the start", seconds - start, 1, "s")

@@ -1,19 +1,35 @@
-"""What the benchmarks share: timing, peak memory, and printing each figure beside its target."""
+"""What the benchmarks share: timing, peak memory, printing each figure beside its target, and --tiny."""
 
 import subprocess
 import sys
 import time
 import tracemalloc
+from itertools import islice
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
 DATA = PROJECT.parent / "shared" / "data"
+TINY = "--tiny" in sys.argv
+"""Only see that the script still runs: on small inputs, judging no target, and storing nothing."""
+TINY_NOTICE = "A tiny run: these figures mean nothing."
+if TINY:
+    sys.argv.remove("--tiny")
+    print(TINY_NOTICE, flush=True)
+
+
+def sized(full, *, tiny):
+    return tiny if TINY else full
+
+
+def few(cases, tiny=1):
+    """All of the cases, or in a tiny run the first."""
+    return list(islice(cases, sized(None, tiny=tiny)))
 
 
 def seconds(work, *, repeats=3, clock=time.perf_counter):
     """The best time of several calls. Pass `clock=time.process_time` for CPU time."""
     times = []
-    for _ in range(repeats):
+    for _ in few(range(repeats)):
         start = clock()
         work()
         times.append(clock() - start)
@@ -71,11 +87,19 @@ class Report:
         self._judge(name, value, unit, f"at least {_amount(target, unit)}", value >= target)
 
     def skipped(self, name, reason):
+        """For lack of data or a tool. That fails a tiny run, since what is skipped there would rot."""
+        self.status |= TINY
+        self._line(name, "skipped", reason)
+
+    def without_peer(self, name, reason):
+        """A comparison with a program that is not installed."""
         self._line(name, "skipped", reason)
 
     def _judge(self, name, value, unit, target, met):
+        if TINY:
+            return self.figure(name, value, unit)
         self.status |= not met
-        self._line(name, _amount(value, unit), f"{target:<20} {'ok' if met else 'MISSED'}")
+        return self._line(name, _amount(value, unit), f"{target:<20} {'ok' if met else 'MISSED'}")
 
     def _line(self, name, value, remark=""):
         print(f"  {name:<62} {value:>12}   {remark}".rstrip(), flush=True)

@@ -11,7 +11,7 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
-from measure import DATA, PROJECT, Report, seconds
+from measure import DATA, PROJECT, Report, few, seconds, sized
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._scanner import scan_tree
@@ -22,11 +22,15 @@ from tests.core.test_metrics import TREE_DATA, angle_error, stored_models
 
 cpu_seconds = partial(seconds, repeats=7, clock=time.process_time)
 MODELS = DATA / "models" / "treeqsm_mat_struct"
-HEIGHTS = (6, 10, 16, 24)
+HEIGHTS = sized((6, 10, 16, 24), tiny=[4])
 
 
 def models(report):
-    pairs = [pair for path in sorted(MODELS.glob("*.mat")) for pair in stored_models(path)]
+    pairs = [
+        pair
+        for path in sorted(MODELS.glob(sized("*.mat", tiny="TreeQSM__qsm.mat")))
+        for pair in stored_models(path)
+    ]
     report.heading(f"The largest difference from TreeQSM's own values, in {len(pairs)} models")
     rows = [(qi.metrics(tree), stored["treedata"], stored) for tree, stored in pairs]
     for name, (field, factor) in TREE_DATA.items():
@@ -50,7 +54,7 @@ def dbh_on_curve(tree):
 
 def scans(report):
     errors, off_curve = [], []
-    for number, species in enumerate(get_args(Species)):
+    for number, species in enumerate(few(get_args(Species))):
         for seed, height in enumerate(HEIGHTS, 10 * number):
             tree = grow_species(seed, species, height)
             true, found = qi.metrics(tree), qi.metrics(qi.skeletonize(scan_tree(tree, seed)))

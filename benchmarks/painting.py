@@ -1,11 +1,13 @@
 """Painting the trees of a plot with a pipeline: the time must grow with their number, not its square."""
 
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import laspy
 import numpy as np
+from measure import Report, sized
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
@@ -16,7 +18,7 @@ PIPELINE = "version: 1\ninputs: plot.laz\nsteps: [read: {tree_field: user_data},
 
 def seconds_to_paint_again(trees: int) -> float:
     """With another ramp, so that the fits are reused."""
-    points = scan_tree(grow_tree(4, height=6, orders=2), 4, spacing=0.01)
+    points = scan_tree(grow_tree(4, height=6, orders=2), 4, spacing=sized(0.01, tiny=0.03))
     plot = laspy.create()
     plot.header.scales = [0.001] * 3
     plot.xyz = np.vstack([points + np.array([8 * number, 0, 0]) for number in range(trees)])
@@ -31,6 +33,9 @@ def seconds_to_paint_again(trees: int) -> float:
 
 
 if __name__ == "__main__":
-    few, many = seconds_to_paint_again(6), seconds_to_paint_again(24)
-    print(f"6 trees {few:.1f} s, 24 trees {many:.1f} s: {many / few:.1f} times (at most 5)")
-    raise SystemExit(many > 5 * few)
+    report, times = Report(), []
+    for count in sized((6, 24), tiny=(2, 3)):
+        times.append(seconds_to_paint_again(count))
+        report.figure(f"{count} trees", times[-1], "s")
+    report.at_most("time for four times the trees", times[1] / times[0], 5, "×")
+    sys.exit(report.status)

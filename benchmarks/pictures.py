@@ -14,8 +14,9 @@ import time
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
-from measure import DATA, Report, seconds
+from measure import DATA, Report, few, seconds, sized
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
@@ -40,7 +41,9 @@ def mesh(report, folder):
 
 
 def html_report(report, folder, count):
-    models = [grow_tree(seed, ("upright", "leaning", "crooked")[seed % 3], step=0.035) for seed in range(9)]
+    models = [
+        grow_tree(seed, ("upright", "leaning", "crooked")[seed % 3], step=0.035) for seed in few(range(9))
+    ]
     edges = sum(len(model) - 1 for model in models) // len(models)
     report.heading(f"Report of {count:,} trees of about {edges:,} cylinders")
 
@@ -56,9 +59,9 @@ def html_report(report, folder, count):
     if not (shutil.which("chromium") and importlib.util.find_spec("playwright")):
         report.skipped("open it", "needs Playwright and chromium")
         return
-    opening, choosing = zip(*(browse(path) for _ in range(3)), strict=True)
-    report.at_most("open it, until the table and first tree show (median of 3)", sorted(opening)[1], 3, "s")
-    report.figure("sort, and choose another tree", sorted(choosing)[1], "s")
+    opening, choosing = zip(*(browse(path) for _ in few(range(3))), strict=True)
+    report.at_most("open it, until the table and first tree show (median of 3)", median(opening), 3, "s")
+    report.figure("sort, and choose another tree", median(choosing), "s")
 
 
 def browse(path):
@@ -69,7 +72,7 @@ def browse(path):
         driver.chromium.launch(executable_path=shutil.which("chromium")) as browser,
     ):
         page = browser.new_page()
-        page.wait_for_timeout(3000)  # the browser's own start is no part of the figure
+        page.wait_for_timeout(sized(3000, tiny=0))  # the browser's own start is no part of the figure
         start = time.perf_counter()
         page.goto(path.as_uri())
         page.wait_for_function(WOOD_IS_DRAWN)
@@ -82,7 +85,7 @@ def browse(path):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trees", type=int, default=1000)
+    parser.add_argument("--trees", type=int, default=sized(1000, tiny=4))
     count, report = parser.parse_args().trees, Report()
     warnings.simplefilter("ignore", qi.QsmWarning)
     with tempfile.TemporaryDirectory() as folder:

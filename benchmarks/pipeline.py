@@ -15,19 +15,19 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from measure import DATA, Report, command_seconds
+from measure import DATA, Report, command_seconds, few, sized
 
 from qsm_imbalance.samples._files import treeqsm_mat
 from qsm_imbalance.samples._grower import grow_tree
 
-TREES, REPLICATES = 876, 10
+TREES, REPLICATES = sized((876, 10), tiny=(10, 2))
 COMMAND = Path(sys.executable).with_name("qsm-imbalance")
 
 
 def write_study(folder, models_per_file):
     """Returns the mean number of cylinders. As in real models they do not touch, so each gets a link."""
     random, contents, sizes = np.random.default_rng(0), [], []
-    for seed in range(6):
+    for seed in few(range(6)):
         tree = grow_tree(seed, "crooked", height=12, step=0.056)
         fits = [
             tree._replace(xyz=tree.xyz + random.normal(0, 0.004, tree.xyz.shape), weight=None)
@@ -87,7 +87,7 @@ def start_up(report):
         return
     commands = ([COMMAND, "score", model], [sys.executable, "-c", "import numpy, scipy.io"])
     ours, imports = np.min(
-        [[command_seconds(each, repeats=1) for each in commands] for _ in range(15)], axis=0
+        [[command_seconds(each, repeats=1) for each in commands] for _ in few(range(15))], axis=0
     )
     report.figure(model.name, ours, "s")
     report.at_most("against importing numpy and scipy.io", ours / imports, 2.5, "×")

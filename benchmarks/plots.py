@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 
 import laspy
 import numpy as np
-from measure import DATA, Report, command_megabytes, command_seconds
+from measure import DATA, TINY, Report, command_megabytes, command_seconds, few, sized
 from trust_scans import grow_walked
 
 import qsm_imbalance as qi
@@ -27,6 +27,7 @@ from qsm_imbalance.samples._species import grow_species
 from qsm_imbalance.samples._stand import grow_stand
 
 COMMAND = [sys.executable, "-m", "qsm_imbalance"]
+TREES, HEIGHT, SPARSER = sized((9, 8, 1), tiny=(2, 4, 3))
 PEER = """
 import sys, sylva
 from sylva import ground, qsm, trees
@@ -42,9 +43,9 @@ def accuracy(report):
     for foliage, least_overlap, limits in ((0, 0.97, (3, 3, 5)), (0.4, 0.92, (8, 8, 20))):
         report.heading("In leaf" if foliage else "Bare")
         overlaps, errors, surplus = [], [], 0
-        for seed, grow in ((21, grow_species), (22, grow_walked)):
-            stand = grow_stand(seed, 9, foliage=foliage, grow=grow)
-            truth = stand.survey(seed, spacing=0.012)
+        for seed, grow in few(((21, grow_species), (22, grow_walked))):
+            stand = grow_stand(seed, TREES, height=HEIGHT, foliage=foliage, grow=grow)
+            truth = stand.survey(seed, spacing=0.012 * SPARSER)
             found = qi.split_trees(qi.Scan(truth.xyz))
             rows = [qi.score(tree) for tree in qi.read_all(found)]
             surplus += abs(len(rows) - len(stand.trees))
@@ -68,9 +69,11 @@ def imbalances(scan):
 
 def turned(report):
     cos, sin = np.cos(np.radians(40)), np.sin(np.radians(40))
-    for path in sorted((DATA / "plots").iterdir(), key=lambda path: path.stat().st_size):
+    for path in few(sorted((DATA / "plots").iterdir(), key=lambda path: path.stat().st_size)):
         report.heading(f"{path.name}, turned by 40°")
         scan = qi.read_scan(path)
+        if TINY:
+            scan = scan.subset((scan.xyz[:, :2] < np.percentile(scan.xyz[:, :2], 40, axis=0)).all(axis=1))
         moved = (scan.xyz - scan.xyz[0]) @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]
         both = [qi.split_trees(qi.Scan(xyz, scan.fields)) for xyz in (scan.xyz, moved)]
         report.figure("trees", both[0]["treeID"].max())
@@ -103,16 +106,15 @@ def cpu_seconds(work):
 def speed(report, peer=None):
     with TemporaryDirectory() as folder:
         path = Path(folder, "plot.laz")
-        report.heading(
-            f"A bare plot of {write(path, [grow_stand(21, 9).survey(21, spacing=0.01).xyz]):,} points"
-        )
+        xyz = grow_stand(21, TREES, height=HEIGHT).survey(21, spacing=0.01 * SPARSER).xyz
+        report.heading(f"A bare plot of {write(path, [xyz]):,} points")
         score = [*COMMAND, "score", path, "--workers"]
         two = command_seconds([*score, 2], repeats=1)
         cpu, one = cpu_seconds(lambda: command_seconds([*score, 1], repeats=1))
         report.figure("from file to scores, CPU", cpu, "s")
         report.at_least("two workers against one", one / two, 1.7, "×")
         if peer is None:
-            return report.skipped("beside sylva-rs", "name its Python")
+            return report.without_peer("beside sylva-rs", "name its Python")
         theirs, _ = cpu_seconds(lambda: subprocess.run([peer, "-c", PEER, path], check=True))
         report.figure("sylva-rs, CPU", theirs, "s")
         return report.at_most("ours over theirs", cpu / theirs, 1, "×")
@@ -120,15 +122,15 @@ def speed(report, peer=None):
 
 def hectare(report, split_only=None):
     """Copies of one level plot of four trees, 10 m wide. With --split-only, just one tree is fitted."""
-    stand = grow_stand(23, 4, slope=0)
-    xyz = stand.survey(23, spacing=0.0095, apart=14).xyz
+    stand = grow_stand(23, sized(4, tiny=2), height=HEIGHT, slope=0)
+    xyz = stand.survey(23, spacing=0.0095 * SPARSER, apart=14).xyz
     xyz = xyz - stand.terrain.under(xyz[:, :2]) * [0, 0, 1] - stand.bases.mean(axis=0) * [1, 1, 0]
     xyz, spent = xyz[(np.abs(xyz[:, :2]) < 5).all(axis=1)], []
-    for columns, rows in ((2, 5), (10, 10)):
+    for columns, rows in sized(((2, 5), (10, 10)), tiny=((1, 1), (1, 2))):
         with TemporaryDirectory() as folder:
             path, places = Path(folder, "plot.las"), product(range(columns), range(rows), [0])
             report.heading(f"{write(path, (xyz + 10 * np.array(place) for place in places)):,} points")
-            job = ["convert", "--tree", 4 * columns * rows] if split_only else ["score"]
+            job = ["convert", "--tree", len(stand.trees) * columns * rows] if split_only else ["score"]
             command = [*COMMAND, *job, path, "--workers", 1, "-o", Path(folder, "out.csv")]
             seconds, megabytes = cpu_seconds(lambda command=command: command_megabytes(command))
         report.figure("CPU", seconds, "s")
@@ -140,5 +142,6 @@ def hectare(report, split_only=None):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", qi.QsmWarning)
     parts, figures = {part.__name__: part for part in (accuracy, turned, speed, hectare)}, Report()
-    parts[sys.argv[1] if len(sys.argv) > 1 else "accuracy"](figures, *sys.argv[2:])
+    for name in sys.argv[1:2] or sized(["accuracy"], tiny=parts):
+        parts[name](figures, *sys.argv[2:])
     sys.exit(figures.status)

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import scipy.io
-from measure import Report, command_megabytes, seconds
+from measure import Report, command_megabytes, seconds, sized
 
 import qsm_imbalance as qi
 
-ROWS = 1_000_000
+ROWS = sized(1_000_000, tiny=1000)
 
 
 def cylinders(count):

@@ -14,11 +14,11 @@ from pathlib import Path
 
 import laspy
 import numpy as np
-from measure import DATA, Report, seconds
+from measure import DATA, PROJECT, Report, seconds, sized
 
 import qsm_imbalance as qi
 from qsm_imbalance.core._nearest import CylinderIndex, nearest_edges
-from qsm_imbalance.skeleton._preparation import prepare
+from qsm_imbalance.scan import GROUND
 
 SCANS = ("rtwig_cloud.txt", "archi_tree_1.las", "voxr_t0.asc", "treels_pine.laz", "arbor_tree_qsm.laz")
 
@@ -28,7 +28,12 @@ def load(name):
     path = DATA / "scans" / name
     is_las = path.suffix in (".las", ".laz")
     points = laspy.read(path).xyz if is_las else np.loadtxt(path, skiprows=int("voxr" in name))
-    return points - points.min(axis=0)
+    return thinned(points - points.min(axis=0))
+
+
+def thinned(points):
+    """All of a real scan, or in a tiny run a random part."""
+    return points[np.random.default_rng(0).random(len(points)) < sized(1, tiny=15_000 / len(points))]
 
 
 def run_peer(python, peer, clouds):
@@ -37,7 +42,7 @@ def run_peer(python, peer, clouds):
         paths = [Path(folder, f"{number}.npy") for number in range(len(clouds))]
         for path, points in zip(paths, clouds, strict=True):
             np.save(path, points)
-        output, script = Path(folder, "models.npz"), Path(__file__).resolve().with_name("scans_peer.py")
+        output, script = Path(folder, "models.npz"), PROJECT / "benchmarks/peers/scans.py"
         one_thread = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "NUMBA", "RAYON")}
         command = [Path(python).absolute(), script, peer, output, *paths]
         subprocess.run(
@@ -46,6 +51,13 @@ def run_peer(python, peer, clouds):
         with np.load(output) as saved:
             total, models = saved["seconds"].sum(), [saved[f"arr_{number}"] for number in range(len(clouds))]
     return total, [CylinderIndex(model[:, :3], model[:, 3:6], model[:, 6]) for model in models]
+
+
+def above_ground(points, tree):
+    """No cylinder should be near the ground."""
+    if "ground points removed" not in tree.info.repairs:
+        return points
+    return points[qi.classify_ground(qi.Scan(points))["classification"] != GROUND]
 
 
 def compare_fit(report, name, tree, points, models):
@@ -72,9 +84,7 @@ def main(python=None):
     report.heading("Mean distance from every point above the ground to the model; the target is PyTLidar's")
     for number, (name, points, tree) in enumerate(zip(SCANS, clouds, trees, strict=True)):
         models = {peer: cylinders[number] for peer, (_, cylinders) in peers.items()}
-        if "ground points removed" in tree.info.repairs:  # which no cylinder should be near
-            points = prepare(qi.Scan(points), voxel=None, remove_outliers=True, remove_ground=True).judged
-        compare_fit(report, name, tree, points, models)
+        compare_fit(report, name, tree, above_ground(points, tree), models)
         report.figure("  our volume", 1000 * tree.volume.sum(), "L")
 
     report.heading(f"{SCANS[0]}, against the range of TreeQSM and aRchi")
@@ -94,7 +104,7 @@ def main(python=None):
         report.at_least("speed, relative to PyTLidar's", peers["PyTLidar"][0] / ours, 5, "×")
         report.at_most("time, relative to that of sylva-rs", ours / peers["sylva-rs"][0], 4, "×")
     else:
-        report.skipped("peers", "give their Python as the argument")
+        report.without_peer("peers", "give their Python as the argument")
     return report.status
 
 

@@ -7,7 +7,7 @@ import sys
 from functools import partial
 
 import numpy as np
-from measure import Report
+from measure import Report, few
 from scans_trees import FORMS, sprinkle, walk_tree
 
 import qsm_imbalance as qi
@@ -53,6 +53,7 @@ def main():
     report = Report()
     trees = [grow_tree(seed, habit) for habit in ("upright", "leaning", "crooked") for seed in SEEDS]
     trees += [walk_tree(seed, form) for form in FORMS for seed in SEEDS]
+    trees = few(trees)
     for title, scanner in (SCANNERS | HARDER).items():
         report.heading(title)
         models = [qi.skeletonize(scanner(tree, seed)) for seed, tree in enumerate(trees)]

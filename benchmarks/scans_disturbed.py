@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 from leaves_cases import BARE
-from measure import Report
+from measure import Report, few
 from scans import load
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
@@ -31,7 +31,7 @@ def disturbances(tree):
     height, base = np.ptp(tree[:, 2]), tree[tree[:, 2].argmin()]
     crown = tree[tree[:, 2] > 0.55 * height]
     shrub = np.random.default_rng(0).normal(base, height / 25, (len(tree) // 12, 3))
-    for bearing in (0, 120, 240):
+    for bearing in few((0, 120, 240)):
         ahead = crown @ turned([1, 0, 0], "z", bearing)
         yield f"a crown at {bearing}°", beside(tree, crown, bearing)
         yield (
@@ -53,9 +53,11 @@ def values(xyz):
 
 if __name__ == "__main__":
     report = Report()
-    for name in BARE:
+    for name in few(BARE):
         report.heading(name)
-        clean = np.median([values(turned(load(name), "z", degrees)) for degrees in range(0, 360, 72)], axis=0)
+        clean = np.median(
+            [values(turned(load(name), "z", degrees)) for degrees in few(range(0, 360, 72))], axis=0
+        )
         for label, xyz in disturbances(load(name)):
             report.at_most(label, 100 * np.abs(values(xyz) / clean - 1).max(), 5, "%")
     sys.exit(report.status)

@@ -7,7 +7,7 @@ import sys
 
 import laspy
 import numpy as np
-from measure import DATA, Report
+from measure import DATA, Report, few
 from scans import load
 from scipy.spatial.transform import Rotation
 
@@ -39,8 +39,8 @@ def main():
     ghent = laspy.read(DATA / "labeled" / "ghent_dro_056.laz")
     clouds = {name: load(name) for name in SCANS} | {"Ghent, wood": ghent.xyz[ghent["true_wood"] > 0]}
     every, unwarned = [], []
-    for name, points in clouds.items():
-        rows = [qi.score(qi.skeletonize(disturbed(points, seed))) for seed in range(100, 106)]
+    for name, points in few(clouds.items()):
+        rows = [qi.score(qi.skeletonize(disturbed(points, seed))) for seed in few(range(100, 106), 2)]
         warned = sum(bool(row["warnings"]) for row in rows)
         report.heading(f"{name}: standard deviations; {warned} of 6 fits have a warning")
         every.append(deviations(rows))

@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measure import DATA, PROJECT, Report, seconds
+from measure import DATA, PROJECT, Report, few, seconds
+from scans import thinned
 from trust_scans import cached, cases, grow_shoots, grow_walked, scored
 
 import qsm_imbalance as qi
@@ -70,7 +71,8 @@ def simulated(report, scans):
         report.at_least(name, covered(scans, name), 85, "%")
         report.at_most(name, covered(scans, name), 97, "%")
     for label, (key, value) in CONDITIONS.items():
-        some = [case for case in scans if case[key] == value]
+        if not (some := [case for case in scans if case[key] == value]):
+            continue
         worst = min(CHECKED, key=partial(covered, some))
         report.at_least(
             f"{label}: the worst of the four, {worst}, of {len(some)}", covered(some, worst), 75, "%"
@@ -84,9 +86,9 @@ def simulated(report, scans):
             )
             report.figure("  the largest", max(map(error, some)), "%")
     good = [case for case in scans if case["row"]["scan_grade"] == "good"]
-    report.at_most("largest error of A_w in a good scan", max(map(error, good)), 10, "%")
+    report.at_most("largest error of A_w in a good scan", max(map(error, good), default=np.nan), 10, "%")
     widths = [half_width(case["row"]) for case in good if not case["in_leaf"]]
-    report.at_most("median half-width of A_w, good and bare", np.median(widths), 5, "%")
+    report.at_most("median half-width of A_w, good and bare", np.median(widths or np.nan), 5, "%")
     around = [case for case in scans if not case["in_leaf"] and (case["stations"] or 0) >= 3]
     share = 100 * np.mean([case["row"]["scan_grade"] == "good" for case in around])
     report.at_least(f"good, of {len(around)} bare scans from 3 or 4 stations", share, 80, "%")
@@ -118,7 +120,7 @@ def from_one_side(xyz):
 
 
 def made_worse(name):
-    xyz = qi.read_scan(DATA / "scans" / name).xyz
+    xyz = thinned(qi.read_scan(DATA / "scans" / name).xyz)
     quarter = xyz[np.random.default_rng(0).random(len(xyz)) < 0.25]
     return [scored(points, plot="no") for points in (xyz, quarter, from_one_side(xyz))]
 
@@ -126,7 +128,7 @@ def made_worse(name):
 def real(report, folder):
     report.heading("Real scans: A_w ± half-width and grade, in full, thinned to a quarter and from one side")
     noticed, held = [], []
-    for name in REAL:
+    for name in few(REAL):
         found = cached(folder, name, partial(made_worse, name))
         full, *worse = rows = [judged(case)["row"] for one in found for case in one]
         print(
@@ -153,7 +155,7 @@ def cost(report):
 def main(folder=None):
     report, folder = Report(), folder and Path(folder)
     batches = ((grow_species, 60), (grow_walked, 61), (grow_shoots, 62))
-    scans = [judged(case) for batch in batches for case in cases(folder, *batch)]
+    scans = [judged(case) for batch in few(batches) for case in cases(folder, *batch)]
     simulated(report, scans)
     campaign(report, scans)
     if DATA.is_dir():

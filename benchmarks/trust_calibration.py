@@ -1,6 +1,7 @@
 """Writes the weights of the error model. Run: python benchmarks/trust_calibration.py [CACHE_FOLDER]
 
-Run it again whenever fitting, leaf removal or the splitting of plots changes, and then check with trust.py.
+Run it again when fitting, leaf removal or the splitting of plots has changed, as tests/test_trained.py will
+tell, and then check with trust.py.
 """
 
 import json
@@ -8,15 +9,18 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from measure import PROJECT
+from measure import PROJECT, few
 from scipy.optimize import minimize
+from trained import destination, fit_outputs, store_outputs
 from trust_scans import cases, grow_shoots, grow_walked
 
+import qsm_imbalance as qi
 from qsm_imbalance.analysis import _intervals
 from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws
 from qsm_imbalance.samples._species import grow_species
 
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
+BATCHES = ((grow_species, 0), (grow_walked, 20), (grow_walked, 21), (grow_shoots, 41))
 COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
 TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
 
@@ -61,15 +65,26 @@ def calibrated(scans, name, *, refits):
     return model(logs, scale)
 
 
+def provenance():
+    return {
+        "script": "benchmarks/trust_calibration.py",
+        "features": [*GUESSES, "scatter"],
+        "seeds": [{"generator": grow.__name__, "batch": batch} for grow, batch in BATCHES],
+        "data": "Simulated scans from `cases` in benchmarks/trust_scans.py, with seeds from the batch",
+        "covered": COVERED,
+    }
+
+
 def main(folder=None):
-    batches = ((grow_species, 0), (grow_walked, 20), (grow_walked, 21), (grow_shoots, 41))
-    scans = [case for batch in batches for case in cases(folder and Path(folder), *batch)]
+    scans = [case for batch in few(BATCHES) for case in cases(folder and Path(folder), *batch)]
     models = {name: calibrated(scans, name, refits=True) for name in VALUES}
     models["grade"] = calibrated(scans, "A_w", refits=False)
     exact = json.dumps({name: vars(model) for name, model in models.items()})
     rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.3g}"))
-    lines = [f' "{name}": {json.dumps(model)}' for name, model in rounded.items()]
-    STORED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    made = provenance() | {"scans": len(scans), "version": qi.__version__}
+    lines = [f' "{name}": {json.dumps(model)}' for name, model in ({"made": made} | rounded).items()]
+    destination(STORED).write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    store_outputs(fit_outputs)
     print(f"Calibrated on {len(scans)} scans.")
 
 

@@ -7,6 +7,7 @@ from typing import get_args
 from unittest.mock import patch
 
 import numpy as np
+from measure import TINY, few, sized
 from scans_trees import FORMS, sprinkle, walk_tree
 
 import qsm_imbalance as qi
@@ -20,7 +21,8 @@ from qsm_imbalance.samples._species import Species
 from qsm_imbalance.samples._stand import grow_stand
 from qsm_imbalance.samples._survey import survey_tree
 
-FINE, COARSE = (480, 680), (270, 400)  # the tree's height, in ray spacings
+# The tree's height, in ray spacings.
+FINE, COARSE = sized(((480, 680), (270, 400)), tiny=((200, 220), (150, 170)))
 
 
 def grow_walked(seed, species, height):
@@ -82,13 +84,14 @@ def plot(seed, grow):
     fine, in_leaf = seed % 2 == 0, seed % 3 == 1
     stand = grow_stand(
         seed,
-        4,
+        sized(4, tiny=2),
         height=random.uniform(6, 8),
         species=random.permutation(get_args(Species)).tolist(),
         foliage=in_leaf * random.uniform(0.4, 0.7),
         grow=grow,
     )
-    xyz = stand.survey(seed, spacing=0.019 if fine else 0.03, apart=14, rough=_roughness(random)).xyz
+    spacing = sized(0.019 if fine else 0.03, tiny=0.06)
+    xyz = stand.survey(seed, spacing=spacing, apart=14, rough=_roughness(random)).xyz
     if seed % 5 == 0:
         xyz = xyz[xyz[:, 0] < stand.bases[:, 0].max() + 1]
     about, cases = {"stations": None, "fine": fine, "in_leaf": in_leaf, "in_plot": True}, []
@@ -105,7 +108,7 @@ def _roughness(random):
 
 def cached(folder, name, work):
     """What `work` returns, kept in `folder` if there is one. Empty the folder when the fit changes."""
-    if folder is None:
+    if folder is None or TINY:
         return work()
     if not (path := folder / f"{name}.json").exists():
         folder.mkdir(parents=True, exist_ok=True)
@@ -115,8 +118,8 @@ def cached(folder, name, work):
 
 def cases(folder, grow, batch):
     """100 scans: 24 trees in leaf, 48 bare ones of which half meet other scanners, and 7 plots of four."""
-    jobs = [(single_tree, 72 * batch + seed) for seed in range(72)]
-    jobs += [(plot, 50 * batch + seed) for seed in range(7)]
+    jobs = [(single_tree, 72 * batch + seed) for seed in sized(range(72), tiny=[38])]
+    jobs += [(plot, 50 * batch + seed) for seed in few(range(7))]
     return [
         case
         for make, seed in jobs

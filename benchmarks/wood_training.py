@@ -3,16 +3,21 @@
 python benchmarks/wood_training.py
 """
 
+import json
 from itertools import pairwise
 
 import numpy as np
+from measure import sized
 from scipy.special import expit
+from trained import destination, store_outputs, wood_features
 from wood_scenes import scene
 
+import qsm_imbalance as qi
 from qsm_imbalance.foliage._levels import levels_of
 from qsm_imbalance.foliage._network import ROUNDS, WEIGHTS, activations, evidence, judged, rows_of, unsettled
 
-SCENES = 220
+SEED = 0
+SCENES = sized(220, tiny=2)
 ROWS_PER_SCENE = 3000
 WIDTHS = (64, 32, 1)
 EPOCHS = 7
@@ -47,8 +52,20 @@ def trained(rows, labels, random):
     return network
 
 
+def provenance(stored):
+    return {
+        "script": "benchmarks/wood_training.py",
+        "features": "Shape and connection, from `evidence` in qsm_imbalance/foliage/_network.py",
+        "feature_counts": [len(stored[f"{turn}_0"]) - 1 for turn in range(ROUNDS)],
+        "seed": SEED,
+        "data": f"Simulated scans from `scene` in benchmarks/wood_scenes.py, with seeds 0 to {SCENES - 1}",
+        "rows_per_scene": ROWS_PER_SCENE,
+        "epochs": EPOCHS,
+    }
+
+
 def main(examples):
-    random, stored = np.random.default_rng(0), {}
+    random, stored = np.random.default_rng(SEED), {}
     chances = [None] * len(examples)
     for turn in range(ROUNDS):
         rows, labels, shown = [], [], []
@@ -68,7 +85,10 @@ def main(examples):
         right = [((chance > 0.5) == wood).mean() for chance, (_, wood) in zip(chances, examples, strict=True)]
         print(f"Network {turn + 1} is right for {np.mean(right):.1%} of the points.", flush=True)
         stored |= {f"{turn}_{k}": layer for k, layer in enumerate(network)}
-    np.savez(WEIGHTS, **stored)
+    made = provenance(stored) | {"version": qi.__version__}
+    with destination(WEIGHTS).open("wb") as file:
+        np.savez(file, made=json.dumps(made), **stored)
+    store_outputs(wood_features)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """How far a value from a scan may be from the truth.
 
 Each flaw of a scan adds its own error, independently of the others, so the squares add up. How much error
-a flaw brings is in `_error_model.json`, which `benchmarks/trust_calibration.py` writes.
+a flaw brings is in `_error_model.json`, which `benchmarks/trust_calibration.py` writes. Its entry
+`made` says how.
 """
 
 import json
@@ -59,4 +60,4 @@ class ErrorModel:
 def error_models() -> dict[str, ErrorModel]:
     """One for each of `VALUES`; and for the `grade`, one of `A_w` that needs no refits."""
     stored: dict[str, Row] = json.loads(files(__package__).joinpath("_error_model.json").read_bytes())
-    return {name: ErrorModel(**model) for name, model in stored.items()}
+    return {name: ErrorModel(**model) for name, model in stored.items() if name != "made"}
