@@ -59,11 +59,6 @@ def with_ground(scan: Scan, frame: Frame | None = None) -> Scan:
     return scan if HEIGHT in scan.fields else scan.with_field(HEIGHT, height)
 
 
-def heights_above_ground(xyz: Floats) -> Floats:
-    """For a quick look at a sample of a scan in meters."""
-    return _terrain(xyz - xyz[0], np.zeros(len(xyz), dtype=bool), _CELL).height
-
-
 def _find(xyz: Floats, known: Mask, frame: Frame | None) -> tuple[Mask, Mask, Floats]:
     """The usable points, and for each of those whether it is ground, and its height."""
     few = sample(xyz, 100_000)
@@ -128,24 +123,24 @@ def _terrain(xyz: Floats, known: Mask, size: float) -> _Terrain:
     floor = lowest[is_floor]
     headroom = np.full(len(lowest), np.inf)
     np.minimum.at(headroom, cell[rise > _STEP], rise[rise > _STEP])
-    headroom = headroom[is_floor]
     # A stem's cut end has no open air above it. Nor have most wide cells, for the herbs.
     is_open = (headroom > _CELL) | (size == _CELL)
     if known.any():
         ground = xyz[known][least_of_each(cell[known], xyz[known, 2])]
     else:
-        possible = np.flatnonzero(is_open & _are_lowest(floor, _STEEPEST, size))
-        sheet = possible[_sheet(floor[possible], low, size)]
+        possible = np.flatnonzero(is_floor)[is_open[is_floor] & _are_lowest(floor, _STEEPEST, size)]
+        sheet = possible[_sheet(lowest[possible], low, size)]
         if size < _CELL or len(sheet) < _PLOT_CELLS:
-            sheet = sheet[_patch(floor[sheet], headroom[sheet], xyz, size)]
-        ground = floor[sheet]
+            sheet = sheet[_patch(lowest[sheet], headroom[sheet], xyz, size)]
+        ground = lowest[sheet]
     feet = _feet(floor, low, ground, size)
     if not len(ground):
         return _Terrain(_height_above(feet, xyz, cell, size, 3), np.zeros(len(xyz)), feet)
-    height = _height_above(np.vstack([_grown(ground, floor[is_open], size), feet]), xyz, cell, size, 6)
+    ground = _grown(ground, lowest[is_floor & is_open], size)
+    height = _height_above(np.vstack([ground, feet]), xyz, cell, size, 6)
 
     # The lowest points lie below the middle of the layer, by as much as the scan is noisy.
-    near = np.flatnonzero(np.abs(height) < _STEP)
+    near = np.flatnonzero((np.abs(height) < _STEP) & is_open[cell])
     if not len(near):  # the points that were given as ground form no surface
         return _Terrain(height, np.zeros(len(xyz)), feet)
     middles = xyz[near[_medians(height[near], cell[near])]]

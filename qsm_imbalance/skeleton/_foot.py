@@ -6,12 +6,12 @@ import numpy as np
 
 from .._types import Floats, Ints, Mask
 from .._vectors import angle, cross_frames, dot, least_of_each, norm, unit
-from ..points._ground import Ground
 from ._strands import Strands
 
 _UP = np.array([0.0, 0.0, 1.0])
 _SWEEP = 0.1  # how far a foot usually turns from the stem above it, in radians
-_SECTORS = 16
+_SECTORS = 16  # around the foot: enough to outline its buttresses
+_LEAST_UPRIGHT = 0.5  # the cosine of 60 degrees; a stem that leans more may never meet the ground
 
 
 @dataclass(frozen=True)
@@ -108,8 +108,11 @@ def _end_girths(strands: Strands, round_: Mask, size: float) -> tuple[Floats, Ma
     return np.column_stack(girth).ravel(), np.column_stack(sure).ravel()
 
 
-def footed(strands: Strands, size: float, xyz: Floats, ground: Ground | None) -> Strands:
-    """Without the buttresses and litter at the foot of the stem, which runs straight on to the ground."""
+def footed(strands: Strands, size: float, xyz: Floats, ground: Floats | None) -> Strands:
+    """Without the buttresses and litter at the foot of the stem, which runs straight on to the ground.
+
+    `ground` is points on it, and is given where the foot is hidden.
+    """
     stem = np.arange(strands.last[0] + 1)
     along = np.cumsum(strands.edge_length[stem]) - strands.edge_length[stem]
     girth = float(np.median(strands.radius[stem[along < size / 5]]))
@@ -126,8 +129,7 @@ def footed(strands: Strands, size: float, xyz: Floats, ground: Ground | None) ->
 
     offset = strands.xyz - (start - drop * heading)
     rise = offset @ heading
-    height = ground.height_of(strands.xyz) if ground else rise
-    litter = (height < min(max(3 * girth, size / 40), size / 10)) & (norm(offset) < size / 5)
+    litter = (rise < min(max(3 * girth, size / 40), size / 10)) & (norm(offset) < size / 5)
     litter |= (rise < drop + 2 * girth) & (norm(offset - rise[:, None] * heading) < 3 * girth) & (first > 0)
     kept = (strands.total(~litter) > 0)[strands.strand] | (strands.strand == 0)
     kept[: max(first - 1, 0)] = False
@@ -169,10 +171,11 @@ def _first_regular(strands: Strands, above: Ints) -> int:
     return int(np.argmax(np.cumsum(np.append(0, astray - 0.4))))
 
 
-def _depth(start: Floats, heading: Floats, girth: float, xyz: Floats, ground: Ground | None) -> float:
+def _depth(start: Floats, heading: Floats, girth: float, xyz: Floats, ground: Floats | None) -> float:
     """How far the stem goes on behind `start`: to the ground, or else to where its points end all round."""
-    if ground and heading[2] > 0.5:
-        return float(ground.height_of(start[None])[0] / heading[2])
+    if ground is not None and heading[2] > _LEAST_UPRIGHT:
+        level = ground[norm(ground[:, :2] - start[:2]).argmin(), 2]
+        return float((start[2] - level) / heading[2])
     across = (xyz - start) @ cross_frames(heading[None])[0].T
     near = norm(across) < 2 * girth
     if not near.any():

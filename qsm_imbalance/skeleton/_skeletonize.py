@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._options import values_of
 from .._types import Floats, Ints, Mask
 from ..core._nearest import nearest_edges
 from ..points._thinning import remote
-from ..scan import Scan
+from ..scan import HEIGHT, Scan
 from ..tree import Tree
 from . import _doubts
 from ._assembly import assemble
@@ -41,14 +40,15 @@ def with_fit(tree: Tree, xyz: Floats) -> Tree:
 
 
 def model_scan(given: Scan, options: FitOptions, root: Floats | None = None) -> tuple[Tree, Floats]:
-    """The tree, and the points by which to judge its fit."""
+    """The tree, and the points by which to judge its fit. The ground has been taken out before."""
     usable = np.isfinite(given.xyz).all(axis=1)
     info = replace(given.info, route="scan").repaired("points without coordinates removed", (~usable).sum())
     xyz = given.xyz if usable.all() else given.xyz[usable]
-    require_points(len(xyz))
+    require_points(len(xyz), " above the ground" if HEIGHT in given.fields else "")
+    scan = Scan(xyz, {HEIGHT: given[HEIGHT][usable]} if HEIGHT in given.fields else {}, info=info)
 
     def search(kept: Mask) -> _Wood:
-        return _Wood.found_in(Scan(xyz if kept.all() else xyz[kept], info=info), options, root)
+        return _Wood.found_in(scan if kept.all() else scan.subset(kept), options, root)
 
     foreign = np.zeros(len(xyz), dtype=bool)
     if options.remove_outliers:
@@ -78,7 +78,7 @@ class _Wood:
 
     @classmethod
     def found_in(cls, given: Scan, options: FitOptions, root: Floats | None) -> "_Wood":
-        scan = prepare(given, **values_of(options, FitOptions))
+        scan = prepare(given, voxel=options.voxel, remove_outliers=options.remove_outliers)
         step, xyz = 1.5 * scan.cloud.spacing, scan.cloud.xyz
         strands = find_strands(scan.cloud, step, None if root is None else Foot.near(root - scan.center, xyz))
         if options.remove_ground:
@@ -101,14 +101,11 @@ class _Wood:
         return own_strands(self.strands, self.round_, self.step, self.scan.size)[self.strands.strand]
 
     def apart(self, xyz: Floats) -> Mask:
-        """The points, but for the ground's, that are nearest to the wood of other plants."""
+        """The points that are nearest to the wood of other plants."""
         if self.own.all():
             return np.zeros(len(xyz), dtype=bool)
-        xyz, ground = xyz - self.scan.center, self.scan.ground
-        apart = ~self.own[self.strands.edges[cylinders(self.strands, self.strands.radius).nearest(xyz)[0]]]
-        if ground:
-            apart[apart] = ~ground.holds(xyz[apart])
-        return apart
+        edge = cylinders(self.strands, self.strands.radius).nearest(xyz - self.scan.center)[0]
+        return ~self.own[self.strands.edges[edge]]
 
     def own_part(self) -> "_Wood":
         if self.own.all():

@@ -84,6 +84,13 @@ def test_ground_is_removed_and_the_stem_still_reaches_it(litter):
     assert model.info.fit_explained > 0.98
 
 
+def test_a_hidden_foot_is_run_on_to_the_ground_but_a_cut_stem_is_not():
+    points = scanned()[1][scanned()[1][:, 2] > 0.3]
+    hidden, cut = skeletonize(np.vstack([points, ground(2, 10_000, slope=0.2)])), skeletonize(points)
+    assert np.linalg.norm(hidden.xyz[hidden.root]) < 0.04
+    assert cut.xyz[cut.root, 2] > 0.2
+
+
 def test_outliers_and_missing_coordinates_are_removed_and_counted():
     tree, points, _ = scanned()
     haze = np.random.default_rng(0).uniform(-10, 10, (300, 3))
