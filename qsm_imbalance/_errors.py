@@ -173,6 +173,14 @@ class NotATreeError(InputError):
     """The file is of another kind. In a folder it is skipped with a note; named on its own, it fails."""
 
 
+class WriteError(OutputError):
+    """The disk refused a file. Outputs that fail for one `cause` are reported together."""
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
 class MissingFieldError(InputError):
     """A cloud or a table lacks the field or column that was asked for as `field`."""
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ._remarks import RANKS, SEPARATOR, Note
+from ._remarks import RANKS, SEPARATOR, Note, worst_first
 from ._types import Floats
 
 LONG_LINKS = (
@@ -95,7 +95,7 @@ class Info:
         """With these messages too, each placed by its type: `Grave`, plain text, `Minor` or `Note`."""
         ranks = {**self.ranks, **{str(text): RANKS[type(text)] for text in messages if type(text) in RANKS}}
         new = (str(text) for text in messages if not isinstance(text, Note))
-        warnings = sorted(dict.fromkeys((*self.warnings, *new)), key=lambda text: ranks.get(text, 0))
+        warnings = worst_first((*self.warnings, *new), ranks)
         notes = (text for text in messages if isinstance(text, Note))
         return replace(self, warnings=tuple(warnings), ranks=ranks).noted(*notes)
 

@@ -28,6 +28,10 @@ RANKS: Mapping[type, int] = {Grave: -1, Minor: 1}
 """Lower is worse, and plain text has 0."""
 
 
+def worst_first(warnings: Iterable[str], ranks: Mapping[str, int]) -> list[str]:
+    return sorted(dict.fromkeys(warnings), key=lambda text: ranks.get(text, 0))
+
+
 def parted(cell: str | None) -> list[str]:
     """The messages in a row's `warnings` or `notes`."""
     return cell.split(SEPARATOR) if cell else []

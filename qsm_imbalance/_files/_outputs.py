@@ -10,14 +10,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .._errors import OutputError, UsageError, counted
+from .._errors import OutputError, QsmError, UsageError, WriteError, counted
 from .._types import StrPath
 from ._results import is_result
 
 RUN_STATE_FOLDER = ".qsm-imbalance"
 JOURNAL = f"{RUN_STATE_FOLDER}/journal.jsonl"
 REPLACED_FOLDER = "replaced"
-CANNOT_WRITE = ": cannot be written ("
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PROBE_BYTES = 1 << 20
@@ -100,20 +99,21 @@ def require_writable(target: Path) -> None:
         raise cannot_write(target, error) from None
 
 
-def cannot_write(target: StrPath, error: OSError) -> OutputError:
+def cannot_write(target: StrPath, error: OSError) -> WriteError:
     in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
     reason = "a file stands where a folder is needed" if in_the_way else (error.strerror or str(error))
     advice = "Choose another place or name."
     if error.errno in _NO_ROOM:
         reason, advice = os.strerror(error.errno), "Make room, or choose another disk."
-    return OutputError(f"{_STAGING.sub('', str(target))}{CANNOT_WRITE}{reason.lower()}). {advice}")
+    cause = f"cannot be written ({reason.lower()}). {advice}"
+    return WriteError(f"{_STAGING.sub('', str(target))}: {cause}", cause)
 
 
-def one_for_each_cause(errors: Iterable[str]) -> list[str]:
+def one_for_each_cause(errors: Iterable[QsmError]) -> list[str]:
     """A full disk stops every output, and is said once."""
-    alike = defaultdict(list)
-    for number, error in enumerate(dict.fromkeys(errors)):
-        alike[error.partition(CANNOT_WRITE)[2] or number].append(error)
+    alike = defaultdict[str, dict[str, None]](dict)
+    for error in errors:
+        alike[error.cause if isinstance(error, WriteError) else error.text][error.text] = None
     return [
         first + f" The same goes for {counted(len(others), 'more output')}." * bool(others)
         for first, *others in alike.values()

@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +21,7 @@ from .._files._outputs import (
 )
 from .._options import option, values_of
 from .._registry import plugin_problems
-from .._remarks import Note, parted, routine
+from .._remarks import Note, parted, routine, worst_first
 from .._types import Row
 from ..analysis._scores import pooling_warning
 from ..inputs._finding import find_inputs
@@ -37,13 +37,13 @@ from ..pipeline.steps._trees import HARMONIZE, SCORE, HarmonizeOptions, ScoreOpt
 from ..readers.tables._field_table import FieldTable
 from ..tree import Tree
 from ..writers._table import Rows, Table, dump_csv, dump_json, table_writer, write_table
+from ._destination import PLACEHOLDER as PLACEHOLDER
 from ._destination import Destination
 from ._flags import Argument, Flag
 from ._terminal import print_table, printable, progress_bar, say, say_remarks, say_some
 
 Paths = Annotated[list[str], Argument(metavar="PATH...", help="Files, folders or glob patterns.")]
 _Answer = TypeVar("_Answer")
-PLACEHOLDER = "{tree_id}"
 TablePath = Annotated[
     Path | None, Flag("--output", "-o", metavar="TABLE", help="Write a .csv, .json, .parquet or .xlsx table.")
 ]
@@ -86,13 +86,14 @@ class Batch:
         self._tables: list[FieldTable] = []
         found = find_inputs(paths, leave_out=list(map(os.path.realpath, filter(None, [self._joining.join]))))
         self.failures: list[Row] = []
-        self._errors: list[str] = []
+        self._errors: list[QsmError] = []
         self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
         self.files = as_one_plot(found, self._options)
         self.destination = Destination(self.files, list(filter(None, [reading.scan, self._joining.join])))
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()
         self._notes: list[str] = []
+        self._ranks: dict[str, int] = {}
         self._rows: list[Row] = []
         self._warnings = defaultdict[str, list[str]](list)
 
@@ -112,11 +113,15 @@ class Batch:
         self._cleanup.close()
         rest = "`qsm-imbalance check` lists them all."
         say_some("Skipped", list(self.skipped.values()), rest)
-        warnings = [*((problem, []) for problem in plugin_problems), *self._warnings.items()]
+        warnings = [
+            (text, self._warnings[text])
+            for text in worst_first([*plugin_problems, *self._warnings], self._ranks)
+        ]
         say_remarks(warnings, [*self._notes, *self.joined.notes, routine(self._rows, rest)], rest)
-        for reason in one_for_each_cause((*(row["error"] for row in self.failures), *self._errors)):
-            if not (isinstance(error, OutputError) and reason.startswith(error.text)):  # which is said next
-                say("Error", reason)
+        errors = [*(QsmError(row["error"]) for row in self.failures), *self._errors]
+        said_next = [error] if isinstance(error, OutputError) else []
+        for reason in one_for_each_cause([*said_next, *errors])[len(said_next) :]:
+            say("Error", reason)
 
     def warn(self, message: str | None, tree_id: str | None = None) -> None:
         if isinstance(message, Note):
@@ -142,7 +147,7 @@ class Batch:
                 trees = ScoredTrees(rows, {file.shown: file for file in self.files})
                 join(trees, self._tables, self._joining, self.joined)
         except QsmError as error:
-            self._errors.append(error.text)
+            self._errors.append(error)
 
     def each(self, work: Callable[[Tree], _Answer], *, lone: str | None = None) -> Iterator[_Answer]:
         """What `work` gives for each tree that does not fail."""
@@ -183,8 +188,9 @@ class Batch:
             collected = Collected(self.files, progress)
             outcomes = collected.in_order(watched(dispatch(map(Task, self.files), pool)))
             for outcome in outcomes if lone is None else list(outcomes):
-                self.take(outcome.row)
-                self._errors += [self._with_real_output(reason, outcome.row) for reason in outcome.unwritten]
+                tree_id = outcome.row["tree_id"]
+                self.take(outcome.row, outcome.ranks)
+                self._errors += [self.destination.named_in(error, tree_id) for error in outcome.unwritten]
                 yield outcome
         if not collected.outcomes and others:
             raise UsageError(f"There is no tree '{wanted}'. {suggestion(wanted, others)}")
@@ -193,11 +199,9 @@ class Batch:
                 "None of these files holds a tree. `qsm-imbalance formats` lists what can be read."
             )
 
-    def _with_real_output(self, reason: str, row: Row) -> str:
-        return self.destination.named_in(reason).replace(PLACEHOLDER, row["tree_id"])
-
-    def take(self, row: Row) -> None:
+    def take(self, row: Row, ranks: Mapping[str, int]) -> None:
         """Keeps a row's error, warnings, notes and repairs, to be said at the end."""
+        self._ranks |= ranks
         (self.failures if row["error"] else self._rows).append(row)
         for message in parted(row["warnings"]):
             self.warn(message, row["tree_id"])

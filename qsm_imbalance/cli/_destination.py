@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .._errors import OutputError
-from .._files._outputs import CANNOT_WRITE, cannot_write, is_same_file, refuse_inputs, require_writable
+from .._errors import OutputError, WriteError
+from .._files._outputs import cannot_write, is_same_file, refuse_inputs, require_writable
 from .._files._results import is_result
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import parts_of
 
+PLACEHOLDER = "{tree_id}"
 _STAGING = ".partial-"
 
 
@@ -47,9 +48,10 @@ class Destination:
         except OSError as error:
             raise cannot_write(self.output or "A temporary folder", error) from None
 
-    def named_in(self, reason: str) -> str:
-        """The reason with the real output's name, in place of the file that stood in for it."""
-        place, colon, rest = reason.partition(": ")
-        if self.output is None or not (_STAGING in place or CANNOT_WRITE in reason):
-            return reason
-        return f"{self.output}{colon}{rest}"
+    def named_in(self, error: OutputError, tree_id: str) -> OutputError:
+        """The error with the real output's name, in place of the file that stood in for it."""
+        output = str(self.output).replace(PLACEHOLDER, tree_id)
+        if self.output and isinstance(error, WriteError):
+            return WriteError(f"{output}: {error.cause}", error.cause)
+        place, _, rest = error.text.partition(": ")
+        return OutputError(f"{output}: {rest}") if self.output and _STAGING in place else error

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import click
 
-from .._errors import counted, listing, worded
-from .._files._outputs import CANNOT_WRITE, one_for_each_cause
+from .._errors import WriteError, counted, listing, worded
+from .._files._outputs import one_for_each_cause
 from .._options import choices
 from .._registry import plugin_problems
 from .._remarks import routine
@@ -106,11 +106,11 @@ def _executed(
 ) -> dict[str, Any]:
     try:
         with progress_bar() as progress:
-            record, rows = execute(pipeline, workers, scheduler, progress)
+            record, rows, failures = execute(pipeline, workers, scheduler, progress)
     except KeyboardInterrupt:
         say("Stopped", "finished work is kept. Run the same command again to resume.")
         raise
-    is_unsaved = any(CANNOT_WRITE in reason for reason in record["failures"])
+    is_unsaved = any(isinstance(failure, WriteError) for failure in failures)
     if (
         show_rows
         and (len(rows) <= _MOST_ROWS_SHOWN or is_unsaved)
@@ -124,7 +124,7 @@ def _executed(
         notes.append(f"Left from earlier runs, and no part of this one: {listing(left, 3)}.")
     warnings = [(worded(each["message"], "yaml"), each["trees"]) for each in record["warnings"]]
     say_remarks(warnings, (worded(note, "yaml") for note in notes), rest)
-    say_some("Error", [worded(reason, "yaml") for reason in one_for_each_cause(record["failures"])], rest)
+    say_some("Error", [worded(reason, "yaml") for reason in one_for_each_cause(failures)], rest)
     if is_unsaved and not record["outputs"]:
         return record
     trees = record["trees"]

@@ -1,8 +1,9 @@
-"""Reading in Python: repairs and doubts arrive as warnings."""
+"""Reading in Python: each warning arrives as a `QsmWarning`, and all that is routine as one more."""
 
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from os import PathLike
 from typing import Any
 
@@ -10,6 +11,7 @@ from .._errors import InputError, NotATreeError, QsmWarning, UsageError, blaming
 from .._info import Info
 from .._options import takes
 from .._registry import plugin_problems
+from .._remarks import routine
 from .._types import StrPath
 from ..clouds._cloud import CloudOptions
 from ..clouds._selection import Selection, name_of
@@ -36,7 +38,9 @@ def read(source: StrPath | Any, **options: Any) -> Tree:
     if len(entries) != 1:
         name = source if isinstance(source, str | PathLike) else "The input"
         raise InputError(f"{name} holds {len(entries):,} trees, not one. Use read_all to get them all.")
-    return _loaded(entries[0])
+    tree = entries[0].load()
+    _tell(entries[0].place, tree.info)
+    return tree
 
 
 @takes(ReadOptions)
@@ -46,7 +50,21 @@ def read_all(sources: StrPath | Iterable[StrPath] | Any, **options: Any) -> Iter
     >>> [tree.info.tree_id for tree in qi.read_all("sample_scans/models/*.mat")]
     ['synthetic_leaning', 'synthetic_upright']
     """
-    return map(_loaded, _entries(sources, ReadOptions.of(**options)))
+    rows: list[dict[str, str]] = []
+
+    def loaded(entry: Entry) -> Tree:
+        tree = entry.load()
+        rows.append({"tree_id": entry.tree_id, **tree.info.remarks})
+        _tell(entry.place, replace(tree.info, notes=(), repairs={}))
+        return tree
+
+    def summed_up() -> Iterator[Tree]:
+        if line := routine(rows, "Each tree's `info` has its own."):
+            warnings.warn(line, QsmWarning, stacklevel=2)
+        yield from ()
+
+    # Unlike a generator, this goes on after a tree that fails.
+    return chain(map(loaded, _entries(sources, ReadOptions.of(**options))), summed_up())
 
 
 @takes(CloudOptions)
@@ -86,14 +104,9 @@ def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:
             warnings.warn(f"Skipped {reason.text}", QsmWarning, stacklevel=3)
 
 
-def _loaded(entry: Entry) -> Tree:
-    tree = entry.load()
-    _tell(entry.place, tree.info)
-    return tree
-
-
 def _tell(place: str, info: Info) -> None:
-    for message in (*info.warnings, *([f"Repairs: {info.repairs_text}."] if info.repairs else [])):
-        warnings.warn(f"{place}: {message}", QsmWarning, stacklevel=4)
+    usual = " ".join([*info.notes, *[f"Repairs: {info.repairs_text}."] * bool(info.repairs)])
+    for message in filter(None, (*info.warnings, usual)):
+        warnings.warn(f"{place}: {message}", QsmWarning, stacklevel=3)
     for problem in plugin_problems:
         warnings.warn(problem, QsmWarning, stacklevel=1)

@@ -45,7 +45,7 @@ class Journal:
         if "key" in entry:
             self.work[entry["name"]] = (
                 entry["key"],
-                Outcome(shared_text(entry["row"]), entry["tables"], files),
+                Outcome(shared_text(entry["row"]), entry["tables"], files, ranks=entry.get("ranks", {})),
             )
 
     def finished(self, name: str, key: str) -> Outcome | None:
@@ -77,7 +77,7 @@ class Journal:
 
 def _line(name: str, key: str, outcome: Outcome) -> str:
     entry = {"name": name, "key": key, "row": outcome.row, "tables": outcome.tables, "files": outcome.files}
-    return json.dumps(entry) + "\n"
+    return json.dumps(entry | {"ranks": outcome.ranks}) + "\n"
 
 
 class OutputFolder:

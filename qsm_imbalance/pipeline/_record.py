@@ -14,7 +14,7 @@ from typing import Any
 
 from .._errors import UsageError
 from .._files._outputs import RUN_STATE_FOLDER
-from .._remarks import Note, trees_by_message
+from .._remarks import Note, trees_by_message, worst_first
 from .._version import __version__
 from ._config import Pipeline, pipeline_from_data
 from ._dispatch import Collected
@@ -52,6 +52,9 @@ def record_results(
     failures: list[str],
 ) -> dict[str, Any]:
     rows = [outcome.row for outcome in collected.outcomes]
+    ranks = {text: rank for outcome in collected.outcomes for text, rank in outcome.ranks.items()}
+    doubts: dict[str, list[str]] = {text: [] for text in warnings if not isinstance(text, Note)}
+    doubts |= trees_by_message(rows, "warnings")
     left = [name for name in sorted(journal.written) if name not in written and _is_result(name)]
     return {
         "base": relative_path(plan.pipeline.base, journal.folder),
@@ -65,13 +68,7 @@ def record_results(
         "left_from_earlier_runs": [name for name in left if (journal.folder / name).exists()],
         "skipped": [collected.skipped[file.shown] for file in plan.files if file.shown in collected.skipped],
         "repairs": {row["tree_id"]: row["repairs"] for row in rows if row["repairs"]},
-        "warnings": [
-            {"message": message, "trees": []} for message in warnings if not isinstance(message, Note)
-        ]
-        + [
-            {"message": message, "trees": trees}
-            for message, trees in trees_by_message(rows, "warnings").items()
-        ],
+        "warnings": [{"message": text, "trees": doubts[text]} for text in worst_first(doubts, ranks)],
         "notes": [str(message) for message in warnings if isinstance(message, Note)],
         "tree_notes": [
             {"message": message, "trees": trees} for message, trees in trees_by_message(rows, "notes").items()

@@ -9,18 +9,21 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from .._errors import OutputError, warnings_to
-from .._files._outputs import CANNOT_WRITE, whole_file
+from .._errors import OutputError, QsmError, WriteError, warnings_to
+from .._files._outputs import whole_file
 from .._registry import plugin_problems
 from .._remarks import Note
 from .._types import Row, StrPath
 from ..analysis._scores import pooling_warning
+from ..inputs._finding import InputFile
+from ..inputs._labeling import Labeling
 from ..inputs._one_plot import parts_of
 from ..tree import Tree
 from ._cache import digest, kept_name, kept_tree
 from ._config import Pipeline, load_pipeline
 from ._dispatch import Collected, Progress, dispatch
 from ._join import LATE_COLUMNS, Joined
+from ._labeling import labeling_for
 from ._output import OutputFolder, claimed
 from ._plan import Plan, file_work, tree_work
 from ._pools import pool_for
@@ -61,8 +64,8 @@ def execute(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> tuple[dict[str, Any], list[Row]]:
-    """The run's record, and its rows."""
+) -> tuple[dict[str, Any], list[Row], list[QsmError]]:
+    """The run's record, its rows, and its failures."""
     started, clock = datetime.now(UTC), time.perf_counter()
     with claimed(pipeline.folder) as output:
         running = _Run(Plan.of(pipeline, output.journal), output, progress)
@@ -74,7 +77,7 @@ def execute(
             "seconds": round(time.perf_counter() - clock, 3),
             "steps": {name: round(spent, 3) for name, spent in running.collected.seconds.by_step.items()},
         }
-        return running.save_record(timings), running.rows
+        return running.save_record(timings), running.rows, running.failures
 
 
 def _joins_first(calls: list[Call]) -> list[tuple[int, Call]]:
@@ -109,9 +112,9 @@ class _Run:
         self.warnings = list(plugin_problems)
         self.tree_columns: list[str] = []
         self.joined = Joined()
-        self.failures: list[str] = []
+        self.failures: list[QsmError] = []
         self.written: dict[str, Stamp] = {}
-        self.unwritten: dict[str, tuple[str, ...]] = {}
+        self.unwritten: dict[str, tuple[OutputError, ...]] = {}
         """For each tree, why files of it are missing."""
         named = [plan.pipeline.base / name for name in plan.option_files]
         found = [part.path for file in plan.files for part in parts_of(file)]
@@ -131,9 +134,9 @@ class _Run:
             self.written |= outcome.files
             self.failures += outcome.unwritten
             self.unwritten[outcome.row["tree_id"]] = outcome.unwritten
-        self.failures += [row["error"] for row in self.rows if row["error"]]
+        self.failures += [QsmError(row["error"]) for row in self.rows if row["error"]]
         if not self.rows:
-            self.failures.append("None of the inputs holds a tree. Check the pipeline's `inputs`.")
+            self.failures.append(QsmError("None of the inputs holds a tree. Check the pipeline's `inputs`."))
         self.warnings += filter(None, [pooling_warning(self.rows)])
 
     def _published(self, result: Result) -> Result:
@@ -148,7 +151,7 @@ class _Run:
                     own_key = "" if outcome.unwritten else key
                     outcome = self.output.publish(tree_work(outcome.row["tree_id"]), own_key, outcome)
             except OutputError as error:
-                outcome = replace(outcome, files={}, unwritten=(*outcome.unwritten, error.text))
+                outcome = replace(outcome, files={}, unwritten=(*outcome.unwritten, error))
             outcomes.append(outcome)
         return replace(result, outcomes=outcomes)
 
@@ -163,7 +166,7 @@ class _Run:
         # Rows follow from the inputs and the steps, so these two decide whether a `finish` is still good.
         keys = [self.plan.file_key(file, self.collected.hashes[file.shown]) for file in self.plan.files]
         steps = [self.plan.call_key(call) for call in self.plan.pipeline.calls]
-        key = digest(keys, steps, self.head, self.warnings, self.failures)
+        key = digest(keys, steps, self.head, self.warnings, self.reasons)
         for position, call in enumerate(self.calls):
             if call.step.finish and (done := self.output.journal.finished(f"finish {position}", key)):
                 self.written |= done.files
@@ -182,7 +185,7 @@ class _Run:
         def tree(tree_id: str) -> Tree:
             position = next(at for at, other in enumerate(self.per_tree) if other is call)
             if (kept := kept_name(position, tree_id)) not in self.written:
-                raise OutputError(self.unwritten[tree_id][-1])
+                raise self.unwritten[tree_id][-1]
             return kept_tree(self.plan.pipeline.folder / kept)
 
         staging, earlier = Staging(self.output.staging), len(self.warnings)
@@ -198,6 +201,7 @@ class _Run:
             self.tree_columns,
             self.joined,
             self.calls,
+            self._labeling_of,
         )
         try:
             with self.collected.seconds.spent_in(call.step.name), warnings_to(study.warn):
@@ -206,14 +210,23 @@ class _Run:
             if clash := outcome.files.keys() & self.written.keys():
                 raise OutputError(f"Two steps write '{min(clash)}'. Give one of them another name.")
             self.written |= self.output.publish(name, key, outcome).files
+        except WriteError as error:
+            self.failures.append(error)
         except Exception as error:
-            reason = reason_for(error)
-            self.failures.append(reason if CANNOT_WRITE in reason else f"Step {call.step.name}: {reason}")
+            self.failures.append(QsmError(f"Step {call.step.name}: {reason_for(error)}"))
+
+    def _labeling_of(self, file: InputFile) -> Labeling | None:
+        cache = self.plan.layers and self.plan.layers.of_file(file, self.collected.hashes[file.shown])
+        return labeling_for(self.calls, file.name, cache, self.collected.seconds)
+
+    @property
+    def reasons(self) -> list[str]:
+        return [failure.text for failure in self.failures]
 
     def save_record(self, timings: dict[str, Any]) -> dict[str, Any]:
         warnings = [*self.warnings, *self.output.notes, *map(Note, self.joined.notes)]
         record = self.head | record_results(
-            self.plan, self.collected, self.output.journal, self.written, warnings, self.failures
+            self.plan, self.collected, self.output.journal, self.written, warnings, self.reasons
         )
         record["timings"] = timings
         staging = Staging(self.output.staging)
@@ -222,5 +235,5 @@ class _Run:
                 partial.write_bytes(json.dumps(record, indent=1).encode())
             self.output.publish("record", "", Outcome({}, {}, staging.stamps(), staging.folder))
         except OutputError as error:
-            return record | {"failures": [*self.failures, error.text]}
-        return record
+            self.failures.append(error)
+        return record | {"failures": self.reasons}

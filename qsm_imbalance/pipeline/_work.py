@@ -1,7 +1,8 @@
 """What a worker does: open a file, and take its trees through the steps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import mkdtemp
@@ -75,8 +76,10 @@ class Outcome:
     files: dict[str, Stamp] = field(default_factory=dict)
     staged_in: Path | None = None
     answer: Any = None
-    unwritten: tuple[str, ...] = ()
+    unwritten: tuple[OutputError, ...] = ()
     """Why some of its files are missing. Its scores stand all the same."""
+    ranks: Mapping[str, int] = field(default_factory=dict)
+    """Of its warnings, as in `Info`."""
 
     def staged(self, name: str) -> Path:
         assert self.staged_in is not None
@@ -196,7 +199,7 @@ def _with_points(entries: list[Entry], file: InputFile, job: Job) -> list[Entry]
 
 def _processed(job: Job, entry: Entry, layers: Layers | None, seconds: Seconds) -> Outcome:
     row: Row = {"tree_id": entry.tree_id, "source": entry.source}
-    staging, unwritten = Staging(job.staging), list[str]()
+    staging, unwritten = Staging(job.staging), list[OutputError]()
     try:
         with seconds.spent_in("skeletonize" if has_points(entry.model) else "read"):
             item = Item(layers.fitted(entry) if layers else entry.load(), row, staging, entry.points)
@@ -208,19 +211,19 @@ def _processed(job: Job, entry: Entry, layers: Layers | None, seconds: Seconds) 
                     with whole_file(staging.state_path(kept_name(position, entry.tree_id))) as kept:
                         keep_tree(item.tree, kept)
         info = item.tree.info
-        notes = {"repairs": info.repairs_text, "warnings": info.warnings_text, "error": ""}
-        row = {name: plain(value) for name, value in (item.row | notes).items()}
-        return Outcome(row, item._tables, staging.stamps(), staging.folder, item._answer, tuple(unwritten))
+        row = {name: plain(value) for name, value in (item.row | info.remarks).items()}
+        files = staging.stamps()
+        return Outcome(row, item._tables, files, staging.folder, item._answer, tuple(unwritten), info.ranks)
     except Exception as error:
         return failure(entry.tree_id, entry.source, blamed(entry.place, error))
 
 
 @contextmanager
-def _despite_outputs(unwritten: list[str]) -> Iterator[None]:
+def _despite_outputs(unwritten: list[OutputError]) -> Iterator[None]:
     try:
         yield
     except OutputError as error:
-        unwritten.append(error.text)
+        unwritten.append(copy(error))  # without its traceback, which holds the tree
 
 
 def blamed(place: str, error: Exception) -> str:

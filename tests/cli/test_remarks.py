@@ -1,5 +1,7 @@
 import csv
 
+import pytest
+
 import qsm_imbalance as qi
 from qsm_imbalance._info import Info
 from qsm_imbalance._remarks import Grave, Minor, Note, routine
@@ -33,7 +35,8 @@ def test_notes_are_the_last_column_also_of_failed_rows(tmp_path):
     (tmp_path / "a.csv").write_text("no tree")
     (tmp_path / "b.csv").write_text(POLE)
     (pipeline := tmp_path / "run.yaml").write_text(
-        "version: 1\ninputs: [a.csv, b.csv]\noutput: out\nsteps: [read, {score: {metrics: true}}, write_table]\n"
+        "version: 1\ninputs: [a.csv, b.csv]\noutput: out\n"
+        "steps: [read, {score: {metrics: true}}, write_table]\n"
     )
     qi.run(pipeline, workers=1)
     failed, scored = csv.DictReader(
@@ -41,3 +44,23 @@ def test_notes_are_the_last_column_also_of_failed_rows(tmp_path):
     )
     assert failed["error"]
     assert list(scored)[-2:] == ["crown_base_height", "notes"]
+
+
+def test_the_worst_warning_of_all_trees_comes_first_also_when_resumed(tmp_path):
+    (tmp_path / "a.csv").write_text("id,parent,x,y,z,thickness\n1,0,0,0,0,1\n2,1,0,0,1,1\n")
+    (tmp_path / "b.csv").write_text("# qsm-imbalance node CSV version=1 nodes=9\n" + POLE)
+    (pipeline := tmp_path / "run.yaml").write_text(
+        "version: 1\ninputs: [a.csv, b.csv]\noutput: out\nsteps: [read, score]\n"
+    )
+    for reused in (0, 2):
+        record = qi.run(pipeline, workers=1)
+        assert record["trees"]["reused"] == reused
+        assert [each["trees"] for each in record["warnings"]] == [["b"], ["a"]]
+
+
+def test_python_sums_up_the_routine_of_all_trees_once(tmp_path):
+    for name in "abc":
+        (tmp_path / f"{name}.csv").write_text(POLE)
+    with pytest.warns(qi.QsmWarning) as caught:
+        assert len(list(qi.read_all(tmp_path, units="cm"))) == 3
+    assert [str(each.message)[:48] for each in caught] == ["Repaired in a and 2 more: converted from cm: 3. "]
