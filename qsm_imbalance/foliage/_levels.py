@@ -62,14 +62,6 @@ def spacing_of(xyz: Floats) -> float:
     return float(np.median(search.query(xyz[:: len(xyz) // 4000 + 1], [9])[0]))
 
 
-def cells(xyz: Floats, size: float) -> Ints:
-    """The cube that each point lies in, counted from 0."""
-    key = np.zeros(len(xyz), dtype=np.int64)
-    for values in xyz.T:
-        key = key << 21 | np.clip(values / size + 2**20 + 0.4142, 0, 2**21 - 1).astype(np.int64)
-    return np.unique(key, return_inverse=True)[1]
-
-
 @compiled
 def _weighted_means(cell: Ints, values: Singles, weight: Singles, count: int) -> tuple[Singles, Singles]:
     means, mass = np.zeros((count, values.shape[1]), np.float32), np.zeros(count, np.float32)

@@ -35,3 +35,8 @@ def test_contact_does_not_depend_on_far_trees():
     shares = contact_shares([a, b])
     assert 0.1 < min(shares) <= max(shares) < 0.5
     assert contact_shares([far, a, b]) == [0, *shares]
+
+
+def test_contact_is_the_share_of_a_tree_that_lies_in_another():
+    line = np.outer(np.linspace(0.01, 5.99, 500), [1, 0, 0]) + np.array([-3e5, 6e6 + 0.1, 0.1])
+    assert contact_shares([line + np.array([shift, 0, 0]) for shift in (0, 4.5, 30)]) == [0.25, 0.25, 0]
