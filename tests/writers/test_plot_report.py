@@ -76,7 +76,6 @@ def test_a_click_on_the_map_shows_the_tree_with_its_leaves_and_doubts(page):
     wait_for_tree(page, "plot_2")
     assert leaf_pixels() > 1500
     assert f"poor ({MARKUP})" in page.text_content("#tree-notes")
-    assert "cuts this crown" in page.text_content("#tree-notes")
     assert f"({ROWS[1]['A_w_low']:.3f}–{ROWS[1]['A_w_high']:.3f})" in page.text_content("#tree-numbers")
     page.uncheck("#leaves")
     assert leaf_pixels() == 0

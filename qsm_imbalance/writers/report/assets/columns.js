@@ -78,9 +78,6 @@ function tableColumns() {
 }
 
 /** What is known against a tree's scan, as sentences. */
-function doubtsOf({ scan_grade, scan_reason, scan_cut_crown }) {
-  return [
-    scan_reason && `The scan is ${scan_grade} (${scan_reason}).`,
-    scan_cut_crown && "The edge of the scan cuts this crown, which gives a false lean.",
-  ].filter(Boolean);
+function doubtsOf({ scan_grade, scan_reason }) {
+  return scan_reason ? [`The scan is ${scan_grade} (${scan_reason}).`] : [];
 }
