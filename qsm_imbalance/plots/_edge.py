@@ -9,10 +9,10 @@ from scipy.spatial import ConvexHull
 from .._types import Floats
 from .._vectors import least_of_each, unit
 
-_RIM, _INLAND = 0.06, 0.6  # meters from the edge
+_RIM, _INLAND = 0.01, 0.6  # meters from the edge; the tips of a whole crown never line up so exactly
 _FULL = 0.45  # the density in the rim, against that inland, from which on a crown does not thin out
-_PATCH, _FEWEST_PATCHES = 0.3, 7  # a cut shows in this many cubes of this size; a limb's tip in fewer
-_ONE_FACE = np.cos(np.radians(20))  # sides that face alike are one cut, as along a circular plot
+_PATCH, _FEWEST_PATCHES = 0.3, 8  # a cut shows in this many cubes of this size; a limb's tip in fewer
+_ONE_FACE = np.cos(np.radians(4))  # sides that face alike are one cut, as along a circular plot
 _LEAST_BREADTH = 0.1  # meters; a limb that runs along the edge is a line, and a cut is a face
 
 
@@ -40,7 +40,7 @@ class Edge:
         for facing in inward[(depth < _RIM).any(axis=0)]:
             own = depth[:, inward @ facing > _ONE_FACE].min(axis=1)
             rim = xyz[own < _RIM]
-            is_full = len(rim) > max(0.001 * len(xyz), _FULL * (own < _INLAND).sum() * _RIM / _INLAND)
+            is_full = len(rim) > _FULL * (own < _INLAND).sum() * _RIM / _INLAND
             if is_full and _is_a_face(rim):
                 return True
         return False

@@ -16,6 +16,8 @@ from ..clouds._selection import grouped
 from ..scan import TREE_ID, Scan, ground_of
 from ._options import PlotOptions
 
+POINTS = "points"
+"""In `Info.of_trees`, how many points a tree had when it was measured."""
 _MOST_TREES = 100_000
 _ID_NAMES = (
     *("treeid", "tree", "treeno", "treenumber", "instance", "instanceid", "predinstance", "instancepred"),
@@ -105,7 +107,8 @@ def as_one_tree(scan: Scan, options: PlotOptions) -> Scan:
 
 
 def _alone(tree: Scan, label: str | None) -> Scan:
-    info = tree.info.measured(**tree.info.of_trees.get(str(label), {}))
+    measures = tree.info.of_trees.get(str(label), {})
+    info = tree.info.measured(**{name: value for name, value in measures.items() if name != POINTS})
     if info.measures.get("scan_cut_crown"):
         info = info.warned(_CUT)
     origin = replace(info.origin or Origin(None, {}), tree=label)

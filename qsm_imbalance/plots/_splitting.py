@@ -1,6 +1,7 @@
 """Whose point is this? The trees of a scan, by its own ids or from their stems."""
 
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from ..scan import HEIGHT, TREE_ID, Scan, ground_of
 from ._contact import contact_shares
 from ._crowns import grow_trees
 from ._edge import Edge
-from ._ids import id_field, rows_by_tree, with_doubts_about_ids
+from ._ids import POINTS, id_field, rows_by_tree, with_doubts_about_ids
 from ._options import PlotOptions, are_within
 from ._recognition import are_a_plot, may_be_a_plot, no_trees, why_no_tree
 
@@ -62,25 +63,22 @@ def with_trees(scan: Scan, options: PlotOptions) -> Scan:
 
 def _with_neighborhoods(scan: Scan, name: str, within: str | None) -> Scan:
     """Records what only the whole plot shows of each tree, so that it outlasts `Scan.subset`."""
-    known = scan.info.of_trees if scan.info.tree_field == name else {}
-    if known and within is None:
-        return scan
-    trees = {label: scan.xyz[rows] for label, rows in rows_by_tree(scan, name)[0].items()}
-    if not trees and not isinstance(scan, Tile):
+    rows, known = rows_by_tree(scan, name)[0], scan.info.of_trees if scan.info.tree_field == name else {}
+    if not rows and not isinstance(scan, Tile):
         raise InputError(f"no point has a tree's id in the field '{name}'. Name another --tree-field.")
-    if not known and len(trees) == 1 and not isinstance(scan, Tile):
-        known = {label: {} for label in trees}
-    elif not known and trees:
+    rows = {label: own for label, own in rows.items() if label in known or not known}
+    trees = {label: scan.xyz[own] for label, own in rows.items()}
+    found = {label: {**known.get(label, {}), POINTS: len(own)} for label, own in rows.items()}
+    is_unchanged = all(known.get(label) == measures for label, measures in found.items())
+    if not is_unchanged and (len(trees) > 1 or isinstance(scan, Tile)):
         edge = scan.edge if isinstance(scan, Tile) else Edge.of(scan.xyz)
-        known = {
-            label: {"scan_contact": share, "scan_cut_crown": int(edge.cuts(xyz))}
-            for (label, xyz), share in zip(trees.items(), contact_shares([*trees.values()]), strict=True)
-        }
-    wanted = are_within(np.array([foot_of(xyz) for xyz in trees.values()]), within)
-    of_trees = {
-        label: known[label] for label, kept in zip(trees, wanted, strict=True) if kept and label in known
-    }
-    return replace(scan, info=replace(scan.info, tree_field=name, of_trees=of_trees))
+        for (label, xyz), share in zip(trees.items(), contact_shares([*trees.values()]), strict=True):
+            is_cut = found[label].get("scan_cut_crown") or edge.cuts(xyz)
+            found[label] = {"scan_contact": share} | found[label] | {"scan_cut_crown": int(is_cut)}
+    if within is not None:
+        feet = np.array([foot_of(xyz) for xyz in trees.values()])
+        found = dict(compress(found.items(), are_within(feet, within)))
+    return replace(scan, info=replace(scan.info, tree_field=name, of_trees=found))
 
 
 def _with_found_trees(scan: Scan, min_height: float) -> Scan:

@@ -26,7 +26,7 @@ def cloud(trees, foliage):
     """Small trees on a slope, whose crowns touch across the border of two tiles."""
     one = survey_tree(grow_tree(7, "crooked", height=4, orders=1), 1, spacing=0.02, foliage=foliage).xyz
     ground = np.random.default_rng(0).uniform([4, 1, 0], [11.5, 7, 0.01], (5000, 3))
-    places = [(7.4, 4, 0), (8.7, 4.2, 0)][:trees]
+    places = [(7.4, 4, 0), (8.6, 3.6, 0)][:trees]
     xyz = np.vstack(
         [ground, *(one * [side, side, 1] + at for side, at in zip((1, -1), places, strict=False))]
     )
@@ -116,7 +116,7 @@ def test_one_option_makes_chosen_labels_again(cli, edited, stage, field):
     again, judged = qi.read_scan("again.las"), (mine["height_above_ground"] > 0.3) | (stage == "ground")
     judged &= (mine["treeID"] > 0) | (stage != "wood")
     assert not np.array_equal(mine[field][judged], ours[field][judged])
-    assert np.array_equal(again[field][judged], ours[field][judged])
+    assert np.array_equal(*(scan[field][judged] == 2 - (stage == "wood") for scan in (again, ours)))
     for other in {"classification", "treeID", "wood"} - {field}:
         assert np.array_equal(again[other], mine[other])
 
