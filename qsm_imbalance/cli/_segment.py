@@ -48,10 +48,7 @@ def segment(
                 say("Skipped" if is_skipped else "Error", error.text)
                 status |= not is_skipped
                 continue
-            for message in scan.info.warnings:
-                batch.warn(message, file.name)
-            if scan.info.repairs:
-                say("Repaired", f"{file.name}: {scan.info.repairs_text}.")
+            batch.take({"tree_id": file.name, **scan.info.remarks}, scan.info.ranks)
             trees = counted(int(np.count_nonzero(np.unique(scan[TREE_ID]))), "tree")
             say("Wrote", f"{write_labels(scan, selection, target, shifting)}, with {trees}")
     return status

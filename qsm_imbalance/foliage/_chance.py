@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._types import Floats, Ints, Mask
+from .._types import Floats, Ints
 from ..points._thinning import center_and_size, even_voxels, sample
 from ..skeleton._preparation import FEWEST_POINTS
 from ._levels import levels_of
@@ -25,10 +25,6 @@ class Verdict:
     xyz: Floats = field(default_factory=lambda: np.zeros((0, 3)))
     """The voxels, in units of their spacing. None are listed for a bare tree."""
     chance: Floats = field(default_factory=lambda: np.zeros(0))
-
-    @property
-    def ground(self) -> Mask:
-        return np.zeros(len(self.chance), dtype=bool)
 
     @classmethod
     def on(cls, xyz: Floats, *, surely_in_leaf: bool) -> "Verdict":

@@ -97,9 +97,7 @@ def _judged_wood(xyz: Floats, *, surely_in_leaf: bool) -> Mask:
     verdict = Verdict.on(xyz, surely_in_leaf=surely_in_leaf)
     if not len(verdict.chance):
         return np.ones(len(xyz), dtype=bool)
-    wood = np.ones(len(verdict.ground), dtype=bool)
-    wood[~verdict.ground] = _lining_branches(verdict.xyz, verdict.chance)
-    return wood[verdict.voxel]
+    return _lining_branches(verdict.xyz, verdict.chance)[verdict.voxel]
 
 
 def _lining_branches(xyz: Floats, chance: Floats) -> Mask:

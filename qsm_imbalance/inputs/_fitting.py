@@ -10,6 +10,7 @@ import numpy as np
 from .._axes import refuse_degrees, unit_axis
 from .._errors import InputError, blaming
 from .._options import takes, values_of
+from .._remarks import Grave
 from .._types import Floats
 from ..clouds._cloud import CloudOptions
 from ..clouds._objects import as_scan
@@ -60,7 +61,9 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     tree = fit_tree(wood, options, root)
     info = tree.info.measured(scan_seen_diameter=_seen_diameter(tree))
     if stems > 1 and float(info.measures["scan_left_out"] or 0) < _A_TREE_LEFT_OUT:
-        info = info.warned("Two stems stand apart and were joined into one tree. Check the segmentation.")
+        info = info.warned(
+            Grave("Two stems stand apart and were joined into one tree. Check the segmentation.")
+        )
     tree = pruned(graded(tree._with_info(info), wood))
     if not options.intervals:
         return tree

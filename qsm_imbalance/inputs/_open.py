@@ -184,7 +184,7 @@ def apply_read_options(model: Model, options: ReadOptions) -> Tree:
         tree = prune(tree, options.min_diameter)
     info = tree.info.repaired(f"converted from {options.units}", options.meters != 1)
     info = info.repaired(f"turned from {options.up} up", options.up not in (None, "z"))
-    info = replace(info, in_meters=options.units is not None)
+    info = replace(info, in_meters=info.in_meters or options.units is not None)
     if options.growth_axis is not None:
         x, y, z = unit_axis(options.growth_axis).tolist()
         info = replace(info, growth_axis=(x, y, z))

@@ -11,6 +11,7 @@ from .._errors import InputError, counted, listing
 from .._files._layout import MISSING
 from .._files._roles import field_key
 from .._info import Origin
+from .._remarks import Grave
 from .._types import Floats, Ints, Mask
 from ..clouds._selection import grouped
 from ..scan import TREE_ID, Scan, ground_of
@@ -29,7 +30,7 @@ _NO_DATA_FLOATS = (np.finfo(np.float32).max, np.finfo(np.float64).max, np.finfo(
 _FEWEST_POINTS = 50
 _EXACT_IN_FLOAT32 = 2**24
 _ONE_TREE = 0.9  # of the points; the other ids are then scraps of its neighbors
-_CUT = (
+_CUT = Grave(
     "The edge of the scan cuts the crown, which gives a false lean. To keep only the stems in the plot's "
     "core, add --within X,Y,RADIUS."
 )

@@ -77,10 +77,10 @@ def test_skeleton_points_take_a_root_and_a_scan(tmp_path):
 def test_the_guess_heeds_a_scanners_fields_and_can_be_overridden(tmp_path):
     line = center_line()[:, :3]
     path = las(tmp_path / "a.las", line, intensity=np.arange(len(line)))
-    assert entries(path)[0].model.build.func.__name__ == "fitted"
+    assert entries(path)[0].model.build.func.__name__ == "fit_scan"
     assert load(path, points="skeleton").info.route == "skeleton points"
     bare = las(tmp_path / "b.las", line)
-    assert entries(bare, points="scan")[0].model.build.func.__name__ == "fitted"
+    assert entries(bare, points="scan")[0].model.build.func.__name__ == "fit_scan"
 
 
 def test_coordinates_in_degrees_or_in_coarse_steps_are_pointed_out(tmp_path):
