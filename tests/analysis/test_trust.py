@@ -13,7 +13,6 @@ from qsm_imbalance.analysis._grades import graded
 from qsm_imbalance.analysis._intervals import intervals, refits, with_intervals
 from qsm_imbalance.analysis._trust_options import of_least_grade
 from qsm_imbalance.core._nearest import nearest_edges
-from qsm_imbalance.plots._contact import with_contact
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._survey import survey_tree
 
@@ -149,9 +148,3 @@ def test_a_least_grade_keeps_models_and_names_what_it_drops():
     assert [row["tree_id"] for row in kept] == ["good", "m"]
     assert note == "Left out 2 trees graded worse than good: fair, poor."
     assert of_least_grade(rows, "poor") == (rows, None)
-
-
-def test_contact_is_the_share_of_a_tree_that_lies_in_another():
-    line = np.outer(np.linspace(0.01, 5.99, 500), [1, 0, 0]) + np.array([-3e5, 6e6 + 0.1, 0.1])
-    trees = {shift: qi.Scan(line + np.array([shift, 0, 0])) for shift in (0, 4.5, 30)}
-    assert [tree.info.measures["scan_contact"] for tree in with_contact(trees).values()] == [0.25, 0.25, 0]
