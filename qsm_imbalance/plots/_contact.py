@@ -1,18 +1,14 @@
 """How much the crowns of a plot touch. Where they do, a limb may have gone to the wrong tree."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._types import Floats, Ints
 from ..points._voxels import VOXELS_PER_AXIS, Voxels
-from ..scan import Scan
 
 _TOUCHING = 0.3  # meters; twigs of two trees in one voxel of this size are easily confused
 _MOST_POINTS = 100_000  # of a tree; more fill few further voxels
-_Label = TypeVar("_Label")
 
 
 def contact_shares(trees: Sequence[Floats]) -> list[float]:
@@ -22,14 +18,6 @@ def contact_shares(trees: Sequence[Floats]) -> list[float]:
     keys = [_voxel_keys(xyz) for xyz in trees]
     occupied, owners = np.unique(np.concatenate(keys), return_counts=True)
     return [float((owners[np.searchsorted(occupied, own)] > 1).sum() / max(len(own), 1)) for own in keys]
-
-
-def with_contact(trees: Mapping[_Label, Scan]) -> dict[_Label, Scan]:
-    shares = contact_shares([tree.xyz for tree in trees.values()])
-    return {
-        label: replace(tree, info=tree.info.measured(scan_contact=share))
-        for (label, tree), share in zip(trees.items(), shares, strict=True)
-    }
 
 
 def _voxel_keys(xyz: Floats) -> Ints:
