@@ -36,7 +36,7 @@ def test_the_fit_is_no_worse_than_pytlidars(name, pytlidar_millimeters, leafy):
     if "ground points removed" in tree.info.repairs:  # PyTLidar's figure is for a model of the ground too
         tree = skeletonize(points, foliage="keep", remove_ground=False)
     assert 1000 * nearest_edges(tree, points)[2].mean() <= pytlidar_millimeters
-    assert any("foliage" in warning for warning in tree.info.warnings) == leafy
+    assert any("foliage" in note for note in tree.info.notes) == leafy
     assert not lie_on_lines(points)
 
 
@@ -49,13 +49,13 @@ def test_volume_and_lean_agree_with_other_tools():
 @pytest.mark.parametrize(
     "name", ["adtree_tree7.xyz", "adtree_tree33.xyz", "itsme_pc_tree.las", "pytlidar_tree_2.las"]
 )
-def test_a_hard_scan_gives_a_tree_of_its_height_and_a_warning(name):
+def test_a_hard_scan_gives_a_tree_of_its_height_and_a_doubt(name):
     points = load(name)
     tree = skeletonize(points, foliage="keep")
     low, high = np.percentile(points[:, 2], [0.02, 99.9])
     assert tree.xyz[tree.root, 2] == pytest.approx(low, abs=0.15)
     assert score(tree)["height"] == pytest.approx(high - low, rel=0.1)
-    assert tree.info.warnings
+    assert tree.info.warnings + tree.info.notes
 
 
 def test_an_airborne_plot_is_refused_and_so_is_each_of_its_trees():

@@ -33,7 +33,7 @@ def test_a_simulated_scan_gives_back_its_tree(grow, form, scan):
     tree = grow(31, form)
     model = skeletonize(scan(tree, 31))
     assert_close_to(model, tree)
-    assert (model.info.route, model.info.warnings) == ("scan", ())
+    assert (model.info.route, model.info.warnings, model.info.notes) == ("scan", (), ())
 
 
 @pytest.mark.parametrize(("radius", "height", "arc"), [(0.1, 3, np.pi), (0.3, 2, 4), (0.3, 1, 2 * np.pi)])
@@ -118,17 +118,17 @@ def test_a_hidden_stretch_of_stem_is_bridged_with_wood():
     assert model.info.repairs["gaps bridged"] > whole.info.repairs.get("gaps bridged", 0)
 
 
-def test_leaves_bring_a_warning_but_little_volume():
+def test_leaves_bring_a_note_but_little_volume():
     tree, points, _ = scanned()
     random = np.random.default_rng(0)
     twigs = tree.xyz[(tree.radius < 0.008) & (tree.parent > 0)]
     model = skeletonize(np.vstack([points, random.normal(random.choice(twigs, 30_000), 0.1)]), foliage="keep")
-    assert "foliage" in model.info.warnings[0]
+    assert "foliage" in model.info.notes[0]
     assert model.volume.sum() == pytest.approx(tree.volume.sum(), rel=0.25)
 
 
-def test_a_sparse_scan_brings_a_warning():
-    assert "sparse" in skeletonize(scanned()[1][::12]).info.warnings[-1]
+def test_a_sparse_scan_brings_a_note():
+    assert "sparse" in skeletonize(scanned()[1][::12]).info.notes[-1]
 
 
 def test_the_voxel_sets_the_detail():
