@@ -15,8 +15,8 @@ from scans import thinned
 from trust_scans import cached, cases, grow_shoots, grow_walked, scored
 
 import qsm_imbalance as qi
+from qsm_imbalance.analysis._error_model import intervals
 from qsm_imbalance.analysis._grades import grade_of, graded
-from qsm_imbalance.analysis._intervals import intervals
 from qsm_imbalance.analysis._trust_options import GRADES
 from qsm_imbalance.core._nearest import nearest_edges
 from qsm_imbalance.samples._species import grow_species

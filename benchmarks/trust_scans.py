@@ -15,11 +15,10 @@ from qsm_imbalance.analysis import _intervals
 from qsm_imbalance.analysis._error_model import VALUES
 from qsm_imbalance.samples._foliage import Leaves
 from qsm_imbalance.samples._grower import Habit, grow_tree
-from qsm_imbalance.samples._roughness import FIELD, Roughness
 from qsm_imbalance.samples._scanner import scan_tree
 from qsm_imbalance.samples._species import Species
 from qsm_imbalance.samples._stand import grow_stand
-from qsm_imbalance.samples._survey import survey_tree
+from qsm_imbalance.samples._survey import FIELD, Roughness, survey_tree
 
 # The tree's height, in ray spacings.
 FINE, COARSE = sized(((480, 680), (270, 400)), tiny=((200, 220), (150, 170)))

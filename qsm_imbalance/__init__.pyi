@@ -21,11 +21,11 @@ from .core._indices import node_imbalance as node_imbalance
 from .core._indices import score as score
 from .core._indices import subtree_centroids as subtree_centroids
 from .core._metrics import metrics as metrics
+from .core._operations import prune as prune
 from .core._operations import subdivide as subdivide
 from .core._operations import subtree as subtree
 from .core._operations import topology as topology
 from .core._profile import profile as profile
-from .core._prune import prune as prune
 from .core._tables import branch_table as branch_table
 from .core._tables import limb_table as limb_table
 from .core._tables import node_table as node_table

@@ -22,7 +22,7 @@ _SECTIONS = {
     | {"cloudcompare": "_cloudcompare"},
     "Scans and models": {"segment": "_segment"}
     | dict.fromkeys(("skeletonize", "check", "convert", "balance"), "_models"),
-    "Pipelines": {"samples": "_samples"} | dict.fromkeys(("demo", "run", "repeat"), "_running"),
+    "Pipelines": dict.fromkeys(("samples", "demo", "run", "repeat"), "_running"),
     "Reference": dict.fromkeys(("steps", "formats", "schema"), "_running"),
 }
 COMMANDS = {name: module for section in _SECTIONS.values() for name, module in section.items()}

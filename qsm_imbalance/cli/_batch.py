@@ -15,10 +15,7 @@ import click
 
 from .._columns import COLUMNS
 from .._errors import InputError, OutputError, QsmError, UsageError, counted, suggestion, warnings_to
-from .._files._outputs import (
-    one_for_each_cause,
-    whole_file,
-)
+from .._files._outputs import one_for_each_cause, whole_file
 from .._options import option, values_of
 from .._registry import plugin_problems
 from .._remarks import Note, parted, routine, worst_first

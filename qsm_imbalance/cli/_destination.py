@@ -6,8 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from .._errors import OutputError, WriteError
-from .._files._outputs import cannot_write, is_same_file, refuse_inputs, require_writable
-from .._files._results import is_result
+from .._files._outputs import cannot_write, is_result, is_same_file, refuse_inputs, require_writable
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import parts_of
 

@@ -14,12 +14,20 @@ from typing import Any
 import click
 
 from .._errors import QsmError, UsageError, listing
-from ..cloudcompare._wording import for_menu
 from ..writers._mesh import MeshOptions
 from ..writers._paint import PaintOptions
 from ._batch import Choosing
 from ._pictures import mesh, paint
 from ._terminal import other_front
+
+_OPTION = re.compile(r"(?<!\S)--([a-z][a-z-]*)")
+_IN_THE_MENU = {
+    "tree-field": "If a scalar field tells the trees apart, name it treeID (Edit > Scalar fields > Rename).",
+    "units": "If the cloud is not in meters, convert it with Edit > Multiply/Scale.",
+    "up": "If z is not up, turn the cloud with Edit > Apply transformation.",
+    "where": "To keep only some points, use Edit > Scalar fields > Filter by value.",
+}
+_IN_A_TERMINAL = "In a terminal, qsm-imbalance has options for this."
 
 
 @dataclass
@@ -123,3 +131,17 @@ def _picked_files() -> list[str]:
 
 def _send(kind: str, text: str, **more: object) -> None:
     click.echo(json.dumps({"kind": kind, "text": text, **more}))
+
+
+def for_menu(message: str, *, is_of_cloud: bool) -> str:
+    """Advice about options gives way to what can be done in CloudCompare."""
+    options = _OPTION.findall(message)
+    if not options:
+        return message
+    first, *others = re.split(r"(?<=\.) (?=[A-Z])", message)
+    if option := _OPTION.search(first):  # it also states the fault
+        first = re.sub(r"(;[^;]*|[,(][^,;:(]*)$", "", first[: option.start()]).rstrip() + "."
+    advice = [_IN_THE_MENU[name] for name in dict.fromkeys(options) if is_of_cloud and name in _IN_THE_MENU]
+    return " ".join(
+        [first, *(own for own in others if not _OPTION.search(own)), *(advice or [_IN_A_TERMINAL])]
+    )

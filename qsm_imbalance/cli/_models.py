@@ -29,8 +29,7 @@ _OUTPUT_HELP = (
 )
 ModelPath = Annotated[str, Flag("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
 ModelFormat = Annotated[
-    str | None,
-    Flag("--to", metavar="FORMAT", help="The format to write. By default the suffix decides."),
+    str | None, Flag("--to", metavar="FORMAT", help="The format to write. By default the suffix decides.")
 ]
 
 

@@ -19,7 +19,7 @@ from ..pipeline.steps._trees import SCORE
 from ..writers._figure import FigureOptions, scores_figure, tree_figure
 from ..writers._mesh import MeshOptions, write_mesh
 from ..writers._paint import PaintOptions, paint_scan
-from ..writers._paint_formats import scan_writer
+from ..writers._paint_labels import scan_writer
 from ..writers._scene import ColorOptions
 from ._batch import PLACEHOLDER, Batch, Choosing, Joining, Paths, Reading, per_tree, write_each
 from ._flags import Argument, Flag

@@ -1,15 +1,18 @@
 """Commands that run pipelines, and that list what these may hold."""
 
+import filecmp
 import json
+import shutil
 import textwrap
 from dataclasses import fields
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import click
 
-from .._errors import WriteError, counted, listing, worded
-from .._files._outputs import one_for_each_cause
+from .._errors import OutputError, WriteError, counted, listing, worded
+from .._files._outputs import one_for_each_cause, whole_file
 from .._options import choices
 from .._registry import plugin_problems
 from .._remarks import routine
@@ -53,8 +56,7 @@ def run(
         Path, Argument(metavar="PIPELINE.yaml", help="`qsm-imbalance steps` lists what it may hold.")
     ],
     inputs: Annotated[
-        list[str] | None,
-        Flag("--input", metavar="PATH", help="Read this instead of the pipeline's inputs."),
+        list[str] | None, Flag("--input", metavar="PATH", help="Read this instead of the pipeline's inputs.")
     ] = None,
     output: Annotated[
         str | None,
@@ -78,8 +80,7 @@ def run(
 def repeat(
     record: Annotated[Path, Argument(metavar="RUN.json", help="The record of an earlier run.")],
     output: Annotated[
-        Path | None,
-        Flag("--output", "-o", metavar="DIR", help="By default a new folder beside the old."),
+        Path | None, Flag("--output", "-o", metavar="DIR", help="By default a new folder beside the old.")
     ] = None,
     base: Annotated[
         Path | None,
@@ -199,3 +200,21 @@ def schema() -> None:
 def _say_broken_plugins() -> None:
     for problem in plugin_problems:
         say("Warning", problem)
+
+
+def samples(folder: Annotated[Path, Argument(metavar="DIR", help="Where to put them.")]) -> None:
+    """Write the simulated models, scans and plot that the manual's examples use."""
+    from ..samples._files import write_samples
+
+    with TemporaryDirectory() as made:
+        write_samples(Path(made))
+        targets = {path: folder / path.relative_to(made) for path in Path(made).rglob("*.*")}
+        for path, target in targets.items():
+            if target.exists() and not filecmp.cmp(path, target, shallow=False):
+                raise OutputError(
+                    f"{target}: it is not our sample, and is never replaced. Choose another folder."
+                )
+        for path, target in targets.items():
+            with whole_file(target) as partial:
+                shutil.copyfile(path, partial)
+    say("Wrote", f"{folder}: {counted(len(targets), 'file')}")

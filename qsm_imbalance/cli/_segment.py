@@ -10,8 +10,7 @@ from .._options import values_of
 from ..inputs._options import ReadOptions
 from ..inputs._points import labeled_file
 from ..scan import TREE_ID
-from ..writers._paint_formats import scan_writer
-from ..writers._paint_labels import write_labels
+from ..writers._paint_labels import scan_writer, write_labels
 from ..writers._scene import ShiftOptions
 from ._batch import PLACEHOLDER, Batch, Reading, per_tree
 from ._flags import Argument, Flag

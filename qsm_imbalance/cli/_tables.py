@@ -22,8 +22,7 @@ if TYPE_CHECKING:
 
 
 TreesOrScores = Annotated[
-    list[str],
-    Argument(metavar="PATH...", help="Trees as files, folders or patterns; or a CSV of scores."),
+    list[str], Argument(metavar="PATH...", help="Trees as files, folders or patterns; or a CSV of scores.")
 ]
 # The last ones are left out on a narrow terminal.
 _BRANCH_COLUMNS = (
@@ -101,8 +100,7 @@ def branches(
     reading: Choosing,
     options: ShareOptions,
     limbs: Annotated[
-        int | None,
-        Flag(metavar="N", min=1, help="Only the N limbs that, with all they carry, add most."),
+        int | None, Flag(metavar="N", min=1, help="Only the N limbs that, with all they carry, add most.")
     ] = None,
     top: Annotated[
         int | None, Flag(metavar="N", min=1, help="Only the N branches with the largest share.")
@@ -151,11 +149,7 @@ def taper(paths: Paths, reading: Choosing, output: TablePath = None, as_json: As
 
 
 def scales(
-    paths: Paths,
-    reading: Choosing,
-    options: ScaleOptions,
-    output: TablePath = None,
-    as_json: AsJson = False,
+    paths: Paths, reading: Choosing, options: ScaleOptions, output: TablePath = None, as_json: AsJson = False
 ) -> int:
     """Tabulate imbalance against scale: is a tree crooked in its twigs or in its limbs?"""
     if reading.harmonize is not None:

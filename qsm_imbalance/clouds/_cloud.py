@@ -1,11 +1,14 @@
 """What every point cloud offers, whatever its format: named fields, and its points in chunks."""
 
+import pickle
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import MissingFieldError, UsageError, suggestion
@@ -121,3 +124,30 @@ def flattened(name: str, values: NDArray[Any]) -> Columns:
     if values.ndim == 1 or values.shape[1] == 1:
         return {name: values.reshape(-1)}
     return {f"{name}_{at}": column for at, column in enumerate(values.T)}
+
+
+class Part(Cloud):
+    """Some of a cloud's points, with all that the file stores of them, set aside in a file of their own."""
+
+    def __init__(self, whole: Cloud, rows: Ints, spool: Path) -> None:
+        self.format, self.names, self.crs, self.header = whole.format, whole.names, whole.crs, whole.header
+        self.rows, self.is_ours, self._spool = rows, whole.is_ours, spool
+        self.units = whole.units
+
+    def chunks(self, names: Collection[str] = ()) -> Iterator[Points]:
+        with self._spool.open("rb") as file:
+            while file.peek(1):
+                yield pickle.load(file)
+
+
+def set_aside(cloud: Cloud, rows: Sequence[Ints], folder: Path) -> list[Part]:
+    """A part for each list of rising rows, all from one pass over the cloud."""
+    spools, start = [folder / f"{number}.points" for number in range(len(rows))], 0
+    for points in cloud.chunks(cloud.names):
+        for own, spool in zip(rows, spools, strict=True):
+            first, last = np.searchsorted(own, [start, start + len(points.xyz)])
+            if last > first:
+                with spool.open("ab") as file:
+                    pickle.dump(points.keep(own[first:last] - start), file)
+        start += len(points.xyz)
+    return [Part(cloud, own, spool) for own, spool in zip(rows, spools, strict=True)]

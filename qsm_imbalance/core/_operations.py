@@ -1,11 +1,12 @@
 """New trees from old: subtrees, subdivision, and the bare topology."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 
-from .._errors import UsageError, require_positive
+from .._errors import InputError, UsageError, require_positive
+from .._options import Options, option
 from .._types import Floats, Ints, Mask
 from .._vectors import sections
 from ..tree import Tree
@@ -107,3 +108,39 @@ def renumbered(parent: Ints, keep: Mask) -> Ints:
     number = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
     kept: Ints = number[parent[keep]]
     return kept
+
+
+@dataclass(frozen=True, kw_only=True)
+class PruneOptions(Options):
+    min_diameter: float | None = option(
+        None,
+        "Leave out the wood that is thinner than this, in meters.",
+        metavar="METERS",
+        positive="diameter",
+    )
+
+
+def prune(tree: Tree, min_diameter: float) -> Tree:
+    """The tree without the wood thinner than `min_diameter`. Nodes keep their order.
+
+    A thin stretch stays if thicker wood lies beyond it, so the tree stays in one piece.
+
+    >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
+    >>> len(qi.prune(tree, 0.03)) < len(tree)
+    True
+    """
+    require_positive("diameter", min_diameter)
+    if not tree.info.has_volume:
+        raise InputError(
+            "This tree's radii are only relative, so it cannot be pruned by diameter. Add --dbh METERS."
+        )
+    diameter = np.where(tree.link | (tree.length == 0), 0, 2 * tree.radius)
+    thick = diameter >= min_diameter * (1 - 1e-9)  # radii that came from volumes are rounded
+    if not thick.any():
+        raise InputError(
+            f"No wood is as thick as {min_diameter:g}: the thickest is {diameter.max():.3g}. Give the "
+            "diameter in meters."
+        )
+    kept = tree._topology.subtree_sum(thick.astype(np.float64)) > 0
+    info = replace(tree.info, as_read={}).measured(min_diameter=float(min_diameter))
+    return tree._replace(np.flatnonzero(kept), parent=renumbered(tree.parent, kept), info=info)

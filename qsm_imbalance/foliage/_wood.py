@@ -15,7 +15,7 @@ from ..scan import WOOD, Scan, ground_of
 from ..skeleton._options import FitOptions
 from ..skeleton._preparation import FEWEST_POINTS
 from ..skeleton._skeletonize import model_scan
-from ._chance import Verdict, is_clearly_bare
+from ._network import Verdict, is_clearly_bare
 from ._options import WoodOptions
 
 _ROUGH = FitOptions(voxel=0.9, remove_outliers=False, remove_ground=False)  # in units of the spacing

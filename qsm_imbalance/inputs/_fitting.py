@@ -16,7 +16,7 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._objects import as_scan
 from ..clouds._selection import Selection
 from ..core._indices import score
-from ..core._prune import prune
+from ..core._operations import prune
 from ..plots._ids import as_one_tree
 from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
@@ -50,8 +50,8 @@ def skeletonize(points: Any, **options: Any) -> Tree:
 
 def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None = None) -> Tree:
     """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
+    from ..analysis._error_model import with_intervals
     from ..analysis._grades import graded
-    from ..analysis._intervals import with_intervals
     from ..skeleton._skeletonize import fit_tree
 
     def pruned(tree: Tree) -> Tree:

@@ -20,8 +20,8 @@ from ..clouds._cloud import ArrayCloud, Cloud
 from ..clouds._formats import CloudFormat
 from ..clouds._objects import is_from, object_cloud
 from ..clouds._text import refuse_model_matrix
+from ..core._operations import prune
 from ..core._pipe_model import pipe_model
-from ..core._prune import prune
 from ..readers._checks import wrong_units, wrong_up_axis
 from ..readers._graph import Graph, tree_from_graph
 from ..readers._reader import Model, as_models

@@ -7,7 +7,7 @@ from .._errors import UsageError, require_choice
 from .._options import option
 from ..analysis._trust_options import IntervalOptions
 from ..clouds._cloud import CloudOptions
-from ..core._prune import PruneOptions
+from ..core._operations import PruneOptions
 from ..foliage._options import WoodOptions
 from ..plots._options import PlotOptions, TileOptions
 from ..readers._reader import ModelOptions

@@ -13,7 +13,7 @@ from .._types import Row
 from ..inputs._finding import InputFile
 from ..inputs._open import Entry
 from ._pools import Pool
-from ._seconds import Seconds
+from ._step import Seconds
 from ._work import Outcome, Result, Task, failure
 
 Progress = Callable[[int, int], None]

@@ -2,12 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.spatial import KDTree
 
 from .._errors import InputError, counted, listing
 from .._files._roles import name_and_unit
-from .._types import Floats
+from .._types import Floats, Ints
 from ..readers.tables._field_table import FieldTable, names_trees
 from ._join_ids import ScoredTrees
 
@@ -15,6 +20,12 @@ from ._join_ids import ScoredTrees
 _USUAL_NAMES = "? base? stem? tree? pos? ?pos position? ?position coord? ?coord ?coordinate utm? ?utm g? p?"
 _COMPASS_NAMES = "easting/northing east/north utme/utmn e/n rechtswert/hochwert ost/nord"
 _MOST_NAMED = 50
+_MOST_RIVALS = 8
+_RIVAL_FACTOR = 1.5
+_RIVAL_MARGIN = 0.1
+_FEWEST_FOR_A_SHIFT = 5
+_MOST_VOTES = 200_000
+_SHIFTS_TRIED = 10
 
 
 def coordinate_columns(table: FieldTable, chosen: Sequence[str] | None) -> tuple[str, str] | None:
@@ -39,7 +50,6 @@ class PositionMatch:
         within: float,
         offset: tuple[float, float] | None,
     ) -> None:
-        from ..analysis._stem_map import Pairs  # loads SciPy
 
         self.table, self.columns, self.within, self.offset = table, columns, within, offset or (0.0, 0.0)
         bases = defaultdict(list)
@@ -72,7 +82,6 @@ class PositionMatch:
 
     def require_aligned(self) -> None:
         """Refuses a map whose coordinates are not the scan's: what it pairs, it pairs by chance."""
-        from ..analysis._stem_map import Pairs, better_offset
 
         if not len(self._trees) or not len(self._stems):
             raise InputError(f"{self.table.name}: no position is known on both sides, so nothing is joined.")
@@ -123,3 +132,61 @@ class PositionMatch:
 
 def _middle(points: Floats) -> list[float]:
     return list(np.median(points, axis=0))
+
+
+@dataclass(frozen=True)
+class Pairs:
+    tree: Ints
+    stem: Ints
+    distance: Floats
+
+    def __len__(self) -> int:
+        return len(self.tree)
+
+    @classmethod
+    def of(cls, trees: Floats, stems: Floats, within: float) -> Self:
+        """One to one, by least squares, in which a tree that is left over counts as `within` away.
+
+        So a close pair is never broken up to make two loose ones. Both arrays are (n, 2), and finite.
+        """
+        found = KDTree(stems).query(trees, _MOST_RIVALS, distance_upper_bound=within * (1 + 1e-9))
+        distance, near = map(np.asarray, found)
+        tree, rank = np.nonzero(np.isfinite(distance))
+        everyone = np.arange(len(trees))
+        # Each tree has a stand-in stem of its own. No cost may be 0, which would mean no edge.
+        cost = 1 + np.append((distance[tree, rank] / within) ** 2, np.full(len(trees), 1 + 1e-6))
+        edges = np.append(tree, everyone), np.append(near[tree, rank], len(stems) + everyone)
+        graph = csr_array(
+            (cost, tuple(np.array(edges, np.int32))), shape=(len(trees), len(stems) + len(trees))
+        )
+        pairs = np.array(min_weight_full_bipartite_matching(graph), dtype=np.int64)
+        tree, stem = pairs[:, pairs[1] < len(stems)]
+        return cls(tree, stem, np.linalg.norm(trees[tree] - stems[stem], axis=1))
+
+    def doubtful(self, trees: Floats, stems: Floats) -> Ints:
+        """The trees of those pairs in which either side has another partner that is nearly as close."""
+        reach = _RIVAL_FACTOR * self.distance + _RIVAL_MARGIN
+        around_tree = KDTree(stems).query_ball_point(trees[self.tree], reach, return_length=True)
+        around_stem = KDTree(trees).query_ball_point(stems[self.stem], reach, return_length=True)
+        return self.tree[np.maximum(around_tree, around_stem) > 1]
+
+
+def better_offset(trees: Floats, stems: Floats, within: float, paired: int) -> tuple[Floats, int] | None:
+    """What to add to the stems, and how many then pair up, if that is clearly more than chance and `paired`.
+
+    A map that is off by a few meters still pairs some trees, each with a neighbor's stem.
+    """
+    least = max(_FEWEST_FOR_A_SHIFT, 1.5 * paired, 0.7 * min(len(trees), len(stems)))
+    if least > min(len(trees), len(stems)):
+        return None
+    voters = trees[:: len(trees) * len(stems) // _MOST_VOTES + 1]
+    offsets = (voters[:, None] - stems).reshape(-1, 2)
+    cells = np.round(offsets / within)
+    _, first, votes = np.unique(cells[:, 0] + 1j * cells[:, 1], return_index=True, return_counts=True)
+    best, most = np.zeros(2), 0
+    for offset in offsets[first[np.argsort(-votes, kind="stable")[:_SHIFTS_TRIED]]]:
+        pairs = Pairs.of(trees, stems + offset, 1.5 * within)
+        centered = np.median(trees[pairs.tree] - stems[pairs.stem], axis=0)
+        if (count := len(Pairs.of(trees, stems + centered, within))) > most:
+            best, most = centered, count
+    return (best, most) if most >= least else None

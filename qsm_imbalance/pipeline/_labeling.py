@@ -16,8 +16,7 @@ from ..plots._ids import likely_tree_field
 from ..plots._options import SplitOptions
 from ..scan import Scan
 from ._cache import Layers
-from ._seconds import Seconds
-from ._step import Call
+from ._step import Call, Seconds
 
 MOST_POINTS_WHOLE = 25_000_000
 _BYTES_PER_POINT = 20  # a guess for formats that do not count their points beforehand

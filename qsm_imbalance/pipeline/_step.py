@@ -2,7 +2,10 @@
 
 import hashlib
 import secrets
+import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -227,3 +230,21 @@ def save(target: Item | Study, name: str, rows: Rows, options: TableOptions) -> 
     if isinstance(target, Study):
         rows = target._joined.added_to(rows, typed=options.format != "csv")
     write_table(rows, target.path(f"{name}.{options.format}"))
+
+
+class Seconds:
+    """The time spent in each step."""
+
+    def __init__(self) -> None:
+        self.by_step = defaultdict[str, float](float)
+
+    @contextmanager
+    def spent_in(self, step: str) -> Iterator[None]:
+        """The time of a step within this one counts only for that."""
+        start = time.perf_counter() - sum(self.by_step.values())
+        yield
+        self.by_step[step] += time.perf_counter() - sum(self.by_step.values()) - start
+
+    def add(self, other: "Seconds") -> None:
+        for step, seconds in other.by_step.items():
+            self.by_step[step] += seconds

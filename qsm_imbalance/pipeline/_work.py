@@ -13,7 +13,7 @@ from .._errors import NotATreeError, OutputError, QsmError, UsageError, warnings
 from .._files._outputs import whole_file
 from .._types import Row
 from .._version import __version__
-from ..clouds._parts import set_aside
+from ..clouds._cloud import set_aside
 from ..clouds._selection import Selection
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import cloud_of
@@ -22,8 +22,7 @@ from ..inputs._options import ReadOptions
 from ..writers._table import plain
 from ._cache import Layers, has_points, hash_of, keep_tree, kept_name, points_of
 from ._labeling import ScanSteps, cloud_to_tile, labeling_for
-from ._seconds import Seconds
-from ._step import Call, Item, Staging, Stamp
+from ._step import Call, Item, Seconds, Staging, Stamp
 
 if TYPE_CHECKING:
     from ..plots._squares import TiledPlot

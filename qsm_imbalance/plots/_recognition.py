@@ -8,7 +8,7 @@ from .._graphs import pieces
 from .._types import Floats
 from ..points._thinning import Neighbors, center_and_size, remote, thin
 from ..scan import HEIGHT, Scan, ground_of
-from ._crowns import flat_share
+from ._stems import flat_share
 
 _ONE_STOOL = 1.0  # meters; stems nearer than this may have one root
 _PEER = 1 / 3  # a plant that is lower than this share of a tree is its undergrowth

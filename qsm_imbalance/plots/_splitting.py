@@ -12,12 +12,11 @@ from .._types import Floats, Ints, Mask
 from .._vectors import sums
 from ..points._voxels import Frame, Voxels
 from ..scan import HEIGHT, TREE_ID, Scan, ground_of
-from ._contact import contact_shares
-from ._crowns import grow_trees
-from ._edge import Edge
 from ._ids import POINTS, id_field, rows_by_tree, with_doubts_about_ids
+from ._neighborhood import Edge, contact_shares
 from ._options import PlotOptions, are_within
 from ._recognition import are_a_plot, may_be_a_plot, no_trees, why_no_tree
+from ._stems import grow_trees
 
 TAKEN_FOR_A_PLOT = "The scan was taken for a plot, and split into trees. If it is one tree, add --plot no."
 _FEWEST_POINTS = 300  # that a fit needs

@@ -18,7 +18,7 @@ from .._types import Floats, Ints
 from ..clouds._selection import Selection
 from ..points._voxels import Frame, moments
 from ..scan import LABELS
-from ._edge import Edge
+from ._neighborhood import Edge
 from ._splitting import Tile
 
 SQUARE = 8.0

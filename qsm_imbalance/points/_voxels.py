@@ -36,9 +36,6 @@ class Frame:
     def local(self, xyz: Floats) -> Floats:
         return (xyz - self.center) @ self.turn
 
-    def on_map(self, local: Floats) -> Floats:
-        return local @ self.turn.T + self.center
-
 
 def moments(xyz: Floats, origin: Floats) -> Floats:
     """The sums of all products of 1, x, y and z. Those of the parts of a plot add up."""

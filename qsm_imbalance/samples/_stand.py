@@ -13,9 +13,8 @@ from ..scan import Scan
 from ..tree import Tree
 from ._foliage import Leaves
 from ._rays import Shapes
-from ._roughness import FIELD, Roughness
 from ._species import Species, grow_species
-from ._survey import Scanner, foliage_of, merged, wood_of
+from ._survey import FIELD, Roughness, Scanner, foliage_of, merged, wood_of
 
 _TILE = 0.4  # the ground is a pavement of overlapping disks, this far apart
 _LEAVES: dict[Species, tuple[Leaves, Leaves]] = {

@@ -3,15 +3,17 @@
 import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.sparse import csr_array, diags_array
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu, spsolve
 
 from .._graphs import heaviest_paths
 from .._types import Floats, Ints, Mask
+from .._vectors import least_of_each
 from ..core._pipe_model import carried_length
 from ..tree import Tree
 
 _LEEWAY = np.log(1.25)  # how far a radius may swell or shrink against the taper of its branch
 _DRIFT = 0.1  # the variance that the departure from the pipe model gains as the log radius falls by 1
+_REACH = 10  # in radii; the length over which the bends of unsure wood in full clutter are evened out
 
 
 def tapered(tree: Tree, sure: Floats, clean: Floats, thickest_twig: float, step: float) -> Floats:
@@ -71,3 +73,26 @@ def _thinning_outward(tree: Tree, radius: Floats, trust: Floats, order: Ints, st
         if (capped == radius[order]).all():
             return radius
         radius[order] = capped
+
+
+def eased(tree: Tree, sure: Floats, joins: Mask, clutter: float) -> Floats:
+    """The nodes, with the bends of unsure wood evened out. Thick wood drags thin wood along.
+
+    A path through clutter hops from twig to twig, and its zigzag would count as imbalance.
+    """
+    if not clutter:
+        return tree.xyz
+    reach = _REACH * clutter * tree.radius * (1 - sure)
+    # The path goes on along its strand, unless a branch carries far more.
+    after = least_of_each(tree.parent, -tree._topology.subtree_sum(tree.volume) * np.where(joins, 0.2, 1))
+    after = after[(after != tree.root) & (tree.parent[after] != tree.root)]
+    node = tree.parent[after]
+    length = np.maximum(tree.length, np.median(tree.length) / 4)
+    mass = tree.radius**2 * length * (1 + 100 * sure**2)
+    stencil = np.stack([1 / length[node], -1 / length[node] - 1 / length[after], 1 / length[after]])
+    stencil *= tree.radius[after] * reach[node] ** 2 / np.sqrt((length[node] + length[after]) / 2)
+    places = np.tile(np.arange(len(node)), 3), np.concatenate([tree.parent[node], node, after])
+    bends = csr_array((stencil.ravel(), places), shape=(len(node), len(tree)))
+    mass[tree.root] = 1e3 * mass.sum()
+    stiffness = bends.T @ bends
+    return tree.xyz - splu((diags_array(mass) + stiffness).tocsc()).solve(stiffness @ tree.xyz)

@@ -18,9 +18,8 @@ from ._foot import Foot, footed
 from ._mending import certainty, cleanness, is_round
 from ._options import FitOptions
 from ._preparation import Prepared, prepare, require_points
-from ._radii import tapered
+from ._radii import eased, tapered
 from ._search import find_strands
-from ._smoothing import eased
 from ._strands import Strands
 
 _EXPLAINED_WITHIN = 0.02

@@ -22,8 +22,7 @@ from ..clouds._selection import Selection, grouped, name_of
 from ..core._statistics import EdgeShapes, Loads
 from ..scan import TREE_ID, Scan
 from ..tree import Tree
-from ._paint_formats import scan_writer
-from ._paint_labels import LEAF_COLOR, Labels, file_of, leaves, selection_of
+from ._paint_labels import LEAF_COLOR, Labels, file_of, leaves, scan_writer, selection_of
 from ._painting import Painting, Run
 from ._scene import ColorOptions, ShiftOptions, to_rgb
 

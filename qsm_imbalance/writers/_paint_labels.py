@@ -1,6 +1,8 @@
-"""A scan written again with its labels, and colored by them."""
+"""A scan written again with its labels and colored by them, and the formats that scans are written in."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +11,12 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, UsageError, blaming
 from .._files._outputs import whole_file
+from .._files._ply_writing import TAKEN_FOR_A_NORMAL, PlyWriter
 from .._types import Columns, Mask, StrPath
-from ..clouds._cloud import CloudOptions, Points
+from ..clouds._cloud import AXES, CHANNELS, CloudOptions, Points
 from ..clouds._selection import Selection, name_of
 from ..scan import CLASS, GROUND, LABELS, TREE_ID, WOOD, Scan
-from ._paint_formats import scan_writer
+from ._bin_scans import write_bin_scan
 from ._painting import Painting, Run, numeric
 from ._scene import ShiftOptions
 
@@ -183,3 +186,56 @@ def _colors(fields: Columns, held: Mask) -> NDArray[np.uint8]:
         rgb[held], rgb[is_leaf] = _WOOD_COLOR, LEAF_COLOR
     rgb[_equals(fields, CLASS, GROUND, len(held))] = _GROUND_COLOR
     return rgb
+
+
+def write_ply(path: Path, painting: Painting) -> None:
+    cloud = painting.cloud
+    kept = painting.kept_names(partial(_spelled, from_ply=cloud.format == "ply"))
+    own = painting.new_names(name.removeprefix("scalar_") for name in kept.values() if name != "alpha")
+    own = {name: _spelled(new, from_ply=False) for name, new in own.items()}
+    with PlyWriter(path) as ply:
+        ply.comments += [painting.legend, *cloud.crs.comments]
+        for run in painting.runs:
+            columns = {
+                **dict(zip(AXES, run.points.xyz.T, strict=True)),
+                **dict(zip(CHANNELS, run.rgb.T, strict=True)),
+                **{new: _storable(run.values[name]) for name, new in own.items()},
+                **{new: _storable(run.points[name]) for name, new in kept.items()},
+            }
+            layout = [(name, values.dtype) for name, values in columns.items()]
+            ply.add("vertex", np.rec.fromarrays(list(columns.values()), dtype=layout))
+
+
+def _spelled(name: str, *, from_ply: bool) -> str:
+    """With the prefix that makes CloudCompare load a field, unless it is a normal or came from a PLY."""
+    name = re.sub(r"[^!-~]", "_", name)
+    if TAKEN_FOR_A_NORMAL.search(name):
+        return name.removeprefix("scalar_")
+    return name if from_ply or name.startswith("scalar_") else f"scalar_{name}"
+
+
+def _storable(values: NDArray[Any]) -> NDArray[Any]:
+    """PLY has no booleans, half floats or 64-bit integers."""
+    wider = {"b1": np.uint8, "f2": np.float32, "i8": np.float64, "u8": np.float64}
+    return values.astype(wider.get(values.dtype.str[1:], values.dtype), copy=False)
+
+
+def _write_las(path: Path, painting: Painting) -> None:
+    from ._paint_las import write_las  # loads laspy
+
+    write_las(path, painting)
+
+
+SCAN_WRITERS: dict[str, Callable[[Path, Painting], None]] = {
+    ".las": _write_las,
+    ".laz": _write_las,
+    ".ply": write_ply,
+    ".bin": write_bin_scan,
+}
+
+
+def scan_writer(target: Path) -> Callable[[Path, Painting], None]:
+    if (writer := SCAN_WRITERS.get(target.suffix.lower())) is None:
+        *others, last = SCAN_WRITERS
+        raise UsageError(f"{target}: the name of a scan must end in {', '.join(others)} or {last}.")
+    return writer

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance.analysis._error_model import VALUES
+from qsm_imbalance.analysis._error_model import VALUES, intervals, refits, with_intervals
 from qsm_imbalance.analysis._evidence import Evidence
 from qsm_imbalance.analysis._grades import graded
-from qsm_imbalance.analysis._intervals import intervals, refits, with_intervals
 from qsm_imbalance.analysis._trust_options import of_least_grade
 from qsm_imbalance.core._nearest import nearest_edges
 from qsm_imbalance.samples._grower import grow_tree

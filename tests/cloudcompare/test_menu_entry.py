@@ -16,8 +16,8 @@ import pytest
 
 from qsm_imbalance.cli import _menu_job
 from qsm_imbalance.cli._cloudcompare import cloudcompare
+from qsm_imbalance.cli._menu_job import for_menu
 from qsm_imbalance.cloudcompare._installing import ENTRY, entry_text
-from qsm_imbalance.cloudcompare._wording import for_menu
 from tests.cloudcompare import pycc
 from tests.cloudcompare.reading import UTM, opened, pole
 from tests.support import PROJECT

@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 import qsm_imbalance as qi
 from qsm_imbalance._columns import METRIC_COLUMNS
 from qsm_imbalance._info import Info
-from qsm_imbalance.core._prune import prune
+from qsm_imbalance.core._operations import prune
 from qsm_imbalance.samples._grower import grow_tree
 from tests.core.trees import shuffled
 from tests.support import PROJECT, real_data

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
+from qsm_imbalance.core._operations import prune
 from qsm_imbalance.core._pipe_model import pipe_model
-from qsm_imbalance.core._prune import prune
 
 # A stem with a waist, a twig on it, and a twig behind a link. The root comes last.
 XYZ = [(0, 0, 1), (0, 0, 2), (0, 0, 3), (1, 0, 1), (0, 1, 2), (0, 2, 2), (0, 0, 0)]

@@ -7,12 +7,11 @@ import pytest
 
 import qsm_imbalance as qi
 from qsm_imbalance._info import Info, Origin
-from qsm_imbalance.foliage._chance import is_clearly_bare
+from qsm_imbalance.foliage._network import is_clearly_bare
 from qsm_imbalance.inputs._fitting import wood_of
 from qsm_imbalance.inputs._options import SkeletonizeOptions
 from qsm_imbalance.samples._grower import grow_tree
-from qsm_imbalance.samples._roughness import Roughness
-from qsm_imbalance.samples._survey import survey_tree
+from qsm_imbalance.samples._survey import Roughness, survey_tree
 
 AUTO = SkeletonizeOptions()
 CALM = Roughness(wind=0, registration=0, beam=0)  # else even the true wood of so small a tree fits too thick

@@ -10,8 +10,8 @@ import pyarrow.parquet
 import pytest
 from openpyxl.styles import Font
 
-from qsm_imbalance.analysis._stem_map import Pairs
 from qsm_imbalance.pipeline import _work
+from qsm_imbalance.pipeline._join_positions import Pairs
 from tests.pipeline.helpers import record, rows, write_pipeline, write_stick
 from tests.readers import sapling
 

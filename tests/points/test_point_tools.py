@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from qsm_imbalance.plots._contact import contact_shares
+from qsm_imbalance.plots._neighborhood import contact_shares
 from qsm_imbalance.points._circles import ransac_circle
 from qsm_imbalance.points._voxels import Voxels
 

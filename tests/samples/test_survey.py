@@ -11,10 +11,9 @@ import qsm_imbalance as qi
 from qsm_imbalance.core._nearest import nearest_edges
 from qsm_imbalance.samples._foliage import Leaves
 from qsm_imbalance.samples._rays import Shapes, sweep
-from qsm_imbalance.samples._roughness import SMOOTH
 from qsm_imbalance.samples._species import Species, grow_species
 from qsm_imbalance.samples._stand import grow_stand
-from qsm_imbalance.samples._survey import survey_tree
+from qsm_imbalance.samples._survey import SMOOTH, survey_tree
 
 EXACT = replace(SMOOTH, noise=0)
 POLE = qi.Tree([[0, 0, 0], [0, 0, 3]], [-1, 0], radius=0.15)

@@ -8,7 +8,7 @@ import pytest
 from qsm_imbalance import Scan, read_scan
 from qsm_imbalance._errors import InputError, OutputError, QsmWarning
 from qsm_imbalance.clouds import _las
-from qsm_imbalance.clouds._parts import set_aside
+from qsm_imbalance.clouds._cloud import set_aside
 from qsm_imbalance.clouds._selection import Selection
 from qsm_imbalance.plots._ids import rows_by_tree
 from qsm_imbalance.writers._paint import paint_scan

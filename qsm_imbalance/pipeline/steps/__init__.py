@@ -5,12 +5,10 @@ from .._step import Step
 
 
 def _built_ins() -> list[Step]:
-    from . import _analyses, _grades, _labels, _metrics, _outputs, _pictures, _scans, _trees
+    from . import _analyses, _labels, _outputs, _pictures, _scans, _trees
 
     return [
-        step
-        for module in (_trees, _scans, _metrics, _labels, _grades, _analyses, _outputs, _pictures)
-        for step in module.STEPS
+        step for module in (_trees, _scans, _labels, _analyses, _outputs, _pictures) for step in module.STEPS
     ]
 
 

@@ -1,4 +1,4 @@
-"""Steps that compare the trees' scores. Each writes a table that is named after it."""
+"""Steps that select and compare the trees' scores. A comparison writes a table that is named after it."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -8,9 +8,11 @@ from typing import Any
 
 from ..._errors import listing
 from ..._options import Options, option
+from ..._remarks import Note
 from ..._types import INDICES
 from ...analysis._comparisons import Method, cluster, correlations, disagreements
 from ...analysis._replicates import flag_replicates, summarize_groups, summarize_replicates
+from ...analysis._trust_options import Grade, of_least_grade
 from ...writers._table import Rows, plain
 from .._step import Step, Study, TableOptions, save
 from ._labels import joined, own_labels
@@ -96,7 +98,25 @@ def _compared(compare: Callable[..., Rows], study: Study, options: _PairTable) -
     save(study, compare.__name__, compare(study._representatives, options.indices), options)
 
 
+@dataclass(frozen=True, kw_only=True)
+class _KeepOptions(Options):
+    min_grade: Grade = option("fair", "Scans that are graded worse than this are left out.")
+
+
+def _keep(study: Study, options: _KeepOptions) -> None:
+    study.rows[:], note = of_least_grade(study.rows, options.min_grade)
+    if note:
+        study.warn(Note(note))
+
+
 STEPS = (
+    Step(
+        "keep",
+        "Keep only the trees of a least grade in the scores, and in all that follows from them.",
+        options=_KeepOptions,
+        gather=_keep,
+        needs_scores=True,
+    ),
     Step(
         "replicates",
         "Give each tree's mean and spread over its models, and flag outliers and a representative.",

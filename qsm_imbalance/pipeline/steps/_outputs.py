@@ -9,7 +9,7 @@ from ...analysis._scales import scale_profile
 from ...core._tables import branch_table, limb_table, node_table
 from ...writers.models import WRITERS, save_model
 from .._step import FOLDER_HELP, Item, Named, Step, Study, TableOptions, save
-from ._metrics import BranchMetricOptions
+from ._trees import BranchMetricOptions
 
 
 @dataclass(frozen=True, kw_only=True)

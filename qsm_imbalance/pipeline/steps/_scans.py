@@ -5,7 +5,7 @@ from functools import partial
 from typing import Literal
 
 from ..._options import Options, option
-from ...core._prune import prune
+from ...core._operations import prune
 from ...inputs._labeling import label
 from ...inputs._options import LabelOptions, Stage
 from ...inputs._points import labeled_file

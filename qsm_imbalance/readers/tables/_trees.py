@@ -21,8 +21,16 @@ from .._forest import Hierarchy, Places, labels
 from .._geometry import Cylinders
 from .._reader import Model, ModelOptions
 from ..treeqsm._cylinders import extension_along_branches, treeqsm_tree, usable_extension
-from ._dialects import DIALECTS, needed_roles, table_format, text_roles, unused_size
-from ._parents import ids_by_touch, outward, without_node_numbers
+from ._dialects import (
+    DIALECTS,
+    ids_by_touch,
+    needed_roles,
+    outward,
+    table_format,
+    text_roles,
+    unused_size,
+    without_node_numbers,
+)
 
 
 @dataclass(frozen=True)

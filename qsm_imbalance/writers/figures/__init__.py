@@ -1,8 +1,7 @@
 """Private: the figures, which `qsm_imbalance.figures` makes public."""
 
-from ._across_trees import dendrogram, internal_external, pairs
+from ._across_trees import dendrogram, internal_external, pairs, stem_map
 from ._drawing import balanced, profiles, scales, tree
-from ._stem_map import stem_map
 from ._style import save
 
 __all__ = [
