@@ -59,9 +59,15 @@ _OF_SCANS = tuple(
         ("roughness", "", "How far the points on thick wood lie from its cylinders, in radii"),
         ("foliage", "", "The share of the points that were taken for foliage"),
         ("left_out", "", "The share of the points that were left out as not of this tree"),
-        ("invented", "", "The share of the wood that bridges gaps, where no point lies"),
+        ("invented", "", "The share of the wood that is inferred: it bridges gaps, or foliage hides it"),
         ("contact", "", "In a plot, the share of the crown's space that another tree also has"),
         ("cut_crown", "", "1 if the edge of the scan cuts the crown, which gives a false lean"),
+        ("height", "m", "From the base to the top of the tree's points"),
+        ("fits", "", "How many fits the tree was chosen from"),
+        ("error", "", "The expected error of A_w, as a share of it"),
+        ("lean_grade", None, "good, fair or poor: how far the lean can be trusted"),
+        ("suspicion", "", "From 0 to 1: how likely the split or the labels are wrong, so as to matter"),
+        ("suspicion_reason", None, "What to check, and where"),
     )
 )
 _INTERVALS = tuple(

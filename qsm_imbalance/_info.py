@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._remarks import RANKS, SEPARATOR, Note, worst_first
 from ._types import Floats
 
@@ -11,6 +14,7 @@ LONG_LINKS = (
     "Links across the gaps between cylinders exceed a tenth of the length. They count in the _l indices and "
     "inflate them. To leave them out, use --links axis; published values use the default."
 )
+POINT_KINDS = ("wood", "foliage", "left out")
 NUMBERED = "The trees were numbered from their points, so their ids are no tags."
 
 
@@ -26,6 +30,20 @@ class Origin:
     """For some fields, the value that the file declares to be missing."""
     tree: str | None = None
     """The id of this tree's points in a plot."""
+
+
+@dataclass(frozen=True, eq=False)
+class PointSample:
+    """Some of the points that a tree was fitted to, without the ground, to show the model over them."""
+
+    xyz: Floats
+    kind: NDArray[np.uint8]
+    """Each point's position in `POINT_KINDS`."""
+    total: int
+    """How many points these stand for."""
+
+    def of_kind(self, kind: str) -> Floats:
+        return self.xyz[self.kind == POINT_KINDS.index(kind)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,8 +76,7 @@ class Info:
     as_fitted: Mapping[str, float] = field(default_factory=dict)
     """The scores that the intervals among `measures` belong to."""
     origin: Origin | None = None
-    leaf_sample: tuple[float, ...] = field(default=(), repr=False)
-    """x, y and z of one point after another: a little of the foliage that was set aside, for pictures."""
+    sample: PointSample | None = field(default=None, repr=False, compare=False)
     repairs: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     """What a user should act on, the worst first."""
@@ -105,5 +122,6 @@ class Info:
     def measured(self, **columns: float | str | None) -> Self:
         return replace(self, measures={**self.measures, **columns})
 
-    def with_leaves(self, xyz: Floats) -> Self:
-        return replace(self, leaf_sample=tuple(xyz[:: len(xyz) // 4000 + 1].round(3).ravel().tolist()))
+    @property
+    def leaves(self) -> Floats:
+        return np.zeros((0, 3)) if self.sample is None else self.sample.of_kind("foliage")

@@ -22,7 +22,7 @@ _VIEWS = {"from the south": [0, 2], "from above": [0, 1]}
 def tree_html(xyz: Floats, parent: Ints, radius: Floats, link: Mask, volume: Floats, info: Info) -> str:
     wood = np.flatnonzero((parent >= 0) & ~link)
     drawn = wood[np.argsort(-radius[wood], kind="stable")[:_MOST_MARKS]]
-    leaves = np.reshape(info.leaf_sample, (-1, 3))
+    leaves = info.leaves[::4]
     frame = _Frame(np.vstack([xyz, leaves]))
     thickness = radius[drawn] * (2 * frame.scale if info.has_volume else 2 / (radius.max() or 1))
     widths = np.round(np.maximum(thickness, 0.4), 1)

@@ -19,5 +19,7 @@ Index: TypeAlias = Literal["A_w", "alpha_w", "M_w", "mu_w", "A_l", "alpha_l", "M
 STATISTICS: tuple[Statistic, ...] = get_args(Statistic)
 INDICES: tuple[Index, ...] = get_args(Index)
 ROOT_VALUES = tuple(f"root_{statistic}" for statistic in STATISTICS)
+INFERRED = "inferred"
+"""The attribute that is 1 on the edges of a fitted tree that no points show."""
 # The edge labels that our own model files are written with, and read with.
-KEPT_ATTRIBUTES = ("source_id", "branch", "branch_order", "edge_type", "edge_color")
+KEPT_ATTRIBUTES = ("source_id", "branch", "branch_order", "edge_type", "edge_color", INFERRED)

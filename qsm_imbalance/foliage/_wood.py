@@ -58,7 +58,7 @@ def without_foliage(scan: Scan, options: WoodOptions) -> Scan:
             f"least {FEWEST_POINTS} are needed. To fit every point, add --foliage keep."
         )
     info = scan.info.measured(scan_foliage=float(foliage.sum() / max(standing.sum(), 1)))
-    info = info.repaired("foliage points removed", foliage.sum()).with_leaves(scan.xyz[foliage])
+    info = info.repaired("foliage points removed", foliage.sum())
     if foliage.any() and _are_swapped(scan["z"][standing], foliage[standing]):
         info = info.warned(f"The foot is labeled as foliage and the top as wood. {_LABELS_ADVICE}")
     return replace(scan.subset(~foliage) if foliage.any() else scan, info=info)

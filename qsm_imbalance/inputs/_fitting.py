@@ -9,6 +9,7 @@ import numpy as np
 
 from .._axes import refuse_degrees, unit_axis
 from .._errors import InputError, blaming
+from .._info import POINT_KINDS, PointSample
 from .._options import takes, values_of
 from .._remarks import Grave
 from .._types import Floats
@@ -22,13 +23,15 @@ from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
 from ..readers._graph import root_nearest
 from ..readers._rooting import other_up_axis
-from ..scan import Scan, ground_of
+from ..scan import WOOD, Scan, ground_of
 from ..tree import Tree
 from ._labeling import label, with_own_labels
 from ._options import LabelOptions, ReadOptions, RelabelOptions, SkeletonizeOptions
 from ._route import Route
 
 _FEW_POINTS = 1_000
+_MOST_SAMPLED = 30_000  # points, which are enough to see a crown's limbs
+_LEFT_OUT = 0.02  # the distance of wood that is no part of the model, as a share of the tree's size
 _A_TREE_LEFT_OUT = 0.05  # of the points; the fit then warns of that itself
 _MOST_SLENDER = 1_000  # size over the radius of the typical wood, beyond that of any self-supporting tree
 
@@ -57,9 +60,12 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     def pruned(tree: Tree) -> Tree:
         return tree if options.min_diameter is None else prune(tree, options.min_diameter)
 
-    wood, stems = wood_of(scan, options)
+    scan, stems = _labeled(scan, options)
+    wood = _wood(scan, options)
     tree = fit_tree(wood, options, root)
-    info = tree.info.measured(scan_seen_diameter=_seen_diameter(tree))
+    info = replace(tree.info, sample=_sample(scan, tree, options)).measured(
+        scan_seen_diameter=_seen_diameter(tree)
+    )
     if stems > 1 and float(info.measures["scan_left_out"] or 0) < _A_TREE_LEFT_OUT:
         info = info.warned(
             Grave("Two stems stand apart and were joined into one tree. Check the segmentation.")
@@ -74,16 +80,38 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     )
 
 
-def wood_of(scan: Scan, options: SkeletonizeOptions) -> tuple[Scan, int]:
-    """The points to fit, of a tree that has none, some or all of its labels; and how many stems they show."""
-    from ..foliage._wood import without_foliage
+def wood_of(scan: Scan, options: SkeletonizeOptions) -> Scan:
+    """The points to fit, of a tree that has none, some or all of its labels."""
+    return _wood(_labeled(scan, options)[0], options)
+
+
+def _labeled(scan: Scan, options: SkeletonizeOptions) -> tuple[Scan, int]:
+    """With how many stems it shows. A plot is refused before its wood is looked for."""
     from ..plots._recognition import count_stems
 
     stems = count_stems(scan := label(scan, _for_one_tree(options), "ground"))
-    scan = without_foliage(label(scan, _for_one_tree(options), is_one_tree=True), options)
+    return label(scan, _for_one_tree(options), is_one_tree=True), stems
+
+
+def _wood(scan: Scan, options: SkeletonizeOptions) -> Scan:
+    from ..foliage._wood import without_foliage
+
+    scan = without_foliage(scan, options)
     if options.remove_ground and (ground := ground_of(scan)).any():
         scan = replace(scan.subset(~ground), info=scan.info.repaired("ground points removed", ground.sum()))
-    return scan, stems
+    return scan
+
+
+def _sample(scan: Scan, tree: Tree, options: SkeletonizeOptions) -> PointSample:
+    from ..core._nearest import nearest_edges
+
+    rows = np.flatnonzero(~ground_of(scan) & np.isfinite(scan.xyz).all(axis=1))
+    few = scan.subset(np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_SAMPLED]))
+    is_apart = nearest_edges(tree, few.xyz)[2] > _LEFT_OUT * np.ptp(tree.xyz, axis=0).max()
+    kind = np.where(is_apart, POINT_KINDS.index("left out"), POINT_KINDS.index("wood"))
+    if options.foliage != "keep":
+        kind[few[WOOD] == 0] = POINT_KINDS.index("foliage")
+    return PointSample(few.xyz, kind.astype(np.uint8), len(rows))
 
 
 def _for_one_tree(options: SkeletonizeOptions) -> LabelOptions:
@@ -151,7 +179,7 @@ def with_radii_from_scan(tree: Tree, options: ReadOptions) -> Tree:
     """The tree, already in meters with z up, with radii measured in `options.scan`."""
     from ..skeleton._measuring import fit_radii
 
-    return fit_radii(tree, wood_of(scan_beside(tree, options.scan or "", options), options)[0])
+    return fit_radii(tree, wood_of(scan_beside(tree, options.scan or "", options), options))
 
 
 def _coarse_scan(xyz: Floats) -> Iterator[str]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._errors import OutputError
 from .._files._outputs import RUN_STATE_FOLDER, whole_file
-from .._info import Info, Origin
+from .._info import Info, Origin, PointSample
 from .._options import values_of
 from ..inputs._finding import InputFile
 from ..inputs._labeling import Labeling
@@ -129,17 +129,22 @@ def kept_tree(path: Path) -> Tree:
 
 
 def _save(path: Path, arrays: dict[str, Any], info: Info, key: str) -> None:
-    head = json.dumps([list(arrays), asdict(info)], default=dict)
+    head = json.dumps([list(arrays), asdict(replace(info, sample=None))], default=dict)
+    sample = {f"sample_{name}": value for name, value in vars(info.sample).items()} if info.sample else {}
     plain = (
         array.astype(str) if array.dtype.kind == "O" else array for array in map(np.asarray, arrays.values())
     )
-    np.savez(path, *plain, head=head, key=key)
+    np.savez(path, *plain, head=head, key=key, **sample)
 
 
 def _loaded(path: Path) -> tuple[dict[str, Any], Info]:
     with np.load(path) as stored:
         names, info = json.loads(str(stored["head"]))
         arrays = {name: stored[f"arr_{number}"] for number, name in enumerate(names)}
+        if "sample_xyz" in stored:
+            info["sample"] = PointSample(
+                stored["sample_xyz"], stored["sample_kind"], int(stored["sample_total"])
+            )
     info |= {name: tuple(value) for name, value in info.items() if isinstance(value, list)}
     return arrays, Info(**info | {"origin": info["origin"] and Origin(**info["origin"])})
 

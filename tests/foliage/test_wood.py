@@ -17,10 +17,6 @@ AUTO = SkeletonizeOptions()
 CALM = Roughness(wind=0, registration=0, beam=0)  # else even the true wood of so small a tree fits too thick
 
 
-def without_foliage(scan, options):
-    return wood_of(scan, options)[0]
-
-
 @pytest.fixture(scope="module")
 def tree():
     return grow_tree(7, "crooked", height=4, orders=2)
@@ -77,12 +73,12 @@ def test_a_tree_in_leaf_is_cleaned_and_says_so(tree, in_leaf, labeled):
 
 
 def test_a_bare_tree_keeps_every_point_unless_removal_is_forced(bare):
-    wood = without_foliage(bare, AUTO)
+    wood = wood_of(bare, AUTO)
     assert (len(wood), wood.info.measures, wood.info.repairs) == (len(bare), {"scan_foliage": 0}, {})
     few = np.random.default_rng(0).normal(bare.xyz[bare["z"].argmax()], 0.1, (len(bare) // 60, 3))
     scan = qi.Scan(np.vstack([bare.xyz, few]))
-    assert len(without_foliage(scan, AUTO)) == len(scan)
-    assert len(without_foliage(scan, SkeletonizeOptions(foliage="remove"))) < len(scan) - len(few) / 2
+    assert len(wood_of(scan, AUTO)) == len(scan)
+    assert len(wood_of(scan, SkeletonizeOptions(foliage="remove"))) < len(scan) - len(few) / 2
 
 
 def test_a_glance_tells_a_large_bare_scan_from_one_in_leaf(tree):
@@ -91,7 +87,7 @@ def test_a_glance_tells_a_large_bare_scan_from_one_in_leaf(tree):
 
 
 def test_keep_ignores_leaves_and_labels(labeled):
-    assert len(without_foliage(labeled, SkeletonizeOptions(foliage="keep"))) == len(labeled)
+    assert len(wood_of(labeled, SkeletonizeOptions(foliage="keep"))) == len(labeled)
     with pytest.raises(qi.UsageError, match="Labels are not used"):
         SkeletonizeOptions(foliage="keep", wood_field="mine")
 
@@ -102,7 +98,7 @@ def test_the_ground_is_neither_wood_nor_foliage(bare):
     wood = qi.classify_wood(scan)["wood"]
     assert wood[:8000].mean() < 0.01
     assert wood[8000:].mean() > 0.98
-    assert without_foliage(scan, AUTO).info.measures["scan_foliage"] == 0
+    assert wood_of(scan, AUTO).info.measures["scan_foliage"] == 0
 
 
 def test_each_tree_of_a_plot_is_judged_alone(in_leaf, labeled, bare):
@@ -136,7 +132,7 @@ def test_odd_clouds_are_labeled_without_complaint(xyz):
 def test_own_labels_win(in_leaf, name, low, high):
     mine = in_leaf["z"] < 3
     scan = in_leaf.with_field("wood", ~mine).with_field(name, np.where(mine, high, low))
-    wood = without_foliage(scan, SkeletonizeOptions(wood_field=None if name == "wood" else name))
+    wood = wood_of(scan, SkeletonizeOptions(wood_field=None if name == "wood" else name))
     assert np.array_equal(wood.rows, np.flatnonzero(mine))
     assert wood.info.measures["scan_foliage"] == pytest.approx((~mine).mean())
     assert not wood.info.warnings
@@ -146,16 +142,16 @@ def test_wood_that_was_selected_by_its_label_is_not_judged_again(in_leaf):
     def selected(where):
         return replace(in_leaf, info=Info(origin=Origin(None, {"where": where})))
 
-    assert len(without_foliage(selected({"is_leaf": "0"}), AUTO)) == len(in_leaf)
-    assert len(without_foliage(selected({"treeID": "3"}), AUTO)) < len(in_leaf) / 2
+    assert len(wood_of(selected({"is_leaf": "0"}), AUTO)) == len(in_leaf)
+    assert len(wood_of(selected({"treeID": "3"}), AUTO)) < len(in_leaf) / 2
 
 
 @pytest.mark.parametrize(("factor", "message"), [(2, "must be 1 for wood.*has 2"), (0, "only 0 of its")])
 def test_labels_that_mean_something_else_are_refused(in_leaf, factor, message):
     with pytest.raises(qi.InputError, match=message):
-        without_foliage(in_leaf.with_field("wood", in_leaf["true_wood"] * factor), AUTO)
+        wood_of(in_leaf.with_field("wood", in_leaf["true_wood"] * factor), AUTO)
 
 
 def test_swapped_labels_are_noticed(in_leaf):
-    wood = without_foliage(in_leaf.with_field("wood", 1 - in_leaf["true_wood"]), AUTO)
+    wood = wood_of(in_leaf.with_field("wood", 1 - in_leaf["true_wood"]), AUTO)
     assert "The foot is labeled as foliage" in wood.info.warnings_text

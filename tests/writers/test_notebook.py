@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance._info import Info
+from qsm_imbalance._info import Info, PointSample
 from tests.core.trees import large_tree
 
 UTM = np.array([512345.6, 5712345.6, 80])
@@ -27,7 +27,9 @@ def pictures(html):
 
 
 def test_a_tree_stands_upright_and_its_name_stays_text():
-    info = Info(tree_id="<b>oak").measured(scan_grade="fair").with_leaves(UTM + np.ones((1, 3)))
+    info = Info(tree_id="<b>oak", sample=PointSample(UTM + np.ones((1, 3)), np.ones(1, "u1"), 1)).measured(
+        scan_grade="fair"
+    )
     html = qi.Tree(UTM + np.array([[0, 0, 0], [1, 2, 4]]), [-1, 0], radius=0.1, info=info)._repr_html_()
     assert "&lt;b&gt;oak" in html
     assert all(fact in html for fact in ("1 × 2 × 4", "0.144", "fair"))

@@ -1,6 +1,7 @@
 """Metrics, grades, intervals, leaves and the map: in the report, the figures and the summaries."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from matplotlib.collections import LineCollection, PathCollection
 
 import qsm_imbalance as qi
-from qsm_imbalance._info import Info
+from qsm_imbalance._info import Info, PointSample
 from tests.writers.test_report import MARKUP, UTM, browser, opened, playwright, wait_for_tree  # noqa: F401
 
 # ruff: noqa: F811
@@ -26,7 +27,7 @@ def scanned(number):
     info = info.measured(scan_grade=GRADES[number], scan_reason=MARKUP * (number == 1))
     info = info.measured(scan_cut_crown=int(number == 1), A_w_low=0.8 * value, A_w_high=1.1 * value)
     leaves = base + np.random.default_rng(0).normal(top, 0.5, (500 * (number == 1), 3))
-    return tree._with_info(info.with_leaves(leaves))
+    return tree._with_info(replace(info, sample=PointSample(leaves, np.ones(len(leaves), "u1"), len(leaves))))
 
 
 TREES = [scanned(number) for number in range(3)]

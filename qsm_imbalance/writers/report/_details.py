@@ -86,7 +86,7 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
 
 def _leaves(tree: Tree, frame: Floats, most: int) -> dict[str, Any]:
     """The sample of a scan's foliage, in whole steps from the root."""
-    xyz = (np.reshape(tree.info.leaf_sample, (-1, 3)) - tree.xyz[tree.root]) @ frame.T
+    xyz = (tree.info.leaves - tree.xyz[tree.root]) @ frame.T
     step = float(np.abs(xyz).max(initial=0)) / _LEAF_GRID or 1.0
     kept = xyz[:: len(xyz) // max(most, 1) + 1]
     return {"step": step, "points": np.rint(kept / step).astype(np.int64).tolist()}
