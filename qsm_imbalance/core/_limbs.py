@@ -1,0 +1,48 @@
+"""The limb that a position names. The report highlights it, and a correction moves or drops it."""
+
+import numpy as np
+
+from .._types import INFERRED, Floats, Ints, Mask
+from .._vectors import dot, least_of_each, norm
+from ..tree import Tree
+from ._branches import main_children
+
+_CLEAR_OF_THE_FORK = 0.4  # meters along a limb; nearer to its parent, a position could name either
+
+
+def limb_starts(tree: Tree) -> Ints:
+    """For each edge, the first edge of its limb; for those of the stem, the root.
+
+    At a fork, the child that carries the most wood goes on, and each other one starts a limb.
+    """
+    starts = ~main_children(tree, tree._topology.subtree_sum(tree.volume))
+    return tree._topology.nearest_marked(starts)
+
+
+def limb_handles(tree: Tree) -> Floats:
+    """For each edge, a position that names its limb in other fits too: on seen wood, near the limb's start."""
+    start = limb_starts(tree)
+    along = tree._topology.path_sum(tree.length, restart=start == np.arange(len(tree))) - tree.length / 2
+    wanted = np.minimum(
+        _CLEAR_OF_THE_FORK + tree.radius[tree.parent[start]], np.bincount(start, tree.length)[start] / 2
+    )
+    is_unseen = tree.link | (tree.length == 0) | (tree.attributes.get(INFERRED, 0) > 0)
+    limb = np.unique(start, return_inverse=True)[1]
+    edge = least_of_each(limb, np.abs(along - wanted) + is_unseen * tree.length.sum())[limb]
+    return np.asarray(tree.xyz[edge] - tree._edges[edge] / 2)
+
+
+def edge_at(tree: Tree, position: Floats) -> tuple[int, float]:
+    """The edge whose axis or bark is nearest, and how far the position lies outside its wood."""
+    back = -tree._edges
+    fraction = np.clip(dot(position - tree.xyz, back) / np.maximum(tree.length**2, 1e-18), 0, 1)
+    to_axis = norm(tree.xyz + fraction[:, None] * back - position)
+    to_axis[tree.root] = np.inf
+    to_bark = to_axis - tree.radius * tree.info.has_volume
+    edge = int(np.minimum(to_axis, np.abs(to_bark)).argmin())
+    return edge, max(float(to_bark.min()), 0.0)
+
+
+def carried_by(tree: Tree, edge: int) -> Mask:
+    """The edge and all beyond it."""
+    return np.asarray(tree._topology.nearest_marked(np.arange(len(tree)) == edge) == edge)
