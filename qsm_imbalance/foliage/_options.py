@@ -25,3 +25,10 @@ class WoodOptions(Options):
         super().__post_init__()
         if self.wood_field and self.foliage == "keep":
             raise UsageError("Labels are not used when every point is fitted. Drop --foliage keep.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrownOptions(Options):
+    infer_wood: bool = option(
+        True, "Continue a scan's stem and limbs to the top and the foliage that they must carry."
+    )
