@@ -13,6 +13,7 @@ from .analysis._replicates import flag_replicates as flag_replicates
 from .analysis._replicates import summarize_groups as summarize_groups
 from .analysis._replicates import summarize_replicates as summarize_replicates
 from .analysis._scales import scale_profile as scale_profile
+from .analysis._stand import stand as stand
 from .clouds._formats import CloudFormat as CloudFormat
 from .core._balance import balance as balance
 from .core._harmonize import harmonize as harmonize
@@ -30,6 +31,7 @@ from .core._tables import branch_table as branch_table
 from .core._tables import limb_table as limb_table
 from .core._tables import node_table as node_table
 from .core._tables import taper_table as taper_table
+from .core._twigs import correct_twigs as correct_twigs
 from .inputs._fitting import skeletonize as skeletonize
 from .inputs._labeling import classify_ground as classify_ground
 from .inputs._labeling import classify_wood as classify_wood

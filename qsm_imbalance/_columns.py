@@ -70,9 +70,29 @@ _OF_SCANS = tuple(
         ("suspicion_reason", None, "What to check, and where"),
     )
 )
+_OF_THE_STAND = tuple(
+    Column(name, unit, meaning, averaged=not ("azimuth" in name or "edge" in name), always=False)
+    for name, unit, meaning in (
+        ("slope_deg", "°", "The slope of the ground within 5 m of the base"),
+        ("downslope_azimuth_deg", "°", "The downhill direction, clockwise from +y"),
+        (
+            "competition",
+            "",
+            "Hegyi's index: the neighbors' DBH over the tree's own and their distance, summed",
+        ),
+        ("open_azimuth_deg", "°", "The direction in which the neighbors leave most room, clockwise from +y"),
+        ("lean_downslope", "", "The cosine between the lean and downhill: 1 is straight down, and −1 up"),
+        ("lean_open", "", "The cosine between the lean and the direction of most room"),
+        ("stand_edge", "", "1 if the plot's edge cuts the neighborhood, so that competition is too low"),
+    )
+)
 _INTERVALS = tuple(
     Column(f"{column.name}_{end}", column.unit, "The ends of a 90% interval, for scans", always=False)
-    for column in (*_imbalance((*INDICES, *ROOT_VALUES), ""), Column("volume", "m³", ""))
+    for column in (
+        *_imbalance((*INDICES, *ROOT_VALUES), ""),
+        Column("volume", "m³", ""),
+        Column("lean_azimuth_deg", "°", ""),
+    )
     for end in ("low", "high")
 )
 _DECLARED = (
@@ -108,9 +128,11 @@ _DECLARED = (
     Column("warnings", None, "What to act on, the worst first"),
     Column("error", None, "Why this tree failed. Its numbers are then empty."),
     Column("min_diameter", "m", "The diameter below which wood was pruned", always=False),
+    Column("true_twig_diameter", "m", "The twig size that thin wood was corrected to", always=False),
     *_OF_SCANS,
     *_INTERVALS,
     *_METRICS,
+    *_OF_THE_STAND,
     Column("join_distance", "m", "From the base to the mapped stem that it was joined with", always=False),
     Column("tree", None, "Which tree a model is of, among replicates", always=False),
     Column("deviation", "", "The largest robust z-score among the replicates of its tree", always=False),
@@ -123,6 +145,7 @@ _DECLARED = (
 COLUMNS = {column.name: column for column in _DECLARED}
 SCORE_COLUMNS = tuple(column.name for column in _DECLARED if column.always)
 AVERAGED_COLUMNS = tuple(column.name for column in _DECLARED if column.averaged)
+STAND_COLUMNS = tuple(column.name for column in _OF_THE_STAND)
 METRIC_COLUMNS = tuple(column.name for column in _METRICS)
 
 

@@ -22,7 +22,7 @@ class _Advising(Exception):
     @property
     def text(self) -> str:
         """The message as it was given, for a front to word."""
-        return super().__str__()
+        return self.args[0] if len(self.args) == 1 and isinstance(self.args[0], str) else super().__str__()
 
     @property
     def recommended(self) -> list[tuple[str, str]]:

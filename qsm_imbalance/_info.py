@@ -43,7 +43,7 @@ class PointSample:
     """How many points these stand for."""
 
     def of_kind(self, kind: str) -> Floats:
-        return self.xyz[self.kind == POINT_KINDS.index(kind)]
+        return np.compress(self.kind == POINT_KINDS.index(kind), self.xyz, axis=0)
 
 
 @dataclass(frozen=True, kw_only=True)

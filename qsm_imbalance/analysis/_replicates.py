@@ -4,9 +4,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._columns import AVERAGED_COLUMNS, METRIC_COLUMNS, SCORE_COLUMNS
 from .._errors import InputError, UsageError, listing
+from ._circular import circular_summary
 from ._scores import (
     Names,
     Scores,
@@ -107,7 +109,7 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
     Replicates are averaged first, so that each tree counts once. `tree` names the columns that tell which
     tree a model is of: by default the column `tree`, if there is one. Trees without a value in `by` form
     a group of their own. Scans add `n_good`, `n_fair` and `n_poor`, and intervals add `_mean_low` and
-    `_mean_high`.
+    `_mean_high`. The lean's direction gets its circular mean, its concentration and Rayleigh's p.
 
     >>> scores = [qi.score(tree) for tree in qi.read_all("sample_scans/plot/*.mat")]
     >>> qi.summarize_groups(scores, "format", tree="source")["n_trees"].tolist()
@@ -128,7 +130,18 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
         n_models=np.bincount(group),
         **_means_and_deviations(groups),
         **_doubt_counts(doubts),
+        **_lean_directions(table, group, own),
     )
+
+
+def _lean_directions(table: "pd.DataFrame", group: NDArray[np.integer], tree: NDArray[np.integer]) -> dict[str, list[float]]:
+    if "lean_azimuth_deg" not in table:
+        return {}
+    models = table["lean_azimuth_deg"].astype(float).groupby([group, tree])
+    trees = models.agg(lambda own: circular_summary(own).mean_deg)
+    summaries = [circular_summary(own)[:3] for _, own in trees.groupby(level=0)]
+    names = ("lean_azimuth_deg_mean", "lean_concentration", "lean_rayleigh_p")
+    return dict(zip(names, map(list, zip(*summaries, strict=True)), strict=True))
 
 
 def _tree_keys(table: "pd.DataFrame", by: Names) -> list[str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._columns import COLUMNS, METRIC_COLUMNS, Column
+from .._columns import COLUMNS, METRIC_COLUMNS, STAND_COLUMNS, Column
 from .._errors import InputError, QsmWarning, UsageError, counted, listing, suggestion
 from .._types import Floats
 
@@ -39,7 +39,7 @@ def scored_rows(scores: Scores, least: int = 1) -> "pd.DataFrame":
 def declared_columns(names: Iterable[Any]) -> dict[str, Column]:
     """Those of a table's columns that are ours. Without the other metrics, a `dbh` is the user's own."""
     present = list(names)
-    foreign = () if set(METRIC_COLUMNS) <= set(present) else METRIC_COLUMNS
+    foreign = {name for kind in (METRIC_COLUMNS, STAND_COLUMNS) if set(kind) - set(present) for name in kind}
     return {name: COLUMNS[name] for name in present if name in COLUMNS and name not in foreign}
 
 

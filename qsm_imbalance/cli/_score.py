@@ -5,17 +5,21 @@ from dataclasses import dataclass
 from .._options import option
 from .._remarks import Note
 from .._types import Row
+from ..analysis._stand import fill_stand
 from ..analysis._trust_options import Grade, of_least_grade
-from ..pipeline.steps._trees import ScoreOptions
+from ..pipeline.steps._trees import Standing
 from ._batch import AsJson, Batch, Joining, Paths, Reading, TablePath, check_table, deliver
 from ._terminal import print_scores
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scoring(ScoreOptions):
+class Scoring(Standing):
     min_grade: Grade | None = option(None, "Leave out the scans that are graded worse than this.")
 
     def kept(self, rows: list[Row], batch: Batch) -> list[Row]:
+        """With their stand, which the trees that are left out belong to as well."""
+        if self.stand:
+            fill_stand(rows, self.stand_radius, self.stand_by)
         rows, note = of_least_grade(rows, self.min_grade or "poor")
         batch.warn(note and Note(note))
         return rows

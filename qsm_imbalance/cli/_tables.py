@@ -51,6 +51,7 @@ def scores_from(batch: Batch, scoring: Scoring) -> list[Row]:
         batch.reading != type(batch.reading)(workers=batch.reading.workers)
         or scoring.metrics
         or scoring.combined
+        or scoring.stand
     ):
         raise UsageError(
             f"{batch.files[0].shown} holds finished scores. To read with options, give the trees."

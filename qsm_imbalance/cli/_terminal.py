@@ -16,6 +16,15 @@ from .._types import Row
 
 _COLORS = {"Error": "red", "Warning": "yellow", "Repaired": "yellow", "Skipped": "cyan", "Wrote": "green"}
 _MOST_MESSAGES = 12
+_SHOWN_IF_ASKED = (
+    "dbh",
+    "crown_area",
+    "slope_deg",
+    "lean_downslope",
+    "competition",
+    "lean_open",
+    "scan_grade",
+)
 
 
 class Front(Protocol):
@@ -90,7 +99,7 @@ def _cell(name: str, value: Any) -> str:
 
 def print_scores(rows: Sequence[Row], joined: Sequence[str] = ()) -> None:
     names = ["tree_id", *joined, "A_w", "A_l", "root_A", "lean_azimuth_deg", "volume", "height"]
-    names += [name for name in ("dbh", "crown_area", "scan_grade") if any(name in row for row in rows)]
+    names += [name for name in _SHOWN_IF_ASKED if any(name in row for row in rows)]
     names += ["route"] * any(row.get("route") not in ("cylinders", "nodes", None) for row in rows)
     if any(not row["error"] for row in rows):
         print_table(rows, names, spare=("route", "crown_area", "height", "volume", *joined))

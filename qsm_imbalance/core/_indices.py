@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._axes import unit_axis
-from .._columns import SCORE_COLUMNS, notes_last
+from .._columns import SCORE_COLUMNS, STAND_COLUMNS, notes_last
 from .._errors import UsageError, require_choice
 from .._remarks import Minor
 from .._types import INDICES, ROOT_VALUES, STATISTICS, Floats, Row, Statistic
@@ -49,7 +49,8 @@ def score_row(tree: Tree, loads: Loads, axis: Floats) -> Row:
             row[f"{statistic}_{suffix}"] = float((values * weights).sum() / total)
         row[f"severe_share_{suffix}"] = float((means.severe * weights).sum() / total)
     row |= whole_tree_columns(tree, loads, axis) | dict(info.as_read)
-    row |= {name: value for name, value in vars(info).items() if name in row} | dict(info.measures)
+    row |= {name: value for name, value in vars(info).items() if name in row}
+    row |= {name: value for name, value in info.measures.items() if name not in STAND_COLUMNS}  # on request
     if stale := [
         name for name, value in info.as_fitted.items() if not np.isclose(row[name], value, rtol=1e-9)
     ]:

@@ -10,6 +10,7 @@ from .._options import Options, option
 from .._types import Floats, Ints, Mask
 from .._vectors import sections
 from ..tree import Tree
+from ._twigs import correct_twigs
 
 _MOST_BYTES = 4e9
 
@@ -118,6 +119,32 @@ class PruneOptions(Options):
         metavar="METERS",
         positive="diameter",
     )
+    twig_diameter: str | float | None = option(
+        None,
+        "Correct thin wood toward twigs this thick, in meters; or name a joined column that holds that.",
+        metavar="METERS",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.twig_column is None and self.twig_diameter is not None:
+            require_positive("twig diameter", float(self.twig_diameter))
+        if self.twig_column and self.min_diameter:
+            raise UsageError("Twigs cannot be both pruned and corrected by a column. Use the step `prune`.")
+
+    @property
+    def twig_column(self) -> str | None:
+        try:
+            float(self.twig_diameter or 0)
+        except ValueError:
+            return str(self.twig_diameter)
+        return None
+
+    def sized(self, tree: Tree) -> Tree:
+        """The tree with its twigs corrected and then pruned, as far as either is asked for."""
+        if self.twig_diameter is not None and not self.twig_column:
+            tree = correct_twigs(tree, float(self.twig_diameter))
+        return tree if self.min_diameter is None else prune(tree, self.min_diameter)
 
 
 def prune(tree: Tree, min_diameter: float) -> Tree:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..._errors import UsageError, require_positive
 from ..._options import Options, option
 from ..._remarks import parted
+from ...analysis._stand import RADIUS, fill_stand, site_of
 from ...core._indices import score
 from ...core._metrics import metrics
 from ...core._operations import subdivide, subtree, topology
@@ -52,8 +53,31 @@ class ScoreOptions(MetricOptions):
     )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.combined:
             require_positive("root value's weight in a combined index", self.combined)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StandOptions(Options):
+    stand_radius: float = option(
+        RADIUS, "How far away a neighbor still competes.", metavar="METERS", alias="radius", positive="radius"
+    )
+    stand_by: tuple[str, ...] | None = option(
+        None,
+        "The columns that tell stands apart. By default a plot's file is one, and single trees are one.",
+        metavar="NAMES",
+        alias="by",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing(ScoreOptions, StandOptions):
+    """Commands have no steps, so their scoring also takes the stand's two halves."""
+
+    stand: bool = option(
+        False, "Add the slope, the competition and the direction of most room, and how the lean follows them."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +123,16 @@ def _score(item: Item, options: ScoreOptions) -> None:
     item.row = score(item.tree, combined=options.combined) | item.row
     item.warn(*parted(item.row["warnings"]))
     item.row |= metrics(item.tree) if options.metrics else {}
+    if isinstance(options, Standing) and options.stand:
+        _site(item, options)
+
+
+def _site(item: Item, _: StandOptions) -> None:
+    item.row |= site_of(item.tree)
+
+
+def _stand(study: Study, options: StandOptions) -> None:
+    fill_stand(study.rows, options.stand_radius, options.stand_by)
 
 
 HARMONIZE = Step(
@@ -129,6 +163,14 @@ STEPS = (
     SCORE,
     Step(
         "metrics", "Add DBH and the other standard metrics to the scores.", each=_metrics, needs_scores=True
+    ),
+    Step(
+        "stand",
+        "Add the slope, the competition and the direction of most room to the scores.",
+        options=StandOptions,
+        each=_site,
+        gather=_stand,
+        needs_scores=True,
     ),
     Step(
         "taper",

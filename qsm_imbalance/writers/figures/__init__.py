@@ -2,6 +2,8 @@
 
 from ._across_trees import dendrogram, internal_external, pairs, stem_map
 from ._drawing import balanced, profiles, scales, tree
+from ._rose import rose
+from ._sheet import sheet
 from ._style import save
 
 __all__ = [
@@ -10,8 +12,10 @@ __all__ = [
     "internal_external",
     "pairs",
     "profiles",
+    "rose",
     "save",
     "scales",
+    "sheet",
     "stem_map",
     "tree",
 ]

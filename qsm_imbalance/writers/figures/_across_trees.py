@@ -41,8 +41,7 @@ def internal_external(
     """
     table = scored_rows(scores)
     x, y = (numbers(table, column_names(table, name))[:, 0] for name in (external, internal))
-    group = np.full(len(table), "") if by is None else table[column_names(table, by)[0]]
-    groups = np.array(["(none)" if _is_missing(value) else str(value) for value in group])
+    groups = np.full(len(table), "") if by is None else style.group_names(table[column_names(table, by)[0]])
     if len(names := np.unique(groups)) > _MOST_GROUPS:
         raise UsageError(f"'{by}' has {len(names)} groups, and only {_MOST_GROUPS} can be told apart.")
 
@@ -189,12 +188,6 @@ def pairs(scores: Scores, columns: Names = INDICES, *, indices: Names | None = N
 def _padded(values: Floats) -> tuple[float, float]:
     margin = max(0.08 * float(np.ptp(values)), 1e-3)
     return float(values.min()) - margin, float(values.max()) + margin
-
-
-def _is_missing(value: Any) -> bool:
-    import pandas as pd
-
-    return bool(pd.isna(value)) or value == ""
 
 
 def stem_map(scores: Scores, column: str = "A_w", *, ramp: str = "viridis", named: int = 30) -> Figure:

@@ -13,7 +13,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ..._types import Floats, Statistic
+from ..._errors import UsageError
+from ..._types import INFERRED, Floats, Mask, Statistic
 from ...analysis._scales import scale_profile
 from ...analysis._scores import bound_names
 from ...core._indices import score, statistic_row
@@ -32,21 +33,26 @@ _AXIS_NAMES = {
 }
 
 
-def tree(tree: Tree, *, azimuth: float | None = None, unit: str | None = None, **options: Any) -> Figure:
+def tree(
+    tree: Tree, *, azimuth: float | None = None, elevation: float = 0, unit: str | None = None, **options: Any
+) -> Figure:
     """The tree colored by a statistic, with its centroid and the plumb line from there.
 
     Args:
         azimuth: the compass direction to look in, in degrees. By default the one that shows the lean in full.
+        elevation: how far to look down, in degrees: 90 is from above.
         unit: the unit of length, for the scale bar. By default "m" for models of laser scans, else none.
         options: `statistic`, `ramp` and `range`, as for meshes.
 
     >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
     >>> figure = qi.figures.tree(tree)
     """
-    return _side_by_side({"": tree}, tree, azimuth, unit, ColorOptions.of(**options))
+    return _side_by_side({"": tree}, tree, azimuth, elevation, unit, ColorOptions.of(**options))
 
 
-def balanced(tree: Tree, *, azimuth: float | None = None, unit: str | None = None, **options: Any) -> Figure:
+def balanced(
+    tree: Tree, *, azimuth: float | None = None, elevation: float = 0, unit: str | None = None, **options: Any
+) -> Figure:
     """The tree beside its balanced version, at one scale. It takes the arguments of `tree`.
 
     >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
@@ -55,7 +61,21 @@ def balanced(tree: Tree, *, azimuth: float | None = None, unit: str | None = Non
     from ...core._balance import balance  # loads Numba
 
     colors = ColorOptions.of(**options)
-    return _side_by_side({"Original": tree, "Balanced": balance(tree)}, tree, azimuth, unit, colors)
+    return _side_by_side(
+        {"Original": tree, "Balanced": balance(tree)}, tree, azimuth, elevation, unit, colors
+    )
+
+
+def look_at(tree: Tree, azimuth: float, elevation: float) -> Floats:
+    """Rows right, up and towards the viewer."""
+    if not (math.isfinite(azimuth) and -90 <= elevation <= 90):
+        raise UsageError("A viewpoint is an azimuth in degrees, and an elevation from -90 to 90.")
+    cos, sin = math.cos(math.radians(elevation)), math.sin(math.radians(elevation))
+    return np.asarray(np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]]) @ camera(tree, azimuth))
+
+
+def inferred_edges(tree: Tree) -> Mask:
+    return np.asarray(np.equal(tree.attributes.get(INFERRED, np.zeros(len(tree))), 1))
 
 
 @dataclass(frozen=True)
@@ -64,8 +84,10 @@ class _Silhouette:
 
     outlines: Floats
     values: Floats
+    is_inferred: Mask
     midribs: Floats
-    centroid: Floats
+    plumb: Floats
+    """The centroid, and the point below it that is level with the root."""
     low: Floats
     high: Floats
 
@@ -95,21 +117,28 @@ class _Silhouette:
         values = tubes.values[statistic_row(colors.statistic)]
         leaves = np.flatnonzero(organs(tree)[0])
         midribs = tree.xyz[np.column_stack([tree.parent[leaves], leaves])] - tree.xyz[tree.root]
+        centroid, up = centroid_offset(tree), camera(tree, 0)[1]
         return cls(
             outlines[order],
             ((values[base] + values[end]) / 2)[order],
+            inferred_edges(tree)[tubes.edge[end]][order],
             midribs @ view[:2].T,
-            view[:2] @ centroid_offset(tree),
+            np.array([centroid, centroid - (centroid @ up) * up]) @ view[:2].T,
             np.minimum(outlines.min(axis=(0, 1)), 0),
             np.maximum(outlines.max(axis=(0, 1)), 0),
         )
 
 
 def _side_by_side(
-    versions: dict[str, Tree], original: Tree, azimuth: float | None, unit: str | None, colors: ColorOptions
+    versions: dict[str, Tree],
+    original: Tree,
+    azimuth: float | None,
+    elevation: float,
+    unit: str | None,
+    colors: ColorOptions,
 ) -> Figure:
     azimuth = lean_view(original) if azimuth is None else azimuth
-    view = camera(original, azimuth)
+    view = look_at(original, azimuth, elevation)
     drawings = [
         _Silhouette.of(each, view, colors, is_balanced=each is not original) for each in versions.values()
     ]
@@ -128,7 +157,11 @@ def _side_by_side(
         axes.set_axis_off()
         axes.set_title(_caption(name, version, colors), fontsize=style.NORMAL, color=style.INK)
         _draw(axes, drawing, colors)
-    _scale_bar(panels[0], size, length_unit(original.info) if unit is None else unit)
+        if not elevation:
+            axes.axhline(0, color=style.GRAY, linewidth=0.5, zorder=1)
+    add_scale_bar(
+        panels[0], size, length_unit(original.info) if unit is None else unit, bottom + 0.035 * size
+    )
 
     low, high = colors.limits
     clipped = ("neither", "min", "max", "both")[(low > 0) + 2 * (high < UPPER_LIMITS[colors.statistic])]
@@ -139,7 +172,9 @@ def _side_by_side(
     )
     style.add_tree_title(figure, original.info)
     handles, names = panels[0].get_legend_handles_labels()
-    names[-1] += f"        looking towards {round(azimuth) % 360}°"
+    names[-1] += f"        looking towards {round(azimuth) % 360}°" + f", {elevation:g}° down" * bool(
+        elevation
+    )
     figure.legend(
         handles,
         names,
@@ -163,21 +198,25 @@ def _caption(name: str, tree: Tree, colors: ColorOptions) -> str:
 
 def _draw(axes: Axes, drawing: _Silhouette, colors: ColorOptions) -> None:
     shades = to_rgb(drawing.values, colors) / 255
+    if drawing.is_inferred.any():
+        around = PolyCollection(list(drawing.outlines[drawing.is_inferred]), edgecolors=style.INFERRED)
+        around.set(linewidth=1.1, joinstyle="round", zorder=1.5, in_layout=False)
+        axes.add_collection(around, autolim=False)
+        axes.plot([], [], color=style.INFERRED, linewidth=1.4, label="inferred")
     # The stroke closes the seams between sections, and keeps twigs thinner than a dot visible.
     wood = PolyCollection(drawing.outlines, facecolors=shades, edgecolors=shades, linewidths=0.25, zorder=2)  # type: ignore[arg-type]
     wood.set(rasterized=len(shades) > style.MOST_VECTORS, joinstyle="round", snap=False, in_layout=False)
     axes.add_collection(wood, autolim=False)
     axes.add_collection(LineCollection(list(drawing.midribs), colors="white", alpha=0.5, linewidths=0.4))
-    axes.axhline(0, color=style.GRAY, linewidth=0.5, zorder=1)
-    x, y = drawing.centroid
+    x, y = drawing.plumb[0]
     axes.plot(x, y, "o", color=_ACCENT, markersize=5.5, markeredgecolor="white", zorder=4, label="centroid")
-    axes.plot([x, x], [y, 0], color=_ACCENT, linewidth=0.8, dashes=(4, 2), zorder=3, label="plumb line")
+    axes.plot(*drawing.plumb.T, color=_ACCENT, linewidth=0.8, dashes=(4, 2), zorder=3, label="plumb line")
 
 
-def _scale_bar(axes: Axes, size: float, unit: str) -> None:
+def add_scale_bar(axes: Axes, size: float, unit: str, level: float) -> None:
     power = 10.0 ** math.floor(math.log10(size / 4))
     length = max(digit * power for digit in (1, 2, 5) if digit == 1 or digit * power <= size / 4)
-    left, level = axes.get_xlim()[0], axes.get_ylim()[0] + 0.035 * size
+    left = axes.get_xlim()[0]
     axes.plot([left, left + length], [level, level], color=style.INK, linewidth=1.6, solid_capstyle="butt")
     label = f"{length:g} {style.as_label(unit) or ('unit' if length == 1 else 'units')}"
     axes.annotate(

@@ -1,11 +1,14 @@
 """The look that all figures share, and saving them."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from ..._errors import UsageError, require_positive
 from ..._files._outputs import whole_file
@@ -17,6 +20,7 @@ COLUMN, PAGE = 3.5, 7.2  # a journal's widths, in inches
 SMALL, NORMAL = 7, 8.5
 INK, GRAY, LIGHT = "#222222", "#6b6b6b", "#b9c2c9"
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")  # Okabe and Ito
+INFERRED = "#f08c00"  # wood that no points show
 MOST_VECTORS = 5000  # more marks than this are embedded as an image, so that an SVG or PDF still opens
 
 _SYMBOLS = {"A": "A", "alpha": r"\alpha", "M": "M", "mu": r"\mu"}
@@ -42,6 +46,18 @@ def save(figure: Figure, path: StrPath, *, dpi: float = 300) -> Path:
     with whole_file(target) as partial, rc_context({"svg.hashsalt": "qsm-imbalance", "pdf.fonttype": 42}):
         figure.savefig(partial, format=suffix[1:], dpi=dpi, metadata=_METADATA[suffix])
     return target
+
+
+def save_pages(pages: Iterable[Figure], path: Path) -> None:
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with (
+        whole_file(path) as partial,
+        rc_context({"pdf.fonttype": 42}),
+        PdfPages(partial, metadata=_METADATA[".pdf"]) as document,
+    ):
+        for page in pages:
+            document.savefig(page, dpi=300)
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -76,6 +92,13 @@ def as_label(text: object, longest: int = 48) -> str:
     if len(name) > longest:
         name = f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
     return name.replace("$", r"\$")
+
+
+def group_names(values: Iterable[Any]) -> NDArray[np.str_]:
+    """Trees without a value form a group of their own."""
+    import pandas as pd
+
+    return np.array(["(none)" if pd.isna(value) else str(value) for value in values])
 
 
 def symbol(column: str) -> str:
