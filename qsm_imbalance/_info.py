@@ -75,6 +75,8 @@ class Info:
     """Columns that only some trees have, such as those of scans."""
     as_fitted: Mapping[str, float] = field(default_factory=dict)
     """The scores that the intervals among `measures` belong to."""
+    refits: tuple[Mapping[str, float], ...] = field(default=(), repr=False, compare=False)
+    """The indices, root values and volume of each fit that a scan's tree was chosen from, its own too."""
     origin: Origin | None = None
     sample: PointSample | None = field(default=None, repr=False, compare=False)
     repairs: Mapping[str, int] = field(default_factory=dict)

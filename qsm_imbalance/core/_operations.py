@@ -142,7 +142,9 @@ class PruneOptions(Options):
 
     def sized(self, tree: Tree) -> Tree:
         """The tree with its twigs corrected and then pruned, as far as either is asked for."""
-        if self.twig_diameter is not None and not self.twig_column:
+        if self.twig_column:
+            raise UsageError(f"The twig diameter '{self.twig_column}' is no number. In Python, give meters.")
+        if self.twig_diameter is not None:
             tree = correct_twigs(tree, float(self.twig_diameter))
         return tree if self.min_diameter is None else prune(tree, self.min_diameter)
 

@@ -14,14 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from ..._errors import UsageError
-from ..._types import INFERRED, Floats, Mask, Statistic
+from ..._types import Floats, Mask, Statistic
 from ...analysis._scales import scale_profile
 from ...analysis._scores import bound_names
 from ...core._indices import score, statistic_row
 from ...core._statistics import UPPER_LIMITS
 from ...tree import Tree
 from .._scene import ColorOptions, camera, centroid_offset, lean_view, length_unit, to_rgb
-from .._tubes import Tubes, organs
+from .._tubes import Tubes, inferred, organs
 from . import _style as style
 
 _ACCENT = "#d1342b"
@@ -74,10 +74,6 @@ def look_at(tree: Tree, azimuth: float, elevation: float) -> Floats:
     return np.asarray(np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]]) @ camera(tree, azimuth))
 
 
-def inferred_edges(tree: Tree) -> Mask:
-    return np.asarray(np.equal(tree.attributes.get(INFERRED, np.zeros(len(tree))), 1))
-
-
 @dataclass(frozen=True)
 class _Silhouette:
     """A tree's sections in the plane of the picture, the farthest first, with the root at the origin."""
@@ -121,7 +117,7 @@ class _Silhouette:
         return cls(
             outlines[order],
             ((values[base] + values[end]) / 2)[order],
-            inferred_edges(tree)[tubes.edge[end]][order],
+            inferred(tree)[tubes.edge[end]][order],
             midribs @ view[:2].T,
             np.array([centroid, centroid - (centroid @ up) * up]) @ view[:2].T,
             np.minimum(outlines.min(axis=(0, 1)), 0),

@@ -16,8 +16,9 @@ from ..._types import Floats, Mask
 from ...core._indices import score
 from ...tree import Tree
 from .._scene import length_unit
+from .._tubes import inferred
 from . import _style as style
-from ._drawing import add_scale_bar, inferred_edges, look_at
+from ._drawing import add_scale_bar, look_at
 
 _POINT_COLORS = dict(zip(POINT_KINDS, ("#a9a39a", "#9ccb86", "#e64fa3"), strict=True))
 _WOOD = "#3b2412"
@@ -76,7 +77,7 @@ class _Panel:
         ends = [np.percentile(own, [0.05, 99.95], axis=0) for own in points.values() if len(own) > 100]
         shown = np.vstack([nodes, *ends])  # a few far strays must not shrink every tree
         edges = np.stack([nodes[tree.parent[wood]], nodes[wood]], axis=1)
-        wood_marks = tree.radius[wood], inferred_edges(tree)[wood]
+        wood_marks = tree.radius[wood], inferred(tree)[wood]
         return cls(
             _caption(tree), length_unit(tree.info), edges, *wood_marks, points, shown.min(0), shown.max(0)
         )
