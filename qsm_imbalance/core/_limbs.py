@@ -20,7 +20,7 @@ def limb_starts(tree: Tree) -> Ints:
 
 
 def limb_handles(tree: Tree) -> Floats:
-    """For each edge, a position that names its limb in other fits too: on seen wood, near the limb's start."""
+    """For each edge, a position that names its limb in other fits too: on seen wood, near its start."""
     start = limb_starts(tree)
     along = tree._topology.path_sum(tree.length, restart=start == np.arange(len(tree))) - tree.length / 2
     wanted = np.minimum(

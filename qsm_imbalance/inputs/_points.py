@@ -37,7 +37,7 @@ def cloud_models(
     return _models(scan, selection, named, labeling or up_to_trees)
 
 
-def scan_models(scan: Scan, options: ReadOptions) -> list[Model]:
+def scan_models(scan: Scan, options: ReadOptions, labeling: Labeling | None = None) -> list[Model]:
     """The trees of a scan that was read already."""
     if options.units or options.up:
         raise UsageError("A Scan is in meters with z up. Give `units` and `up` to read_scan.")
@@ -45,7 +45,7 @@ def scan_models(scan: Scan, options: ReadOptions) -> list[Model]:
     if selection.where:
         scan = scan.subset(selection.scan().rows)
     options = replace(options, tree_field=selection.tree_field)
-    return _models(with_own_labels(scan, options), selection, options, up_to_trees)
+    return _models(with_own_labels(scan, options), selection, options, labeling or up_to_trees)
 
 
 def labeled_file(
