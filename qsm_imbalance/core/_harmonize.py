@@ -10,7 +10,7 @@ from .._errors import InputError, UsageError, require_positive
 from .._info import LONG_LINKS
 from .._jit import compiled
 from .._topology import Topology
-from .._types import Floats, Ints
+from .._types import INFERRED, Floats, Ints
 from ..tree import Tree
 from ._branches import main_children, source_ids
 from ._indices import whole_tree_columns
@@ -57,7 +57,7 @@ def harmonize(tree: Tree, scale: float) -> Tree:
     edges *= (kept_length / np.where(length > 0, length, 1))[:, None]
     volume = np.maximum((outer + kept_length) ** (_FORM + 1) - outer ** (_FORM + 1), 0)[keep]
 
-    labels = {name: tree.attributes[name] for name in ("branch", "branch_order") if name in tree.attributes}
+    labels = {name: v for name, v in tree.attributes.items() if name in ("branch", "branch_order", INFERRED)}
     warnings = tuple(text for text in tree.info.warnings if text != LONG_LINKS)  # the links are gone
     as_read = AsRead.of(tree, whole_tree_columns(tree, Loads.of(tree), unit_axis(tree.info.growth_axis)))
     parent = renumbered(parent, keep)

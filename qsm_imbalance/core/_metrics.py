@@ -16,6 +16,7 @@ from ._wood import Wood
 BREAST_HEIGHT = 1.3
 _THICK_LIMB = 0.05  # in meters, and as a share of the DBH: the smaller counts
 _FAR_REACH = 5  # in DBH
+_FEW_LEAVES = 0.02  # a share of the points that moss, sprouts and wrong labels may make up
 
 
 class AsRead(dict[str, float | None]):
@@ -46,13 +47,15 @@ def metrics(tree: Tree) -> Row:
     """Diameter, volumes, lengths, branch counts, the stem's lean and the crown's size, by column name.
 
     Lengths are in meters. What is undefined, such as the DBH of a tree without radii, is None.
-    A harmonized tree gives the metrics of the model as read.
+    A harmonized tree gives the metrics of the model as read. A tree that was fitted to a scan also gives the
+    size of the crown that its points show.
 
     >>> tree = qi.read("sample_scans/models/synthetic_crooked.txt")
     >>> round(qi.metrics(tree)["dbh"], 2)
     0.22
     """
-    return wood_metrics(Wood.of(tree_as_read(tree)))
+    tree = tree_as_read(tree)
+    return wood_metrics(Wood.of(tree)) | _crown_of_points(tree)
 
 
 def wood_metrics(wood: Wood) -> Row:
@@ -121,16 +124,34 @@ def _crown_outline(wood: Wood) -> dict[str, float]:
     """Of the convex hull of the whole tree, seen from above."""
     tree, level = wood.tree, cross_frames(wood.up[None])[0]
     corners = _convex_hull((tree.xyz - tree.xyz[tree.root]) @ level.T)
-    following = np.roll(corners, -1, axis=0)
-    triangles = (corners[:, 0] * following[:, 1] - corners[:, 1] * following[:, 0]) / 2
-    area = triangles.sum() if len(corners) > 2 else 0.0
-    center = triangles @ (corners + following) / (3 * area) if area else corners.mean(axis=0)
+    area, center = _area_and_center(corners)
     return {
         "crown_area": area,
         "crown_diameter": _greatest_width(corners),
         "crown_offset": math.hypot(*center),
         "crown_offset_azimuth_deg": float(_azimuth(center @ level / wood.length.max())),
     }
+
+
+def _crown_of_points(tree: Tree) -> Row:
+    """Of the wood and foliage in a fitted tree's sample of its scan, in which z is up."""
+    if (sample := tree.info.sample) is None:
+        return {}
+    points = np.vstack([sample.of_kind("wood"), sample.of_kind("foliage")]) - tree.xyz[tree.root]
+    corners, foliage = _convex_hull(points[:, :2]), sample.of_kind("foliage")[:, 2] - tree.xyz[tree.root, 2]
+    is_in_leaf = len(foliage) > _FEW_LEAVES * len(points)
+    return {
+        "scan_crown_area": float(_area_and_center(corners)[0]),
+        "scan_crown_diameter": _greatest_width(corners),
+        "scan_crown_base_height": float(np.quantile(foliage, _FEW_LEAVES)) if is_in_leaf else None,
+    }
+
+
+def _area_and_center(corners: Floats) -> tuple[float, Floats]:
+    following = np.roll(corners, -1, axis=0)
+    triangles = (corners[:, 0] * following[:, 1] - corners[:, 1] * following[:, 0]) / 2
+    area = triangles.sum() if len(corners) > 2 else 0.0
+    return area, triangles @ (corners + following) / (3 * area) if area else corners.mean(axis=0)
 
 
 def _greatest_width(corners: Floats) -> float:

@@ -110,12 +110,18 @@ class BinFile:
         return self._counting_children()
 
     def mesh(
-        self, name: str, vertices: Vertices, faces: Iterable[Ints], metadata: Metadata | None = None
+        self,
+        name: str,
+        vertices: Vertices,
+        faces: Iterable[Ints],
+        metadata: Metadata | None = None,
+        *,
+        stippled: bool = False,
     ) -> None:
         own = self._header(_MESH, name, metadata)
         self._look(colors=True, normals=True, field=True)
-        # No wires, normals of faces, materials or stipples. The vertices are the next object.
-        self._pack("<4xI12x", own + 1)
+        # No wires, normals of faces or materials. The vertices are the next object.
+        self._pack("<3x?I12x", stippled, own + 1)
         self._array(np.concatenate(list(faces), dtype="<u4", casting="unsafe"))
         self._pack("<3x")  # nothing else for each face
         with self._counting_children():

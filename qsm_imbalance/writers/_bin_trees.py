@@ -13,7 +13,7 @@ from .._types import STATISTICS, Floats
 from ..core._indices import score_row
 from ._bin_file import BinFile, ColorScale, Vertices, normal_codes
 from ._mesh_parts import MeshOptions, Part
-from ._scene import RIGHT_ANGLE, ColorOptions, ShiftOptions, ramp_colors, to_rgb
+from ._scene import RIGHT_ANGLE, ColorOptions, ShiftOptions, ramp_colors
 
 _MARK = (255, 70, 70)
 _WHITE_SHARE = 0.33
@@ -56,8 +56,8 @@ def tree_group(
     with file.group(tree.info.tree_id, scores):
         plumb_line = file.local(unplaced(tree.xyz[tree.root] + _plumb_line(loads.offset[tree.root], axis)))
         for part in versions:
-            own = {} if part.labels.get("balanced") else scores
-            file.mesh(part.name, _vertices(file, part, unplaced), part.tubes.faces(part.sides), own)
+            vertices, faces = _vertices(file, part, unplaced), part.tubes.faces(part.sides)
+            file.mesh(part.name, vertices, faces, scores if part.is_first else {}, stippled=part.is_inferred)
         yield
         file.cloud("centroid", Vertices(xyz=plumb_line[:1], colors=np.array([_MARK], "u1")), size=10)
         file.line("plumb line", plumb_line, _MARK)
@@ -75,7 +75,7 @@ def _vertices(file: BinFile, part: Part, unplaced: Callable[[Floats], Floats]) -
         codes.append(normal_codes(unplaced(normals.reshape(-1, 3))))
     return Vertices(
         xyz=np.concatenate(xyz),
-        colors=to_rgb(part.shown, part.colors).repeat(part.sides, axis=0),
+        colors=part.rgb.repeat(part.sides, axis=0),
         normals=np.concatenate(codes),
         fields=((name, values.repeat(part.sides)) for name, values in part.fields().items()),
     )

@@ -13,7 +13,7 @@ from .._errors import OutputError
 from .._files._ply_writing import SIGNATURE, PlyWriter, one_line
 from .._types import Floats
 from ._mesh_parts import MeshOptions, Part
-from ._scene import LEVELS, ColorOptions, ramp_colors, ramp_levels, to_rgb
+from ._scene import LEVELS, ColorOptions, paled, ramp_colors, ramp_levels
 
 if TYPE_CHECKING:
     from trimesh import Trimesh
@@ -24,7 +24,7 @@ def write_mesh_ply(path: Path, parts: Iterable[Part], _stem: str, options: MeshO
     with PlyWriter(path) as ply:
         ply.comments.append(options.legend)
         for part in parts:
-            if not part.labels.get("balanced"):
+            if part.is_first:
                 ply.comments.append(f'tree {part.labels.get("tree", 1)} is "{part.name}"{part.treatment}')
             if written + part.vertex_count >= 2**31:
                 raise OutputError("The mesh has too many vertices for PLY. Lower the resolution.")
@@ -37,7 +37,7 @@ def write_mesh_ply(path: Path, parts: Iterable[Part], _stem: str, options: MeshO
 
 
 def _add_vertices(ply: PlyWriter, part: Part) -> None:
-    columns = dict(zip(("red", "green", "blue"), to_rgb(part.shown, part.colors).T, strict=True))
+    columns = dict(zip(("red", "green", "blue"), part.rgb.T, strict=True))
     columns |= {f"scalar_{name}": values for name, values in part.fields().items()}
     shared = np.rec.fromarrays(list(columns.values()), names=list(columns))  # type: ignore[call-overload]
     layout = [*((axis, "f8") for axis in "xyz"), *shared.dtype.descr, *((f"n{axis}", "f4") for axis in "xyz")]
@@ -51,11 +51,12 @@ def _add_vertices(ply: PlyWriter, part: Part) -> None:
 
 
 def obj_companions(path: Path, colors: ColorOptions) -> dict[Path, bytes]:
-    """The material and its image of the ramp. CloudCompare ignores colors on an OBJ's vertices."""
+    """The material and its image of the ramp, full and pale. CloudCompare ignores a vertex's color."""
     from PIL import Image
 
     image, picture = io.BytesIO(), path.with_name(f"{path.stem}.ramp.png")
-    Image.fromarray(np.tile(ramp_colors(colors.ramp), (4, 1, 1))).save(image, "PNG")
+    ramp = ramp_colors(colors.ramp)
+    Image.fromarray(np.stack([ramp] * 6 + [paled(ramp)] * 2)).save(image, "PNG")
     material = f"# {SIGNATURE}\nnewmtl ramp\nKa 1 1 1\nKd 1 1 1\nKs 0 0 0\nillum 1\nmap_Kd {picture.name}\n"
     return {path.with_suffix(".mtl"): material.encode(errors="surrogateescape"), picture: image.getvalue()}
 
@@ -64,7 +65,8 @@ def write_obj(path: Path, parts: Iterable[Part], stem: str, options: MeshOptions
     written = 0
     with path.open("w", encoding="utf-8", errors="surrogateescape", newline="\n") as file:
         file.write(f"# {SIGNATURE}\n# {options.legend}\nmtllib {stem}.mtl\n")
-        _write_lines(file, "vt %.9f 0.5\n", (np.arange(LEVELS) + 0.5) / LEVELS)
+        for row in (0.5, 0.125):
+            _write_lines(file, f"vt %.9f {row}\n", (np.arange(LEVELS) + 0.5) / LEVELS)
         for part in parts:
             extent = np.ptp(part.tubes.center, axis=0).max()
             decimals = int(np.clip(6 - np.floor(np.log10(extent)), 6, 15))
@@ -73,7 +75,7 @@ def write_obj(path: Path, parts: Iterable[Part], stem: str, options: MeshOptions
                 _write_lines(file, "vn %.3f %.3f %.3f\n", normals.reshape(-1, 3))
             file.write(f'# "{one_line(part.name)}"{part.treatment}\n')
             file.write(f"g {one_line(part.name).replace(' ', '_')}\nusemtl ramp\n")
-            texel = ramp_levels(part.shown, part.colors).astype(np.int64) + 1
+            texel = ramp_levels(part.shown, part.colors).astype(np.int64) + 1 + LEVELS * part.is_inferred
             for faces in part.tubes.faces(part.sides):
                 vertex = faces + written + 1
                 corners = np.stack([vertex, texel[faces // part.sides], vertex], axis=2)
@@ -129,6 +131,6 @@ def as_arrays(parts: Sequence[Part], origin: Floats) -> tuple[NDArray[Any], ...]
             points.append(ring_points.reshape(-1, 3) + (part.origin - origin))
             normals.append(ring_normals.reshape(-1, 3))
         faces.extend(block + written for block in part.tubes.faces(part.sides))
-        colors.append(to_rgb(part.shown, part.colors).repeat(part.sides, axis=0))
+        colors.append(part.rgb.repeat(part.sides, axis=0))
         written += part.vertex_count
     return tuple(np.concatenate(blocks) for blocks in (points, normals, faces, colors))

@@ -6,15 +6,16 @@ from numbers import Integral
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import UsageError
 from .._options import option
-from .._types import STATISTICS, Columns, Floats
+from .._types import INFERRED, STATISTICS, Columns, Floats
 from ..core._branches import source_ids
 from ..core._indices import statistic_row
 from ..tree import Tree
-from ._scene import ColorOptions, ShiftOptions
-from ._tubes import Tubes, drawn_radius
+from ._scene import ColorOptions, ShiftOptions, paled, to_rgb
+from ._tubes import Tubes, drawn_radius, inferred
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +40,7 @@ class MeshOptions(ShiftOptions, ColorOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """One tree of a mesh, with its root at `origin`."""
+    """The seen or the inferred wood of one tree of a mesh, with its root at `origin`."""
 
     tubes: Tubes
     origin: Floats
@@ -48,10 +49,17 @@ class Part:
     labels: Mapping[str, int]
     """Fields that tell this part from the others."""
     has_fields: bool
+    is_inferred: bool
 
     @property
     def name(self) -> str:
-        return self.tubes.tree.info.tree_id + ("_balanced" if self.labels.get("balanced") else "")
+        version = "_balanced" if self.labels.get("balanced") else ""
+        return self.tubes.tree.info.tree_id + version + ("_inferred" if self.is_inferred else "")
+
+    @property
+    def is_first(self) -> bool:
+        """Whether this is the part that stands for its tree."""
+        return not (self.is_inferred or self.labels.get("balanced"))
 
     @property
     def treatment(self) -> str:
@@ -68,6 +76,11 @@ class Part:
         values: Floats = self.tubes.values[statistic_row(self.colors.statistic)]
         return values
 
+    @property
+    def rgb(self) -> NDArray[np.uint8]:
+        colors = to_rgb(self.shown, self.colors)
+        return paled(colors) if self.is_inferred else colors
+
     def fields(self) -> Columns:
         """Values for each ring. CloudCompare shows the first."""
         if not self.has_fields:
@@ -83,6 +96,7 @@ class Part:
             **{name: values.astype(np.float32) for name, values in singles.items()},
             "radius": radius.astype(np.float32),
             "source_id": ids[edge],
+            INFERRED: np.full(len(edge), self.is_inferred, dtype=np.int32),
             **{name: np.full(len(edge), label, dtype=np.int32) for name, label in self.labels.items()},
         }
 
@@ -100,11 +114,15 @@ def mesh_parts(tree: Tree, options: MeshOptions, number: int | None = None) -> I
         versions.append((twin, np.array([tree.xyz[:, 0].max() - twin.xyz[:, 0].min() + gap, 0, 0])))
     for is_twin, (version, shift) in enumerate(versions):
         labels = {"tree": number, "balanced": is_twin if options.balanced else None}
-        yield Part(
-            tubes=Tubes.of(version, step, is_balanced=bool(is_twin)),
-            origin=tree.xyz[tree.root] + shift,
-            sides=int(options.resolution),
-            colors=options,
-            labels={name: label for name, label in labels.items() if label is not None},
-            has_fields=not options.colors_only,
-        )
+        tubes, hidden = Tubes.of(version, step, is_balanced=bool(is_twin)), inferred(version)
+        kinds = np.unique(hidden[tubes.edge]).tolist()
+        for is_inferred in kinds:
+            yield Part(
+                tubes=tubes.only(hidden == is_inferred) if len(kinds) > 1 else tubes,
+                origin=tree.xyz[tree.root] + shift,
+                sides=int(options.resolution),
+                colors=options,
+                labels={name: label for name, label in labels.items() if label is not None},
+                has_fields=not options.colors_only,
+                is_inferred=is_inferred,
+            )

@@ -21,6 +21,7 @@ LEVELS = 256
 RIGHT_ANGLE = {"A": math.pi / 2, "alpha": math.pi / 2, "M": 1.0, "mu": 1.0}
 _DEFAULT_RAMP = "viridis"
 _MISSING = (160, 160, 160)
+_PALE, _PALE_SHARE = 225, 0.6
 
 
 def length_unit(info: Info) -> str:
@@ -113,6 +114,12 @@ def to_rgb(values: ArrayLike, options: ColorOptions) -> NDArray[np.uint8]:
     colors = ramp_colors(options.ramp)[ramp_levels(values, options)]
     colors[np.isnan(values)] = _MISSING
     return colors
+
+
+def paled(colors: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """The colors of wood that is inferred."""
+    pale: NDArray[np.uint8] = np.rint(colors * (1 - _PALE_SHARE) + _PALE * _PALE_SHARE).astype(np.uint8)
+    return pale
 
 
 def ramp_levels(values: ArrayLike, options: ColorOptions) -> NDArray[np.uint8]:

@@ -5,13 +5,13 @@ from one edge into the next, a band joins their end rings; elsewhere a cap close
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from .._topology import Topology
-from .._types import Floats, Ints, Mask
+from .._types import INFERRED, Floats, Ints, Mask
 from .._vectors import sections
 from ..core._statistics import EdgeShapes, Loads, statistics
 from ..tree import Tree
@@ -52,6 +52,7 @@ class Tubes:
         drawn = (tree.length > 0) & ((radius > 0) | leaf | bud)
         direction = tree._edges / np.where(drawn, tree.length, 1)[:, None]
         before = predecessors(tree, drawn & ~leaf & ~bud)
+        before[inferred(tree) != inferred(tree)[before]] = -1
         edge, back, values = _ring_positions(shapes, drawn, leaf | bud, step)
 
         reach = np.repeat(radius[edge, None], 2, axis=1)
@@ -69,6 +70,19 @@ class Tubes:
         across = _frames(direction, before)[edge]
         open_ends = first[drawn & (before < 0)], last[drawn & ~continued]
         return cls(tree, loads, edge, center, across, reach, values, bands, open_ends)
+
+    def only(self, edges: Mask) -> Self:
+        """The tubes of some edges, which no band may join to the others."""
+        kept = edges[self.edge]
+        number = np.cumsum(kept) - 1
+        begins, ends = (number[rings[kept[rings]]] for rings in self.open_ends)
+        return replace(
+            self,
+            **{name: getattr(self, name)[kept] for name in ("edge", "center", "across", "reach")},
+            values=self.values[:, kept],
+            bands=number[self.bands[kept[self.bands[:, 0]]]],
+            open_ends=(begins, ends),
+        )
 
     def vertices(self, sides: int) -> Iterator[tuple[slice, Floats, Floats]]:
         """Blocks of rings, each with its points (relative to the root) and normals, both k × sides × 3."""
@@ -117,6 +131,10 @@ def without_gaps(balanced: Tree) -> Tree:
     """
     last_wood = balanced._topology.nearest_marked(~balanced.link)
     return balanced._replace(parent=np.where(balanced.parent < 0, -1, last_wood[balanced.parent]))
+
+
+def inferred(tree: Tree) -> Mask:
+    return np.asarray(tree.attributes.get(INFERRED, np.zeros(len(tree))) == 1)
 
 
 def organs(tree: Tree) -> tuple[Mask, Mask]:

@@ -82,7 +82,7 @@ def test_large_ids_stay_exact(tmp_path):
     _, folder = cloudcompare(
         tmp_path / "a.bin", "-CLEAR_CLOUDS -EXTRACT_VERTICES -C_EXPORT_FMT ASC -SAVE_CLOUDS FILE a.txt"
     )
-    assert set(np.loadtxt(folder / "a.txt")[:, -4]) == {2**24 + 1, 2**24 + 3}
+    assert set(np.loadtxt(folder / "a.txt")[:, -5]) == {2**24 + 1, 2**24 + 3}
 
 
 def test_colors_only_leaves_the_fields_out(tmp_path):
@@ -134,3 +134,13 @@ def test_of_a_plot_the_tree_with_the_highest_value_draws_the_bar(tmp_path):
         False,
         True,
     ]
+
+
+def test_inferred_wood_is_a_mesh_of_its_own(tmp_path):
+    seen = hook()
+    tree = seen._replace(attributes={**seen.attributes, "inferred": [0, 0, 1]})
+    qi.write_mesh(tree, tmp_path / "a.bin")
+    found = opened(tmp_path / "a.bin")
+    assert found.mesh_names == ["tree", "tree_inferred"]
+    assert [set(mesh["inferred"]) for mesh in found.meshes] == [{0}, {1}]
+    assert [set(mesh["source_id"]) for mesh in found.meshes] == [{41}, {42}]

@@ -236,7 +236,7 @@ def test_cloudcompare_reads_the_colors_fields_and_map_coordinates_of_a_ply(tmp_p
     write_mesh(tree, tmp_path / "oak.ply", statistic="mu")
     columns = through_cloudcompare(tmp_path / "oak.ply", "-EXTRACT_VERTICES")
     mesh = to_trimesh(tree, statistic="mu")
-    assert list(columns) == [*"XYZRGB", "mu", "A", "alpha", "M", "radius", "source id", "Nx", "Ny", "Nz"]
+    assert list(columns) == [*"XYZRGB", "mu", "A", "alpha", "M", "radius", "source id", "inferred", "Nx", "Ny", "Nz"]
     np.testing.assert_allclose(triples(columns, "XYZ"), mesh.vertices, rtol=0, atol=2e-5)
     np.testing.assert_array_equal(triples(columns, "RGB"), mesh.visual.vertex_colors[:, :3])
     for name, values in mesh.vertex_attributes.items():
@@ -255,3 +255,24 @@ def test_cloudcompare_shows_the_colors_and_map_coordinates_of_an_obj(tmp_path, n
     expected = colormaps["viridis"](angle_on_stem(z[stem], tip) / 2, bytes=True)[:, :3]
     assert np.abs(triples(columns, "RGB")[stem] - expected).max() <= 4
     assert (triples(columns, "RGB")[x > 0.1] == [68, 1, 84]).all()
+
+
+def half_inferred():
+    xyz = [(0, 0, 0), (0, 0, 1), (0, 0, 2), (0, 0, 3)]
+    return Tree(xyz, [-1, 0, 1, 2], radius=0.1, attributes={"inferred": [0, 0, 1, 0]})
+
+
+def test_inferred_wood_has_a_field_and_closed_tubes():
+    mesh = to_trimesh(half_inferred())
+    inferred = mesh.vertex_attributes["inferred"] == 1
+    assert set(mesh.vertices[inferred, 2]) == {1, 2}
+    assert mesh.is_watertight
+    assert mesh.volume == pytest.approx(3 * 0.03)  # of a prism with twelve sides
+
+
+@pytest.mark.parametrize("suffix", [".ply", ".obj", ".glb"])
+def test_inferred_wood_is_pale_in_every_format(tmp_path, suffix):
+    write_mesh(half_inferred(), tmp_path / f"a{suffix}")
+    mesh = trimesh.load_scene(tmp_path / f"a{suffix}", process=False).to_mesh()
+    colors = (mesh.visual.to_color() if suffix == ".obj" else mesh.visual).vertex_colors
+    assert {tuple(color[:3]) for color in colors.tolist()} == {(68, 1, 84), (162, 135, 169)}
