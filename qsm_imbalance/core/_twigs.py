@@ -11,8 +11,8 @@ from ..tree import Tree
 from ._pipe_model import carried_length
 
 _WELL_MEASURED = 4.0  # wood this many times as thick as the measured twigs is not swollen
-_POWERS = (1.0, 3.0)  # swelling adds to a radius as a margin does (1), as a blur (2), or nearly as a floor
-_SCATTER = 0.2  # of the log radii of wood that carries alike; what is thicker still may be a stub
+_POWERS = (1.0, 4.0)  # swelling adds to a radius as a margin does (1), as a blur (2), or nearly as a floor
+_SCATTER = 0.1  # of the log radii of wood that carries alike; what is thicker still may be a stub
 _TIPS = 2.0  # the tips' weight in a load, against that of the length: a twig thickens little until it forks
 _CLASSES = 24  # of load
 _THICKEST_TWIG = 0.05  # meters; more is surely given in another unit
