@@ -132,6 +132,7 @@ _DECLARED = (
     Column("error", None, "Why this tree failed. Its numbers are then empty."),
     Column("min_diameter", "m", "The diameter below which wood was pruned", always=False),
     Column("true_twig_diameter", "m", "The twig size that thin wood was corrected to", always=False),
+    Column("corrected", None, "What the corrections file did to this tree", always=False),
     *_OF_SCANS,
     *_INTERVALS,
     *_METRICS,

@@ -88,7 +88,7 @@ class Info:
     """What is routine."""
     tree_field: str | None = None
     """The field that parts a labeled plot into trees."""
-    of_trees: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    of_trees: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """For each tree of a labeled plot, by id, the `measures` that only the whole plot shows."""
 
     @property

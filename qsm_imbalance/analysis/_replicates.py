@@ -134,7 +134,9 @@ def summarize_groups(scores: Scores, by: Names, *, tree: Names | None = None) ->
     )
 
 
-def _lean_directions(table: "pd.DataFrame", group: NDArray[np.integer], tree: NDArray[np.integer]) -> dict[str, list[float]]:
+def _lean_directions(
+    table: "pd.DataFrame", group: NDArray[np.integer], tree: NDArray[np.integer]
+) -> dict[str, list[float]]:
     if "lean_azimuth_deg" not in table:
         return {}
     models = table["lean_azimuth_deg"].astype(float).groupby([group, tree])
