@@ -16,7 +16,7 @@ MAY_IMPORT = {
     "skeleton": "points core",
     "foliage": "points core skeleton",
     "readers": "_files core",
-    "analysis": "core skeleton",
+    "analysis": "points core skeleton",
     "writers": "_files clouds core analysis",
     "inputs": BELOW_INPUTS,
     "pipeline": f"{BELOW_INPUTS} inputs writers",

@@ -7,6 +7,7 @@ import numpy as np
 from .._types import Floats, Ints, Mask
 from .._vectors import cross_frames, dot, sums, unit
 from ..core._nearest import nearest_edges
+from ..points._thinning import sampled_rows
 from ..scan import Scan
 from ..tree import Tree
 
@@ -68,11 +69,11 @@ class Evidence:
 
 def _wood_sample(scan: Scan) -> tuple[Floats, float]:
     """Some of the points that are not leaves, and how many each stands for."""
-    rows = np.random.default_rng(0).choice(len(scan), min(len(scan), _SAMPLE), replace=False)
+    rows = sampled_rows(scan.xyz, _SAMPLE)
     wood = np.isfinite(scan.xyz[rows]).all(axis=1)
     if "wood" in scan.fields and (scan["wood"][rows] == 1).any():
         wood &= scan["wood"][rows] == 1
-    return scan.xyz[np.sort(rows[wood])], len(scan) / len(rows)
+    return scan.xyz[rows[wood]], len(scan) / len(rows)
 
 
 def _sections(tree: Tree, length: float) -> Ints:

@@ -2,6 +2,7 @@
 
 import math
 
+from .._remarks import RANKS, Grave
 from .._types import Row
 from ..core._indices import score
 from ..scan import Scan
@@ -28,9 +29,12 @@ _REASONS = {
 }
 
 
-def graded(tree: Tree, scan: Scan) -> Tree:
-    """The tree with its grade, and the measures behind it. A field `wood` marks what was fitted."""
-    evidence = Evidence.of(tree, scan)
+def graded(tree: Tree, scan: Scan, seen: Tree | None = None) -> Tree:
+    """The tree with its grade, and the measures behind it.
+
+    A field `wood` marks what was fitted, and `seen` is the tree before any wood was inferred.
+    """
+    evidence = Evidence.of(seen or tree, scan)
     tree = tree._with_info(
         tree.info.measured(
             scan_coverage=evidence.coverage,
@@ -44,6 +48,8 @@ def graded(tree: Tree, scan: Scan) -> Tree:
     row = score(tree)
     grade = grade_of(row)
     reason = "" if grade == "good" else _reason(row, evidence.unseen_bearing)
+    if grade == "good" and RANKS[Grave] in tree.info.ranks.values():
+        grade, reason = "fair", "a warning says that the scores are likely wrong: see warnings"
     return tree._with_info(tree.info.measured(scan_grade=grade, scan_reason=reason))
 
 

@@ -13,10 +13,7 @@ GRADES: tuple[Grade, ...] = get_args(Grade)
 
 @dataclass(frozen=True, kw_only=True)
 class IntervalOptions(Options):
-    intervals: bool = option(
-        False,
-        "Add 90% intervals to a scan's indices, root values and volume. It takes about 3 times as long.",
-    )
+    intervals: bool = option(False, "Add 90% intervals to a scan's indices, root values and volume.")
 
 
 def of_least_grade(rows: list[Row], least: Grade) -> tuple[list[Row], str | None]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,13 @@ from .._errors import InputError, blaming
 from .._info import POINT_KINDS, PointSample
 from .._options import takes, values_of
 from .._remarks import Grave
-from .._types import Floats
+from .._types import Floats, Mask
 from ..clouds._cloud import CloudOptions
 from ..clouds._objects import as_scan
 from ..clouds._selection import Selection
 from ..core._indices import score
 from ..core._operations import prune
+from ..foliage._options import CrownOptions
 from ..plots._ids import as_one_tree
 from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
@@ -55,25 +57,29 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
     from ..analysis._error_model import with_intervals
     from ..analysis._grades import graded
-    from ..skeleton._skeletonize import fit_tree
-
-    def pruned(tree: Tree) -> Tree:
-        return tree if options.min_diameter is None else prune(tree, options.min_diameter)
+    from ..foliage._crown import with_crown
+    from ..skeleton._consensus import consensus
+    from ..skeleton._skeletonize import Fitter
 
     scan, stems = _labeled(scan, options)
     wood = _wood(scan, options)
-    tree = fit_tree(wood, options, root)
-    info = replace(tree.info, sample=_sample(scan, tree, options)).measured(
-        scan_seen_diameter=_seen_diameter(tree)
-    )
+    rows = ~ground_of(scan) & np.isfinite(scan.xyz).all(axis=1)
+    xyz = scan.xyz[rows]
+    is_foliage = np.zeros(len(xyz), dtype=bool) if options.foliage == "keep" else scan[WOOD][rows] == 0
+    completed = partial(with_crown, xyz=xyz, is_foliage=is_foliage, options=CrownOptions())
+    seen = consensus(Fitter(wood, options, root), options.fits, completed)
+    info = replace(seen.info, sample=_sample(xyz, is_foliage, seen))
+    info = info.measured(scan_seen_diameter=_seen_diameter(seen))
     if stems > 1 and float(info.measures["scan_left_out"] or 0) < _A_TREE_LEFT_OUT:
         info = info.warned(
             Grave("Two stems stand apart and were joined into one tree. Check the segmentation.")
         )
-    tree = pruned(graded(tree._with_info(info), wood))
+    tree = graded(completed(seen._with_info(info)), wood, seen)
+    if options.min_diameter is not None:
+        tree = prune(tree, options.min_diameter)
     if not options.intervals:
         return tree
-    tree = with_intervals(tree, wood, lambda points: pruned(fit_tree(points, options, root)))
+    tree = with_intervals(tree)
     row = score(tree)
     return tree._with_info(
         replace(tree.info, as_fitted={name: row[name] for name in row if f"{name}_low" in row})
@@ -102,16 +108,15 @@ def _wood(scan: Scan, options: SkeletonizeOptions) -> Scan:
     return scan
 
 
-def _sample(scan: Scan, tree: Tree, options: SkeletonizeOptions) -> PointSample:
+def _sample(xyz: Floats, is_foliage: Mask, tree: Tree) -> PointSample:
     from ..core._nearest import nearest_edges
+    from ..points._thinning import sampled_rows
 
-    rows = np.flatnonzero(~ground_of(scan) & np.isfinite(scan.xyz).all(axis=1))
-    few = scan.subset(np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_SAMPLED]))
-    is_apart = nearest_edges(tree, few.xyz)[2] > _LEFT_OUT * np.ptp(tree.xyz, axis=0).max()
+    rows = sampled_rows(xyz, _MOST_SAMPLED)
+    is_apart = nearest_edges(tree, xyz[rows])[2] > _LEFT_OUT * np.ptp(tree.xyz, axis=0).max()
     kind = np.where(is_apart, POINT_KINDS.index("left out"), POINT_KINDS.index("wood"))
-    if options.foliage != "keep":
-        kind[few[WOOD] == 0] = POINT_KINDS.index("foliage")
-    return PointSample(few.xyz, kind.astype(np.uint8), len(rows))
+    kind[is_foliage[rows]] = POINT_KINDS.index("foliage")
+    return PointSample(xyz[rows], kind.astype(np.uint8), len(xyz))
 
 
 def _for_one_tree(options: SkeletonizeOptions) -> LabelOptions:

@@ -8,24 +8,57 @@ from scipy.spatial import KDTree
 from .._graphs import pieces
 from .._types import Floats, Ints, Mask
 from .._vectors import norm
-from ._voxels import Voxels
+from ._voxels import Frame, Voxels, turn_about_z
 
 NEIGHBORS = 8
 _MOST_POINTS = 500_000  # bounds the time and memory of a fit
 _VOXELS_ACROSS = 1000  # 2 cm in a tree of 20 m, which keeps its twigs apart
+_NOTCH = 1.02  # the ratio to which sizes and spacings are rounded
 _CELLS_ACROSS = 24  # of the coarse grid on which the parts of a cloud are told apart
 
 
 def sample(xyz: Floats, most: int) -> Floats:
-    if len(xyz) <= most:
-        return xyz
-    return xyz[np.sort(np.random.default_rng(0).choice(len(xyz), most, replace=False))]
+    return xyz if len(xyz) <= most else xyz[sampled_rows(xyz, most)]
+
+
+def sampled_rows(xyz: Floats, most: int) -> Ints:
+    return np.arange(len(xyz)) if len(xyz) <= most else np.sort(np.argpartition(lots(xyz), most)[:most])
+
+
+def lots(xyz: Floats) -> Floats:
+    """A random number from 0 to 1 for each point. It hashes the coordinates, so no other point sways it."""
+    hashed = np.zeros(len(xyz), dtype=np.uint64)
+    for bits in np.asarray(xyz, dtype=np.float64).view(np.uint64).T:
+        hashed ^= bits
+        hashed ^= hashed >> np.uint64(31)
+        hashed *= np.uint64(0x9E3779B97F4A7C15)
+    return hashed / 2.0**64
+
+
+def notched(length: float, unit: float) -> float:
+    """The nearest of a ladder of lengths that starts at `unit`. One point more or less seldom changes it."""
+    return float(unit * _NOTCH ** np.rint(np.log(length / unit) / np.log(_NOTCH))) if length else 0.0
 
 
 def center_and_size(xyz: Floats) -> tuple[Floats, float]:
-    """The middle and the largest extent of the cloud, both deaf to a few far strays."""
-    low, middle, high = np.percentile(sample(xyz, 1_000_000), [0.1, 50, 99.9], axis=0)
-    return middle, float((high - low).max())
+    """The middle and the largest extent of the cloud, both deaf to a few far strays.
+
+    They are rounded in the cloud's own box, since a grid that moved with every point would tip the fit.
+    """
+    few = np.ascontiguousarray(sample(xyz, 1_000_000).T)
+    corner, low, middle, high, end = np.percentile(few, [0, 0.1, 50, 99.9, 100], axis=1)
+    size = notched(float((high - low).max()), float((end - corner).max()))
+    notch = (_NOTCH - 1) * size or 1.0
+    return corner + notch * np.rint((middle - corner) / notch), size
+
+
+def own_frame(xyz: Floats) -> Frame:
+    """Axes along the widest span of one tree, which turn with it and rest on two of its points only."""
+    flat = xyz[:, :2] - xyz[0, :2]
+    one = norm(flat - flat.mean(axis=0)).argmax()
+    x, y = flat[norm(flat - flat[one]).argmax()] - flat[one]
+    turn = turn_about_z(np.arctan2(y, x))
+    return Frame(xyz[one] + turn @ center_and_size((xyz - xyz[one]) @ turn)[0], turn)
 
 
 def remote(xyz: Floats, root: Floats | None = None) -> Mask:
@@ -96,7 +129,7 @@ class Neighbors:
         distance, neighbor = KDTree(xyz, balanced_tree=False).query(xyz, range(2, NEIGHBORS + 2))
         distance, neighbor = np.asarray(distance), np.asarray(neighbor)
         reach = distance[:, -1]
-        spacing = float(np.median(reach))
+        spacing = notched(float(np.median(reach)), float(np.ptp(xyz, axis=0).max()))
         # Two points that list each other are one pair.
         listed = (neighbor > np.arange(len(xyz))[:, None]) | (distance >= reach[neighbor])
         point, rank = np.nonzero(listed & (distance < np.minimum(1.5 * reach[neighbor], 4 * spacing)))

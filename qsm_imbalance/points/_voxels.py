@@ -30,11 +30,18 @@ class Frame:
         """The x axis points to where the high points lie, seen from the low ones."""
         mean = sums[0, 1:] / sums[0, 0]
         x, y = sums[3, 1:3] / sums[0, 0] - mean[2] * mean[:2]
-        cos, sin = np.cos(angle := np.arctan2(y, x)), np.sin(angle)
-        return cls(origin + mean, np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]))
+        return cls(origin + mean, turn_about_z(np.arctan2(y, x)))
 
     def local(self, xyz: Floats) -> Floats:
         return (xyz - self.center) @ self.turn
+
+    def placed(self, local: Floats) -> Floats:
+        return local @ self.turn.T + self.center
+
+
+def turn_about_z(angle: float) -> Floats:
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
 
 
 def moments(xyz: Floats, origin: Floats) -> Floats:

@@ -24,17 +24,18 @@ _SHORT_GAP = 0.06  # across this, a small piece goes with its neighbor
 _LONGEST_GAP = 0.25  # across this, a piece may still point back to its limb
 _MARGIN = 0.03  # around the crown's outline
 
+_LEAST_OWN = 1 / 3  # of the points; one of two trees holds more, and a stem below a gap often less
 _CONE = 0.7  # radians; how far an end may point past the wood that carries it
 _PLAIN_GAP = 25  # in radii of the wood beyond it
 _OUTWARD = 0.1  # how far a limb's twigs advance away from the stem, for each unit of its length
 
 
-def own_strands(strands: Strands, round_: Mask, step: float, size: float) -> Mask:
+def own_strands(strands: Strands, round_: Mask, step: float, size: float, *, is_rooted: bool) -> Mask:
     """The strands that grow from the base, which is node 0, if need be across gaps.
 
     A small piece goes with its nearest neighbors. A large or remote one must point back to wood that could
     carry it, and outside the crown it must grow away from the stem. One that stands on the ground must be
-    a stem of the same stool.
+    a stem of the same stool. But most of the cloud is never foreign, unless the user has named the base.
     """
     found = Pieces(strands, step, size)
     if found.count == 1:
@@ -44,6 +45,7 @@ def own_strands(strands: Strands, round_: Mask, step: float, size: float) -> Mas
     offset = strands.xyz[least_of_each(piece, strands.xyz @ up)] - strands.xyz[0]
     standing = offset @ up < _STANDING * size
     tubes = found.total(strands.edge_length * round_ * (found.girth > found.girth[0] / 5))
+    held = found.total(strands.support)
 
     own = standing & (norm(offset) < _STOOL * size) & (tubes > _LARGE * size)
     own[piece[0]] = True
@@ -57,6 +59,8 @@ def own_strands(strands: Strands, round_: Mask, step: float, size: float) -> Mas
             carried = found.pointing_back(waiting & (enclosed | found.grow_outward(~kept & ~enclosed)), kept)
         if not len(carried):
             carried = np.flatnonzero(waiting & enclosed & ~large)
+        if not len(carried) and not is_rooted and held[kept].sum() < _LEAST_OWN * held.sum():
+            carried = np.argmax(held * ~kept, keepdims=True)
         if not len(carried):
             return np.asarray(kept[found.of_strand])
         own[carried] = leads[carried] = True

@@ -1,11 +1,13 @@
 """From the laser scan of one tree to its cylinders."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .._types import Floats, Ints, Mask
+from .._errors import InputError
+from .._types import INFERRED, Floats, Ints, Mask
 from ..core._nearest import nearest_edges
 from ..points._thinning import remote
 from ..scan import HEIGHT, Scan
@@ -22,14 +24,20 @@ from ._radii import eased, tapered
 from ._search import find_strands
 from ._strands import Strands
 
+_STEPS = (1.5, 1.45, 1.55, 1.475, 1.525)  # in spacings; each fit cuts the wood at other places
 _EXPLAINED_WITHIN = 0.02
 _WORTH_A_REFIT = 0.03  # the share of foreign points that may have swayed the scale or the search
 
 
 def fit_tree(scan: Scan, options: FitOptions, root: Floats | None = None) -> Tree:
-    """`root` is a position near the stem's base, which is otherwise found from the wood."""
-    tree = with_fit(*model_scan(scan, options, root))
-    return tree._with_info(tree.info.warned(*_doubts.of_tree(tree, rooted=root is not None)))
+    """One fit. `root` is a position near the stem's base, which is otherwise found from the wood."""
+    return Fitter(scan, options, root).fit().judged()
+
+
+def model_scan(scan: Scan, options: FitOptions) -> tuple[Tree, Floats]:
+    """One fit, and the points by which to judge it."""
+    fit = Fitter(scan, options).fit()
+    return fit.tree, fit.points
 
 
 def with_fit(tree: Tree, xyz: Floats) -> Tree:
@@ -38,33 +46,54 @@ def with_fit(tree: Tree, xyz: Floats) -> Tree:
     return tree._with_info(replace(tree.info, fit_mean_distance=mean, fit_explained=explained))
 
 
-def model_scan(given: Scan, options: FitOptions, root: Floats | None = None) -> tuple[Tree, Floats]:
-    """The tree, and the points by which to judge its fit. The ground has been taken out before."""
-    usable = np.isfinite(given.xyz).all(axis=1)
-    info = replace(given.info, route="scan").repaired("points without coordinates removed", (~usable).sum())
-    xyz = given.xyz if usable.all() else given.xyz[usable]
-    require_points(len(xyz), " above the ground" if HEIGHT in given.fields else "")
-    scan = Scan(xyz, {HEIGHT: given[HEIGHT][usable]} if HEIGHT in given.fields else {}, info=info)
+@dataclass(frozen=True)
+class Fit:
+    tree: Tree
+    points: Floats
+    """By which to judge it."""
+    is_rooted: bool
+    clear: float
+    """The share of the volume that the points show as clear tubes."""
 
-    def search(kept: Mask) -> _Wood:
-        return _Wood.found_in(scan if kept.all() else scan.subset(kept), options, root)
+    def judged(self) -> Tree:
+        """The tree with its distance from the points, and the doubts about it."""
+        tree = with_fit(self.tree, self.points)
+        return tree._with_info(tree.info.warned(*_doubts.of_tree(tree, rooted=self.is_rooted)))
 
-    foreign = np.zeros(len(xyz), dtype=bool)
-    if options.remove_outliers:
-        foreign = remote(xyz, root)
-    wood = search(~foreign)
-    if options.remove_outliers:
-        if (apart := wood.apart(xyz) & ~foreign).mean() > _WORTH_A_REFIT:
-            foreign |= apart
-            wood = search(~foreign)
-            apart = wood.apart(xyz)
-        foreign |= apart
-        wood = wood.own_part()
-    tree = _tree_of(wood, drop_scraps=options.remove_outliers)
-    share = min(float(foreign.sum() + wood.scan.outliers) / len(xyz), 1.0)
-    info = tree.info.repaired("points apart from the tree left out", foreign.sum())
-    info = info.measured(scan_left_out=share).warned(*_doubts.of_left_out(xyz[foreign], share, tree))
-    return tree._with_info(info), wood.scan.judged
+
+class Fitter:
+    """Fits trees to one scan, whose ground has been taken out. They share its voxels and its neighbors."""
+
+    def __init__(self, given: Scan, options: FitOptions, root: Floats | None = None) -> None:
+        usable = np.isfinite(given.xyz).all(axis=1)
+        info = replace(given.info, route="scan")
+        info = info.repaired("points without coordinates removed", (~usable).sum())
+        xyz = given.xyz if usable.all() else given.xyz[usable]
+        require_points(len(xyz), " above the ground" if HEIGHT in given.fields else "")
+        fields = {HEIGHT: given[HEIGHT][usable]} if HEIGHT in given.fields else {}
+        self._scan, self._options, self._root = Scan(xyz, fields, info=info), options, root
+        self._remote = remote(xyz, root) if options.remove_outliers else np.zeros(len(xyz), dtype=bool)
+        self._prepared = self._prepare(~self._remote)
+
+    def _prepare(self, kept: Mask) -> Prepared:
+        scan = self._scan if kept.all() else self._scan.subset(kept)
+        return prepare(scan, voxel=self._options.voxel, remove_outliers=self._options.remove_outliers)
+
+    def fit(self, number: int = 0) -> Fit:
+        """Each number gives another tree, which differs from the rest only by the chance in fitting."""
+        xyz, options, foreign = self._scan.xyz, self._options, self._remote
+        wood = _Wood.found_in(self._prepared, number, options, self._root)
+        if options.remove_outliers:
+            if (apart := wood.apart(xyz) & ~foreign).mean() > _WORTH_A_REFIT:
+                with suppress(InputError):  # the rest may be too sparse to fit by itself
+                    wood = _Wood.found_in(self._prepare(~foreign & ~apart), number, options, self._root)
+                    apart |= wood.apart(xyz)
+            foreign, wood = foreign | apart, wood.own_part()
+        tree, clear = _tree_of(wood, drop_scraps=options.remove_outliers)
+        share = min(float(foreign.sum() + wood.scan.outliers) / len(xyz), 1.0)
+        info = tree.info.repaired("points apart from the tree left out", foreign.sum())
+        info = info.measured(scan_left_out=share).warned(*_doubts.of_left_out(xyz[foreign], share, tree))
+        return Fit(tree._with_info(info), wood.scan.judged, wood.is_rooted, clear)
 
 
 @dataclass(frozen=True)
@@ -74,15 +103,17 @@ class _Wood:
     scan: Prepared
     strands: Strands
     step: float
+    is_rooted: bool
 
     @classmethod
-    def found_in(cls, given: Scan, options: FitOptions, root: Floats | None) -> "_Wood":
-        scan = prepare(given, voxel=options.voxel, remove_outliers=options.remove_outliers)
-        step, xyz = 1.5 * scan.cloud.spacing, scan.cloud.xyz
-        strands = find_strands(scan.cloud, step, None if root is None else Foot.near(root - scan.center, xyz))
+    def found_in(cls, prepared: Prepared, number: int, options: FitOptions, root: Floats | None) -> "_Wood":
+        scan = prepared.shaken(number)
+        step, xyz = _STEPS[number % len(_STEPS)] * scan.cloud.spacing, scan.cloud.xyz
+        foot = None if root is None else Foot.near(scan.frame.local(root), xyz)
+        strands = find_strands(scan.cloud, step, foot)
         if options.remove_ground:
             strands = footed(strands, scan.size, xyz, scan.ground)
-        return cls(scan, strands, step)
+        return cls(scan, strands, step, root is not None)
 
     @cached_property
     def assigned(self) -> tuple[Ints, Floats]:
@@ -97,13 +128,14 @@ class _Wood:
     @cached_property
     def own(self) -> Mask:
         """For each node, whether it is this tree's."""
-        return own_strands(self.strands, self.round_, self.step, self.scan.size)[self.strands.strand]
+        own = own_strands(self.strands, self.round_, self.step, self.scan.size, is_rooted=self.is_rooted)
+        return own[self.strands.strand]
 
     def apart(self, xyz: Floats) -> Mask:
         """The points that are nearest to the wood of other plants."""
         if self.own.all():
             return np.zeros(len(xyz), dtype=bool)
-        edge = cylinders(self.strands, self.strands.radius).nearest(xyz - self.scan.center)[0]
+        edge = cylinders(self.strands, self.strands.radius).nearest(self.scan.frame.local(xyz))[0]
         return ~self.own[self.strands.edges[edge]]
 
     def own_part(self) -> "_Wood":
@@ -111,10 +143,11 @@ class _Wood:
             return self
         cloud, judged = self.scan.cloud.keep(self.own[self.assigned[0]]), self.scan.judged
         scan = replace(self.scan, cloud=cloud, judged=judged[~self.apart(judged)])
-        return _Wood(scan, self.strands.keep(self.own), self.step)
+        return replace(self, scan=scan, strands=self.strands.keep(self.own))
 
 
-def _tree_of(wood: _Wood, *, drop_scraps: bool) -> Tree:
+def _tree_of(wood: _Wood, *, drop_scraps: bool) -> tuple[Tree, float]:
+    """With the share of its volume that shows as clear tubes."""
     strands, step, round_ = wood.strands, wood.step, wood.round_
     clean = cleanness(strands, *wood.assigned, step)
     # The more clutter a scan has, the more of its tubes are chance, and the less a lone one is believed.
@@ -138,8 +171,10 @@ def _tree_of(wood: _Wood, *, drop_scraps: bool) -> Tree:
     bridged = np.where(skeleton.joins, air, raw.length * skeleton.at_nodes(unseen.astype(np.float64)))
     cluttered = float((~round_ & (clean < 0.5))[wood.assigned[0]].mean())
     info = wood.scan.info.warned(*_doubts.of_cloud(cluttered, step, float(np.ptp(strands.xyz, axis=0).max())))
-    info = info.warned(*_doubts.of_radii(float(np.average(sure, weights=raw.volume))))
+    measured = float(np.average(sure, weights=raw.volume))
+    info = info.warned(*_doubts.of_radii(measured))
     info = info.measured(scan_invented=float(bridged @ radius**2 / (raw.length @ radius**2)))
     info = info.repaired("gaps bridged", skeleton.gaps + (unseen & ~np.roll(unseen, 1)).sum())
     info = info.repaired("detached scraps removed", skeleton.scraps)
-    return Tree(raw.xyz + wood.scan.center, raw.parent, radius=radius, info=info)
+    xyz, attributes = wood.scan.frame.placed(raw.xyz), {INFERRED: (bridged > raw.length / 2).astype(np.uint8)}
+    return Tree(xyz, raw.parent, radius=radius, attributes=attributes, info=info), measured

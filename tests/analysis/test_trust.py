@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance.analysis._error_model import VALUES, intervals, refits, with_intervals
+from qsm_imbalance.analysis._error_model import VALUES, intervals
 from qsm_imbalance.analysis._evidence import Evidence
 from qsm_imbalance.analysis._grades import graded
 from qsm_imbalance.analysis._trust_options import of_least_grade
@@ -98,35 +98,12 @@ def test_leaves_are_clutter_unless_they_are_labeled():
     assert row_of(scan.with_field("wood", scan["true_wood"]))["scan_clutter"] < 0.05
 
 
-def test_refits_that_disagree_or_fail_widen_the_intervals_within_what_is_possible():
+def test_fits_that_disagree_widen_the_intervals_within_what_is_possible():
     row = row_of(seen())
     off = row | {name: 1.3 * row[name] for name in VALUES}
-    assert (widths(row) < widths(row, [off])).all()
-    assert (widths(row, [off]) < widths(row, [])).all()
-    bounds = intervals(row, [row | dict.fromkeys(VALUES, 100.0)])
+    assert (widths(row) < widths(row, [row, off])).all()
+    bounds = intervals(row, [row, row | dict.fromkeys(VALUES, 100.0)])
     assert [bounds[name] for name in ("A_w_low", "A_w_high", "root_mu_high")] == [0, math.pi, 1]
-
-
-def test_refits_see_turned_halves_and_are_turned_back():
-    given = []
-
-    def fit(half):
-        given.append(half)
-        turn = np.linalg.lstsq(seen().xyz[half.rows], half.xyz)[0]
-        return TREE._replace(xyz=TREE.xyz @ turn)
-
-    for other in refits(TREE, seen(), fit):
-        np.testing.assert_allclose(other.xyz, TREE.xyz, atol=1e-9)
-    assert sorted([*given[0].rows, *given[1].rows]) == list(range(len(seen())))
-    assert not np.allclose(given[0].xyz, seen().xyz[given[0].rows], atol=0.01)
-
-
-def test_a_scan_too_sparse_to_halve_still_gets_intervals():
-    def refuse(_):
-        raise qi.InputError("Too sparse.")
-
-    row = qi.score(with_intervals(graded(TREE, seen()), seen(), refuse))
-    assert row["A_w_high"] > 1.3 * row["A_w"]
 
 
 def test_intervals_mostly_hold_the_true_values_and_repeat():
