@@ -7,8 +7,8 @@ import numpy as np
 from .._types import Floats, Ints, Mask
 from .._vectors import cross_frames, dot, sums, unit
 from ..core._nearest import nearest_edges
-from ..points._thinning import sampled_rows
-from ..scan import Scan
+from ..points._thinning import sample
+from ..scan import WOOD, Scan
 from ..tree import Tree
 
 _SAMPLE = 30_000
@@ -69,11 +69,11 @@ class Evidence:
 
 def _wood_sample(scan: Scan) -> tuple[Floats, float]:
     """Some of the points that are not leaves, and how many each stands for."""
-    rows = sampled_rows(scan.xyz, _SAMPLE)
-    wood = np.isfinite(scan.xyz[rows]).all(axis=1)
-    if "wood" in scan.fields and (scan["wood"][rows] == 1).any():
-        wood &= scan["wood"][rows] == 1
-    return scan.xyz[rows[wood]], len(scan) / len(rows)
+    is_wood = np.isfinite(scan.xyz).all(axis=1)
+    if WOOD in scan.fields and (scan[WOOD] == 1).any():
+        is_wood &= scan[WOOD] == 1
+    xyz = sample(scan.xyz if is_wood.all() else scan.xyz[is_wood], _SAMPLE)
+    return xyz, is_wood.sum() / len(xyz)
 
 
 def _sections(tree: Tree, length: float) -> Ints:

@@ -95,7 +95,8 @@ def test_a_sparse_scan_is_not_good():
 def test_leaves_are_clutter_unless_they_are_labeled():
     scan = seen(foliage=0.6)
     assert row_of(scan)["scan_clutter"] > 0.4
-    assert row_of(scan.with_field("wood", scan["true_wood"]))["scan_clutter"] < 0.05
+    labeled, wood = scan.with_field("wood", scan["true_wood"]), scan.subset(scan["true_wood"] == 1)
+    assert row_of(labeled)["scan_clutter"] == row_of(wood)["scan_clutter"]
 
 
 def test_fits_that_disagree_widen_the_intervals_within_what_is_possible():
