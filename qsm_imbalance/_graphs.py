@@ -13,7 +13,8 @@ from ._vectors import least_of_each
 
 def adjacency(edges: Ints, count: int, weight: Floats | None = None) -> "csr_array[np.float64]":
     values = np.ones(len(edges)) if weight is None else weight
-    return csr_array((values, (edges[:, 0], edges[:, 1])), shape=(count, count))
+    ends = edges.astype(np.int32)  # before 1.17, SciPy's spanning tree takes no wider indices
+    return csr_array((values, (ends[:, 0], ends[:, 1])), shape=(count, count))
 
 
 def pieces(edges: Ints, count: int) -> Ints:

@@ -1,16 +1,34 @@
 """Compilation of the few loops that arrays cannot express."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+class _OptionalCache(FunctionCache):
+    """Numba's own fails on a full disk, and for good on the files that one has left empty."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()  # type: ignore[no-untyped-call]
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # saving reads the index too
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+
+
 def compiled(function: _Function) -> _Function:
     """Compile on first call, and keep the machine code on disk wherever a cache folder can be written."""
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:
-        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # there is no such folder
+        dispatcher._cache = _OptionalCache(function)  # type: ignore[no-untyped-call]
+    return cast(_Function, dispatcher)
