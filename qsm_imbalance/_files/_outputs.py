@@ -5,9 +5,11 @@ import json
 import os
 import re
 import secrets
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from .._errors import OutputError, QsmError, UsageError, WriteError, counted
@@ -19,6 +21,7 @@ REPLACED_FOLDER = "replaced"
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PROBE_BYTES = 1 << 20
+_ABANDONED_SECONDS = 24 * 3600  # no live writer pauses for so long
 _STAGING = re.compile(rf"{re.escape(RUN_STATE_FOLDER)}[\\/]staging(?:[\\/]\w+){{2}}[\\/]")
 
 # A figure or a table does not know which file it was made from, so the process remembers what it has read.
@@ -54,6 +57,7 @@ def whole_file(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
     partial = target.parent / f".{secrets.token_hex(6)}.partial{target.suffix}"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned(target.parent.absolute())
         partial.touch(exist_ok=False)
         try:
             yield partial
@@ -68,6 +72,15 @@ def whole_file(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+@cache
+def _remove_abandoned(folder: Path) -> None:
+    """What killed runs were writing. Once for each folder, since it may get thousands of outputs."""
+    for path in folder.glob(f".{'[0-9a-f]' * 12}.partial*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
+                path.unlink()
 
 
 def _require_room(partial: Path) -> None:

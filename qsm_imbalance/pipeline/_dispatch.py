@@ -1,14 +1,11 @@
 """Feeding tasks to a pool a few at a time, so that memory does not grow with the number of trees."""
 
-import secrets
-import shutil
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from tempfile import gettempdir
 
+from .._files._scratch import scratch_folder
 from .._types import Row
 from ..inputs._finding import InputFile
 from ..inputs._open import Entry
@@ -25,11 +22,8 @@ _DIED = "its worker died twice, most likely for lack of memory. Thin the input, 
 
 def dispatch(tasks: Iterable[Task], pool: Pool) -> Iterator[Result]:
     """The results as they come. Trees handed back by one task go out again before the next file is opened."""
-    scratch = Path(gettempdir(), f"qsm-imbalance-{secrets.token_hex(8)}")  # only made if a plot is tiled
-    try:
+    with scratch_folder("qsm-imbalance-") as scratch:  # for the tiles of plots
         yield from _results(deque(replace(task, scratch=scratch) for task in tasks), pool)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _results(waiting: deque[Task], pool: Pool) -> Iterator[Result]:

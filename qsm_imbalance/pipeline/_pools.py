@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from numbers import Integral
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from .._errors import QsmError, UsageError
@@ -19,6 +19,7 @@ _TASKS_PER_WORKER = 2  # one running and one ready, so that no worker waits for 
 _PATIENCE_SECONDS = 2.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _RECOUNT_SECONDS = 5.0
+_LONGEST_WAIT_SECONDS = 0.2  # on Windows, Ctrl-C is noticed only between waits
 
 
 class Pool(Protocol):
@@ -105,7 +106,8 @@ class _ProcessPool:
 
     def collect(self) -> tuple[Task, Result | None]:
         while not (ready := [lane for lane in self._lanes if lane.tasks and lane.tasks[0][1].done()]):
-            self._woken.get()
+            with suppress(Empty):
+                self._woken.get(timeout=_LONGEST_WAIT_SECONDS)
         lane = ready[0]
         task, future = lane.tasks.pop(0)
         if not isinstance(future.exception(), BrokenExecutor):
