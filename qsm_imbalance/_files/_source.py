@@ -126,7 +126,7 @@ class Source:
         with self.open() as file:
             text, number, unchecked = self._decoded(file), 1, _USUAL_PACKING * self._stored_size
             while block := text.read(_BLOCK_CHARACTERS):
-                block = _to_end_of_line(block, text)
+                block += "" if block.endswith("\n") else self._rest_of_line(text)
                 # A quoted cell may hold line breaks.
                 for _ in range(100):
                     if block.count('"') % 2 == 0:
@@ -137,6 +137,24 @@ class Source:
                 unchecked -= len(block)
                 yield number, block
                 number += block.count("\n")
+
+    def _rest_of_line(self, text: IO[str]) -> str:
+        rest = text.readline(_BLOCK_CHARACTERS)
+        if len(rest) < _BLOCK_CHARACTERS or rest.endswith("\n"):
+            return rest
+        if self._has_too_long_a_line:
+            raise InputError(f"a line has over {LONGEST_LINE:,} bytes. Is this the right file?")
+        return rest + text.readline()
+
+    @cached_property
+    def _has_too_long_a_line(self) -> bool:
+        """Judged on the bytes, which is many times faster than decoding and gathering them."""
+        length = 0
+        with self.open() as file:
+            while length <= LONGEST_LINE and (data := file.read(_HEAD_BYTES)):
+                end = max(data.rfind(b"\n"), data.rfind(b"\r"))
+                length = length + len(data) if end < 0 else len(data) - end - 1
+        return length > LONGEST_LINE
 
     def _unpack_ahead(self) -> None:
         """Unpacking is far faster than parsing, so this finds a file that is over its limit early."""
@@ -151,16 +169,6 @@ class Source:
     def _decoded(self, file: IO[bytes]) -> IO[str]:
         errors = "qsm_imbalance.windows" if self._encoding == "utf-8-sig" else "replace"
         return io.TextIOWrapper(file, self._encoding or "latin-1", errors)
-
-
-def _to_end_of_line(block: str, text: IO[str]) -> str:
-    """In pieces, since one call for a huge line takes several times its size in memory."""
-    pieces = [block]
-    while sum(map(len, pieces)) < LONGEST_LINE:
-        if pieces[-1][-1:] in ("", "\n"):
-            return "".join(pieces)
-        pieces.append(text.readline(_BLOCK_CHARACTERS))
-    raise InputError(f"a line has over {LONGEST_LINE:,} characters. Is this the right file?")
 
 
 class _Bounded(io.RawIOBase):

@@ -166,7 +166,6 @@ def test_a_packed_file_may_not_unpack_without_end(tmp_path):
     [
         (_text_table, "MOST_ROWS", text(s.NODES), "over 5 rows"),
         (_text_table, "MOST_COLUMNS", text(s.NODES), "over 5 columns"),
-        (_source, "LONGEST_LINE", text(s.NODES), "over 5 characters"),
         (_documents, "LARGEST_DOCUMENT", s.RSML, "MB of text"),
     ],
 )
@@ -184,3 +183,13 @@ def test_json_may_not_nest_without_end(tmp_path):
 @pytest.mark.parametrize("length", [s.CYLINDERS.length, s.CYLINDERS.length + 5], ids=["edges", "subtrees"])
 def test_nodes_may_have_lengths(length, tmp_path):
     assert not read(saved(tmp_path, text(s.NODES | {"length": length}))).info.warnings
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r"])
+def test_only_a_line_past_the_limit_is_refused(tmp_path, monkeypatch, ending):
+    monkeypatch.setattr(_source, "_BLOCK_CHARACTERS", 1_000)
+    monkeypatch.setattr(_source, "LONGEST_LINE", 200_000)
+    lines = text(s.NODES) + f"# {'long ' * 30_000}\n" * 2
+    s.assert_scores(s.read(s.saved(tmp_path, lines.replace("\n", ending))))
+    with pytest.raises(qi.InputError, match="a line has over 200,000 bytes"):
+        s.read(s.saved(tmp_path, lines + "long " * 50_000))
