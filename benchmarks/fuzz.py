@@ -1,4 +1,4 @@
-"""Damaged MAT, PLY, PTX and LAS files must give a result or our own error, in bounded time and memory.
+"""Damaged files of each format must give a result or our own error, in bounded time and memory.
 
 Run on Linux: python benchmarks/fuzz.py [--minutes 10] [--seed 0] [FORMAT...]
 The formats run side by side. A file that shows a fault is kept, and its path is printed.
@@ -18,6 +18,7 @@ import time
 import traceback
 import warnings
 from contextlib import suppress
+from functools import reduce
 from multiprocessing import Process
 from pathlib import Path
 
@@ -31,7 +32,7 @@ import qsm_imbalance as qi
 sys.path.append(str(PROJECT))
 from tests.clouds import files
 from tests.clouds.test_crs import keys, wkt
-from tests.clouds.test_stations import ptx_text
+from tests.clouds.test_stations import e57, ptx_text
 from tests.readers import sapling
 
 MOST_BYTES, MOST_CPU_SECONDS = 2 << 30, 5
@@ -60,6 +61,22 @@ WHOLE_NUMBERS = [
 ]
 WORDS = [b"", b"\n", b"\r", b"\0", b'"', b"\xb2", b"\xc2\xb2", b"9" * 20, b"9" * 5000]
 WORDS += b"0 -1 1e308 1e-320 nan inf 199999999 list uchar double vertex edge face".split()
+E57_PAGE = 1020  # bytes, without the checksum
+CRC_TABLE = [reduce(lambda c, _: c >> 1 ^ 0x82F63B78 * (c & 1), range(8), byte) for byte in range(256)]
+RSML = b"""<rsml><metadata><unit>cm</unit><resolution>2</resolution></metadata><scene><plant>
+<root id="a"><geometry><polyline>
+<point x="0" y="0"/>
+<point x="1" y="9"/>
+<point x="0" y="20"/>
+</polyline></geometry><functions><function name="diameter">
+<sample position="0" value="2"/>
+<sample position="20">1</sample>
+</function></functions>
+<root id="b"><properties><radius value="0.2"/></properties><geometry><polyline>
+<point x="1" y="9" z="0"/>
+<point x="6" y="12" z="1"/>
+</polyline></geometry></root>
+</root></plant></scene></rsml>"""
 
 
 def mat_samples(path):
@@ -102,7 +119,63 @@ def las_samples(path):
         yield name.read_bytes()
 
 
+def e57_samples(path):
+    for spherical in (False, True):
+        pages = e57(path, spherical=spherical).read_bytes()
+        yield b"".join(pages[at : at + E57_PAGE] for at in range(0, len(pages), E57_PAGE + 4))
+
+
+def as_e57_pages(data):
+    """With each page's CRC-32C, or the library would refuse all damage before it reads any."""
+    pages = []
+    for at in range(0, len(data), E57_PAGE):
+        page, check = data[at : at + E57_PAGE].ljust(E57_PAGE, b"\0"), 0xFFFFFFFF
+        for byte in page:
+            check = CRC_TABLE[(check ^ byte) & 255] ^ check >> 8
+        pages.append(page + struct.pack(">I", check ^ 0xFFFFFFFF))
+    return b"".join(pages)
+
+
+def with_e57_xml_mutated(data, rng):
+    """Damage to the XML section alone, with the lengths in the header made to fit."""
+    start = data.find(b"<?xml")
+    xml = data[start:].rstrip(b"\0")
+    xml = mutated_xml(xml, rng) if rng.random() < 0.8 else mutated(xml, xml, rng)
+    size = -(-(start + len(xml)) // E57_PAGE) * (E57_PAGE + 4)
+    return (
+        data[:16] + struct.pack("<Q", size) + data[24:32] + struct.pack("<Q", len(xml)) + data[40:start] + xml
+    )
+
+
+def xml_samples(_):
+    yield sapling.treeaibox().encode()
+    yield sapling.treeaibox().encode("utf-16")
+    yield RSML
+
+
 SAMPLES = {"mat": mat_samples, "ply": ply_samples, "ptx": ptx_samples, "las": las_samples}
+SAMPLES |= {"e57": e57_samples, "xml": xml_samples}
+
+
+def mutated_xml(data, rng):
+    """Damage that mostly leaves it well formed: to a value, or to a whole line."""
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        values = list(re.finditer(rb'(?<==")[^"]*|(?<=>)[^<\s]+', data))
+        if values and rng.random() < 0.7:
+            value, word = rng.choice(values), rng.choice([rng.choice(WORDS), rng.choice(values)[0]])
+            data = data[: value.start()] + word + data[value.end() :]
+        else:
+            lines = data.split(b"\n")
+            at = rng.randrange(len(lines))
+            lines[at : at + rng.randrange(2)] = rng.choices(lines, k=rng.randrange(2))
+            data = b"\n".join(lines)
+    return data
+
+
+def damaged(suffix, data, other, rng):
+    if suffix == ".e57" and rng.random() < 0.6:
+        return with_e57_xml_mutated(data, rng)
+    return mutated_xml(data, rng) if suffix == ".xml" and rng.random() < 0.7 else mutated(data, other, rng)
 
 
 def mutated(data, other, rng):
@@ -134,7 +207,7 @@ def mutated(data, other, rng):
 def use(path, rng):
     """Whether the file was read. Scans are not skeletonized, but some are written again."""
     with suppress(qi.QsmError):
-        if path.suffix == ".mat" or b"element edge" in path.read_bytes():
+        if path.suffix in (".mat", ".xml") or b"element edge" in path.read_bytes():
             return bool([qi.score(tree) for tree in qi.read_all(path, points="skeleton")])
         scan = qi.read_scan(path)
         if rng.random() < 0.2:
@@ -151,8 +224,8 @@ def fuzz(path, minutes, seed):
     rng, samples, faults = random.Random(seed), list(SAMPLES[path.suffix[1:]](path)), set()
     pool, end, runs, read, slowest = list(samples), time.monotonic() + 60 * minutes, 0, 0, 0.0
     while time.monotonic() < end:
-        data = mutated(rng.choice(rng.choice([samples, pool])), rng.choice(samples), rng)
-        path.write_bytes(data)
+        data = damaged(path.suffix, rng.choice(rng.choice([samples, pool])), rng.choice(samples), rng)
+        path.write_bytes(as_e57_pages(data) if path.suffix == ".e57" else data)
         signal.setitimer(signal.ITIMER_PROF, MOST_CPU_SECONDS)  # its signal ends the process
         start, runs = time.process_time(), runs + 1
         try:

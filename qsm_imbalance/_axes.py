@@ -15,6 +15,8 @@ Axis: TypeAlias = Literal["x", "y", "z", "-x", "-y", "-z"]
 METERS_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 # For each upward axis, the input's axes that become x, y and z. All are rotations, so nothing is mirrored.
 _TURNS = {"z": "x y z", "-z": "x -y -z", "y": "x -z y", "-y": "x z -y", "x": "-z y x", "-x": "z y -x"}
+_EQUATOR, _POLE = 6_378_137.0, 6_356_752.3  # the radii of WGS 84
+_LOWEST_LAND, _HIGHEST_LAND = -1_000.0, 9_000.0
 
 
 def unit_axis(axis: ArrayLike) -> Floats:
@@ -43,6 +45,13 @@ def refuse_degrees(xyz: Floats) -> None:
                 f"its points span {width:.2g} in x and y but {height:.3g} in z, so they seem to be in "
                 "degrees. Project them to meters first, for example to UTM."
             )
+
+
+def is_geocentric(point: Floats) -> bool:
+    """Whether a point, in meters, lies on the Earth as seen from its center, with a z that no summit has."""
+    x, y, z = point.tolist()
+    above_the_sea = (math.hypot(x / _EQUATOR, y / _EQUATOR, z / _POLE) - 1) * _EQUATOR
+    return bool(abs(z) > _HIGHEST_LAND and _LOWEST_LAND < above_the_sea < _HIGHEST_LAND)
 
 
 def upright_turn(up: Axis | None) -> Floats:

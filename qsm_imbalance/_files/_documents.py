@@ -9,6 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .._errors import InputError
+from ._layout import number
 from ._limits import DEEPEST_NESTING, LARGEST_DOCUMENT, Allowance, require_shallow
 from ._source import Source
 
@@ -54,6 +55,14 @@ def load_xml(source: Source) -> "Element":
     return document
 
 
+def xml_number(text: str | None, what: str) -> float:
+    """NaN if it is missing."""
+    try:
+        return number(text or "", "point" if "," not in (text or "") else "comma", certain=False)
+    except ValueError as problem:
+        raise InputError(f"{what}, '{(text or '')[:40]}', {problem}.") from None
+
+
 def load_json(text: str) -> Any:
     try:
         return json.loads(text)
@@ -74,10 +83,10 @@ def sheets(source: Source) -> dict[str, Source]:
         width, text, last = max(map(len, rows.values()), default=0), io.StringIO(), 0
         allowance.spend(width * len(rows))
         table = csv.writer(text, delimiter="\t", lineterminator="\n")
-        for number, row in rows.items():
-            text.write("\n" * (number - last - 1))
+        for line, row in rows.items():
+            text.write("\n" * (line - last - 1))
             table.writerow([*row, *[""] * (width - len(row))])
-            last = number
+            last = line
         found[title] = Source(source.path, text.getvalue().encode(errors="replace"))
     return found
 
@@ -108,14 +117,14 @@ def sheet_cells(source: Source) -> dict[str, SheetCells]:
 def _filled_rows(sheet: Any, allowance: Allowance) -> SheetCells:
     sheet.reset_dimensions()  # the stated size may be wrong, or reach to a far cell that is only formatted
     rows = {}
-    for number, cells in enumerate(islice(sheet.iter_rows(), _MOST_ROWS), 1):
+    for line, cells in enumerate(islice(sheet.iter_rows(), _MOST_ROWS), 1):
         if cells:
             allowance.spend(8 * len(cells))
             row = list(map(_as_shown, cells[:_MOST_COLUMNS]))
             while row and row[-1] in (None, ""):
                 row.pop()
             if row:
-                rows[number] = row
+                rows[line] = row
     return rows
 
 

@@ -1,5 +1,6 @@
 """E57 scans, through pye57's binding of libE57Format. Its own reader would load each station whole."""
 
+import math
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from .._errors import InputError, listing
 from .._files._limits import CHUNK, cut_off, require_within_limit
 from .._files._source import Source
+from .._remarks import Note
 from .._types import Columns, Floats
 from ._cloud import INVALID_RETURNS, Cloud, Points
 from ._crs import crs_of_text
@@ -17,6 +19,8 @@ _CARTESIAN = ("cartesianX", "cartesianY", "cartesianZ")
 _SPHERICAL = ("sphericalRange", "sphericalAzimuth", "sphericalElevation")
 _USUAL_NAMES = {"colorRed": "red", "colorGreen": "green", "colorBlue": "blue", "timeStamp": "gps_time"}
 _USUAL_NAMES |= {f"nor:normal{axis.upper()}": f"n{axis}" for axis in "xyz"}
+_NO_TURN = np.array([0.0, 0.0, 0.0, 1.0])
+_ZERO_TURN = Note("A station's rotation is all zeros, as older E57 writers left it. It was taken for none.")
 
 
 class E57Cloud(Cloud):
@@ -56,21 +60,26 @@ class E57Cloud(Cloud):
             for number, station in enumerate(_stations(file), 1):
                 present = self._types(station)
                 axes, state = _axes(present, number)
-                turn, shift = _pose(station, number)
+                quaternion, shift = _pose(station)
+                if not quaternion.any():
+                    quaternion, self.warnings = _NO_TURN, (_ZERO_TURN,)
+                turn = _as_matrix(quaternion, number)
                 stored = [
                     name for name in (*axes, state, *(own for own, _ in wanted.values())) if name in present
                 ]
                 for run in self._runs(file, station["points"], stored):
-                    xyz = _positions(run, axes)
-                    valid = np.asarray(xyz.any(axis=1) & (run.get(state, 0) == 0))
+                    with np.errstate(all="ignore"):  # an invalid return may hold any number
+                        xyz = _positions(run, axes)
+                        valid = np.asarray(xyz.any(axis=1) & (run.get(state, 0) == 0))
+                        fields = {"station": np.full(len(xyz), number, dtype=np.int32)}
+                        fields |= {
+                            name: run.get(own, np.zeros(len(xyz))).astype(kind)
+                            for name, (own, kind) in wanted.items()
+                        }
+                        points = Points(xyz @ turn.T + shift, fields)
                     invalid += int(np.count_nonzero(~valid))
-                    fields = {"station": np.full(len(xyz), number, dtype=np.int32)}
-                    fields |= {
-                        name: run.get(own, np.zeros(len(xyz))).astype(kind)
-                        for name, (own, kind) in wanted.items()
-                    }
                     if valid.any():
-                        yield Points(xyz @ turn.T + shift, fields).keep(valid)
+                        yield points.keep(valid)
         self.repairs = {INVALID_RETURNS: invalid}
 
     @contextmanager
@@ -135,15 +144,20 @@ def _positions(run: Columns, axes: tuple[str, ...]) -> Floats:
     return np.column_stack([level * np.cos(azimuth), level * np.sin(azimuth), distance * np.sin(elevation)])
 
 
-def _pose(station: Any, number: int) -> tuple[Floats, Floats]:
-    from scipy.spatial.transform import Rotation
+def _pose(station: Any) -> tuple[Floats, Floats]:
+    """The rotation as a quaternion, and the translation."""
 
-    def values(part: str, names: str, usual: tuple[float, ...]) -> Floats:
+    def values(part: str, names: str, usual: Floats) -> Floats:
         if not (station.isDefined("pose") and station["pose"].isDefined(part)):
-            return np.array(usual, dtype=np.float64)
+            return usual
         return np.array([station["pose"][part][name].value() for name in names], dtype=np.float64)
 
-    quaternion = values("rotation", "xyzw", (0, 0, 0, 1))
-    if not 0.99 < np.linalg.norm(quaternion) < 1.01:
+    return values("rotation", "xyzw", _NO_TURN), values("translation", "xyz", np.zeros(3))
+
+
+def _as_matrix(quaternion: Floats, number: int) -> Floats:
+    from scipy.spatial.transform import Rotation
+
+    if not 0.99 < math.hypot(*quaternion) < 1.01:
         raise InputError(f"the pose of station {number} is no rotation. Register and export the scan again.")
-    return Rotation.from_quat(quaternion).as_matrix(), values("translation", "xyz", (0, 0, 0))
+    return Rotation.from_quat(quaternion).as_matrix()

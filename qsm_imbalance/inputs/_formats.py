@@ -7,7 +7,7 @@ from .._registry import Registry
 from ..clouds._formats import CLOUD_FORMATS, CloudFormat
 from ..readers import _r_files
 from ..readers._reader import ModelOptions, Reader
-from ..readers.skeletons import _mtg, _obj, _ply, _rsml, _swc
+from ..readers.skeletons import _mtg, _obj, _ply, _rsml, _swc, _treeaibox
 from ..readers.tables import _rayextract
 from ..readers.tables import _text as _tables
 from ..readers.tables._dialects import names_model_columns
@@ -21,7 +21,7 @@ WORKBOOK = "xlsx"
 
 def _built_ins() -> list[Reader]:
     """The first reader that recognizes a file reads it, so the specific ones come before the general."""
-    modules = (_mat, _r_files, _rsml, _mtg, _rayextract, _cylinders, _swc, _tables, _ply, _obj)
+    modules = (_mat, _r_files, _rsml, _treeaibox, _mtg, _rayextract, _cylinders, _swc, _tables, _ply, _obj)
     return [reader for module in modules for reader in module.READERS]
 
 

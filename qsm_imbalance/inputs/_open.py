@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from .._axes import unit_axis
+from .._axes import is_geocentric, unit_axis
 from .._errors import InputError, MissingFieldError, NotATreeError, blaming, listing
 from .._files._documents import is_workbook, sheets
 from .._files._source import Source
 from .._info import Info
+from .._remarks import Grave
+from .._vectors import least_of_each
 from ..clouds._cloud import ArrayCloud, Cloud
 from ..clouds._formats import CloudFormat
 from ..clouds._objects import is_from, object_cloud
@@ -36,6 +38,11 @@ from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
 from ._other_files import refuse_double
 from ._points import cloud_models, scan_models
+
+_GEOCENTRIC = Grave(
+    "Its coordinates are geocentric, so z is not up, and its lean and height are wrong. Project it first, "
+    "for example to UTM, or give the local vertical as --growth-axis."
+)
 
 
 @dataclass(frozen=True)
@@ -188,6 +195,8 @@ def apply_read_options(model: Model, options: ReadOptions) -> Tree:
     if options.growth_axis is not None:
         x, y, z = unit_axis(options.growth_axis).tolist()
         info = replace(info, growth_axis=(x, y, z))
+    elif is_geocentric(tree.xyz[tree.root]):
+        info = info.warned(_GEOCENTRIC)
     elif options.up is None and info.route != "scan":
         info = info.warned(*wrong_up_axis(tree))
     return tree._with_info(info.warned(*wrong_units(tree, units_given=options.units is not None)))
@@ -203,4 +212,24 @@ def _weighted(tree: Tree, options: ReadOptions) -> Tree:
         tree = tree._with_info(
             tree.info.warned("It has radii of its own, so dbh and base_radius are not used.")
         )
+    if options.link_weight == "child":
+        tree = _with_links_as_wood(tree)
     return tree if options.density is None else tree.with_density(options.density)
+
+
+def _with_links_as_wood(tree: Tree) -> Tree:
+    """Each link becomes a cylinder like the thickest wood that starts at its end."""
+    wood = np.flatnonzero(~tree.link & tree.link[tree.parent] & (tree.parent >= 0))
+    if not len(wood):
+        return tree
+    child = wood[least_of_each(tree.parent[wood], -tree.radius[wood])]
+    filled, like = np.isin(np.arange(len(tree)), tree.parent[child]), np.arange(len(tree))
+    like[tree.parent[child]] = child
+    radius, density = tree.radius[like], tree._density
+    return tree._replace(
+        radius=radius,
+        weight=np.where(filled, np.pi * radius**2 * tree.length, tree.volume),
+        density=None if density is None else density[like],
+        link=tree.link & ~filled,
+        info=tree.info.repaired("links given their child's radius", len(child)),
+    )

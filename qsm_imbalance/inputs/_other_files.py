@@ -34,9 +34,6 @@ _BY_CONTENT = {
     rb"PK\x03\x04|PK\x05\x06|7z\xbc\xaf|Rar!|.{257}ustar": "an archive. Unpack it, and give the folder.",
     rb"PAR1|ARROW1": "a Parquet or Arrow table. Load it with pandas, and pass it to qsm_imbalance.read.",
     rb"\x89HDF": "HDF5, but no MAT file. In Octave, save it again with: save('-v7', 'tree.mat', 'qsm').",
-    rb"\s*<\?xml.*?<tree\b.*?<branch\b|\s*<tree\b.*?<branch\b": (
-        "TreeAIBox's XML. Export its nodes as a table of id, parent, x, y, z and radius."
-    ),
     rb"\s*\{.*?\"multigraph\"": "a networkx graph. Export a table of id, parent, x, y and z, or OBJ lines.",
     rb"\(+[\w'][^\n]*:": "a Newick tree, which has no coordinates. Give the model that it was made from.",
 }

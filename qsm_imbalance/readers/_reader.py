@@ -29,6 +29,11 @@ class ModelOptions(FileOptions):
         "Where gaps between cylinders are bridged from: the parent's ends, as in the published values, "
         "or its axis, which is closer to the true tree.",
     )
+    link_weight: Literal["zero", "child"] = option(
+        "zero",
+        "What a link across a gap weighs: nothing, or as much as wood of its child's radius, like "
+        "treeDbalance's setConnection2zero = FALSE.",
+    )
     detached: Literal["attach", "drop", "error"] = option(
         "attach", "What happens to pieces that are not connected to the tree."
     )

@@ -39,11 +39,12 @@ def ptx(path, text=None):
     return path
 
 
-def e57(path, *, spherical=False):
+def e57(path, *, spherical=False, stations=STATIONS, quaternion=None):
     lib = need_module("pye57").libe57
     with need_module("pye57").E57(str(path), "w") as file:
         image = file.image_file
-        for turn, place, points in STATIONS:
+        for turn, place, points in stations:
+            stated = turn.as_quat() if quaternion is None else quaternion
             x, y, z = np.vstack([[9, 9, 9], turn.inv().apply(points - place), [0, 0, 0]]).T
             columns = {"cartesianX": x, "cartesianY": y, "cartesianZ": z}
             if spherical:
@@ -55,7 +56,7 @@ def e57(path, *, spherical=False):
             columns[f"{'spherical' if spherical else 'cartesian'}InvalidState"] = 2.0 * (x == 9)
             columns |= {"intensity": np.full(len(x), 0.25)} if len(points) > 100 else {}
             layout, pose, station = (lib.StructureNode(image) for _ in range(3))
-            for part, names, values in (("rotation", "xyzw", turn.as_quat()), ("translation", "xyz", place)):
+            for part, names, values in (("rotation", "xyzw", stated), ("translation", "xyz", place)):
                 pose.set(part, node := lib.StructureNode(image))
                 for name, value in zip(names, values, strict=True):
                     node.set(name, lib.FloatNode(image, value))
@@ -143,6 +144,15 @@ def test_e57_stations_are_registered(tmp_path, spherical, monkeypatch):
     monkeypatch.setattr(_e57, "CHUNK", 50)
     found = assert_registered(e57(tmp_path / "a.e57", spherical=spherical))
     assert found["intensity"].tolist() == [0.25] * 120 + [0] * 80
+
+
+def test_an_e57_rotation_of_zeros_is_none_and_any_other_that_is_no_rotation_is_refused(tmp_path):
+    level = [(Rotation.identity(), MAP, POINTS)]
+    found = qi.read_scan(e57(tmp_path / "a.e57", stations=level, quaternion=np.zeros(4)))
+    np.testing.assert_allclose(found.xyz, POINTS, rtol=0, atol=1e-5)
+    assert "all zeros" in found.info.notes[0]
+    with pytest.raises(qi.InputError, match="station 1 is no rotation"):
+        qi.read_scan(e57(tmp_path / "b.e57", stations=level, quaternion=np.ones(4)))
 
 
 def test_a_damaged_e57_file_is_refused_and_kept(tmp_path):

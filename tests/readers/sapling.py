@@ -65,6 +65,24 @@ def assert_scores(tree, expected=CYLINDERS, columns=COMPARED, tolerance=1e-10):
     )
 
 
+def treeaibox():
+    """Each branch starts by repeating its fork, here with the fork's own radius."""
+
+    def node(row, previous, *inside):
+        x, y, z = XYZ[row]
+        start = f'<node id="{row}" prev_node="{previous}" x="{x}" y="{y}" z="{z}" radius="{RADIUS[row]}"'
+        return "\n".join([f"{start}>", *inside, "</node>"]) if inside else f"{start}/>"
+
+    def branch(fork, *nodes):
+        return "\n".join([f'<branch parent_node="{fork}">', node(fork, PARENT[fork]), *nodes, "</branch>"])
+
+    limb = branch(1, node(4, 1, branch(4, node(7, 4))), node(5, 4))
+    stem = [node(0, -1), node(1, 0, limb), node(2, 1, branch(2, node(6, 2))), node(3, 2)]
+    return "\n".join(
+        ['<?xml version="1.0" ?>\n<tree>\n<branch parent_node="-1">', *stem, "</branch>\n</tree>"]
+    )
+
+
 def text(columns, delimiter=",", *, header=True):
     rows = zip(*(np.asarray(values).tolist() for values in columns.values()), strict=True)
     return "".join(f"{delimiter.join(map(str, row))}\n" for row in [*([columns] if header else []), *rows])

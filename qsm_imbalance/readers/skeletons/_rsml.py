@@ -8,8 +8,7 @@ import numpy as np
 
 from ..._axes import METERS_IN
 from ..._errors import InputError
-from ..._files._documents import load_xml
-from ..._files._layout import number
+from ..._files._documents import load_xml, xml_number
 from ..._files._source import Source
 from ..._info import Info
 from ..._remarks import Minor
@@ -45,7 +44,7 @@ def _is_rsml(source: Source) -> bool:
 def _read(source: Source, options: ModelOptions) -> list[Model]:
     document = load_xml(source)
     unit = (document.findtext("metadata/unit") or "").strip().lower()
-    resolution = _number(document.findtext("metadata/resolution", "").strip() or "1", "the resolution")
+    resolution = xml_number(document.findtext("metadata/resolution", "").strip() or "1", "the resolution")
     if not 1e-12 < resolution < 1e12:
         raise InputError(f"the resolution is {resolution:g}, but must be a positive number. Correct it.")
     info = Info(growth_axis=(0.0, 0.0, -1.0))
@@ -62,13 +61,6 @@ def _read(source: Source, options: ModelOptions) -> list[Model]:
     return [Model(partial(_build, roots, scale, options, info), placed=True) for roots in plants]
 
 
-def _number(text: str | None, what: str) -> float:
-    try:
-        return number(text or "", "point" if "," not in (text or "") else "comma", certain=False)
-    except ValueError as problem:
-        raise InputError(f"{what}, '{(text or '')[:40]}', {problem}.") from None
-
-
 def _roots(plant: "Element") -> list[_Root]:
     """The roots that have a shape, parents first."""
     roots: list[_Root] = []
@@ -79,7 +71,7 @@ def _roots(plant: "Element") -> list[_Root]:
             name = element.get("id") or str(len(roots) + 1)
             what = f"a coordinate of root {name}"
             xyz = np.array(
-                [[_number(p.get(a, "0" if a == "z" else ""), what) for a in "xyz"] for p in points]
+                [[xml_number(p.get(a, "0" if a == "z" else ""), what) for a in "xyz"] for p in points]
             )
             Places(f"root {name}, point", np.arange(len(xyz)) + 1).require_finite("position", xyz)
             roots.append(_Root(name, xyz, _diameters(element, xyz, name), parent, order))
@@ -99,13 +91,13 @@ def _diameters(root: "Element", xyz: Floats, name: str) -> Floats | None:
         if not samples:
             continue
         values: Floats = factor * np.array(
-            [_number(s.get("value", s.text), f"a {key} of root {name}") for s in samples]
+            [xml_number(s.get("value", s.text), f"a {key} of root {name}") for s in samples]
         )
         Places(f"root {name}, sample", np.arange(len(values)) + 1).require_finite(key, values, negative=False)
         along = np.append(0, np.linalg.norm(np.diff(xyz, axis=0), axis=1).cumsum())
         if all("position" in sample.attrib for sample in samples):
             at = np.array(
-                [_number(sample.get("position"), f"a position on root {name}") for sample in samples]
+                [xml_number(sample.get("position"), f"a position on root {name}") for sample in samples]
             )
         elif len(values) == len(xyz):
             return values
