@@ -19,6 +19,8 @@ nav:
       - Score trees in leaf: leaves.md
       - Add field data: field-data.md
       - Measure DBH and crowns: metrics.md
+      - Correct swollen twigs: twigs.md
+      - Explain a lean: stand.md
       - Judge a difference: trust.md
       - Use CloudCompare: cloudcompare.md
       - Make figures: figures.md

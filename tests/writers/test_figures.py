@@ -14,13 +14,14 @@ from scipy.stats import spearmanr
 
 from qsm_imbalance import figures
 from qsm_imbalance._errors import InputError, UsageError
-from qsm_imbalance._info import Info
+from qsm_imbalance._info import Info, PointSample
 from qsm_imbalance.analysis._comparisons import cluster
 from qsm_imbalance.analysis._scales import scale_profile
 from qsm_imbalance.core._indices import node_imbalance, score
 from qsm_imbalance.core._profile import profile
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.tree import Tree
+from qsm_imbalance.writers._figure import FigureOptions, sheet_figure
 
 UTM = np.array([512345.6789, 5712345.6789, 80])
 FAILED = {"tree_id": "broken", "source": "broken.mat", "error": "cut off"}
@@ -229,3 +230,47 @@ def test_pyplot_is_never_loaded(tmp_path):
         "sys.exit('matplotlib.pyplot' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_a_rose_counts_the_trees_in_each_direction():
+    azimuths = [355, 5, 10, 90, None]
+    scores = [score(gallows()) | {"lean_azimuth_deg": each, "kind": "$a"} for each in azimuths]
+    (axes,) = figures.rose([*scores, FAILED], by="kind").axes
+    counts = {
+        round(np.degrees(bar.get_x() + bar.get_width() / 2)): bar.get_height() ** 2 for bar in axes.patches
+    }
+    assert {at: round(count) for at, count in counts.items() if count} == {0: 3, 90: 1}
+    assert axes.get_title().startswith("\\$a\nn = 4, mean 21°, R = 0.80")
+    with pytest.raises(InputError, match="holds no directions"):
+        figures.rose(scores, "tree_id")
+
+
+def test_a_viewpoint_turns_the_tree():
+    def arm(**viewpoint):
+        return np.diff(
+            figures.sheet([gallows()], **viewpoint).axes[0].collections[0].get_segments()[1], axis=0
+        )
+
+    assert arm() == pytest.approx(np.array([[2, 0]]))
+    assert arm(azimuth=180) == pytest.approx(np.array([[-2, 0]]))
+    assert arm(azimuth=90, elevation=90) == pytest.approx(np.array([[0, 2]]))
+    with pytest.raises(UsageError, match="elevation from -90 to 90"):
+        figures.tree(gallows(), elevation=100)
+
+
+def test_a_sheet_has_one_scale_and_shows_points_and_inferred_wood():
+    sample = PointSample(UTM + np.array([[0, 0, 1], [1, 0, 4], [2, 0, 4]]), np.array([0, 1, 1], "u1"), 3)
+    scanned = gallows(UTM, sample=sample)._replace(attributes={"inferred": [0, 0, 1]})
+    figure = figures.sheet([scanned, gallows(arm=(0, 0, 9))])
+    first, second, _ = figure.axes
+    scales = {round(np.ptp(axes.get_xlim()) / axes.bbox.width, 9) for axes in figure.axes}
+    assert scales == {round(np.ptp(axes.get_ylim()) / axes.bbox.height, 9) for axes in (first, second)}
+    assert len(scales) == 1
+    assert [len(line.get_xdata()) for line in first.lines] == [1, 2, 0]
+    assert [len(set(map(to_hex, axes.collections[0].get_colors()))) for axes in (first, second)] == [2, 1]
+    assert "inferred" in [text.get_text() for text in figures.tree(scanned).legends[0].get_texts()]
+
+
+def test_a_sheet_for_paper_has_pages(tmp_path):
+    sheet_figure([gallows(arm=(0, 0, 9))] * 19, FigureOptions(kind="sheet"), tmp_path / "sheet.pdf")
+    assert b"/Count 2" in (tmp_path / "sheet.pdf").read_bytes()
