@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ._remarks import NOTES_ASIDE, our_column
 from ._types import INDICES, ROOT_VALUES, Row
 
 
@@ -144,6 +145,7 @@ _DECLARED = (
     Column("representative", None, "Whether it is the most typical of the replicates", always=False),
     Column("cluster", None, "The cluster, from 1 for the largest", always=False),
     Column("notes", None, "What is routine, such as a choice that was made for you"),
+    Column(NOTES_ASIDE, None, "The same, where a field table has `notes` of its own", always=False),
 )
 
 COLUMNS = {column.name: column for column in _DECLARED}
@@ -156,4 +158,5 @@ METRIC_COLUMNS = tuple(column.name for column in _METRICS)
 def notes_last(row: Row) -> Row:
     """In scores, `notes` follows all other columns, so that programs find those where they always were."""
     is_scores = {"tree_id", "error", "notes"} <= row.keys()
-    return dict(sorted(row.items(), key=lambda cell: cell[0] == "notes")) if is_scores else row
+    ours = our_column(row, "notes")
+    return dict(sorted(row.items(), key=lambda cell: cell[0] == ours)) if is_scores else row

@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from ._errors import listing, named_options
 
 SEPARATOR = " | "
+NOTES_ASIDE = "qsm_notes"
+"""What our column `notes` is called beside a user's own."""
 _MOST_NOTES_SAID = 3  # what a line in a terminal can hold
 
 TreesByMessage = Iterable[tuple[str, Sequence[str]]]
@@ -37,10 +39,14 @@ def parted(cell: str | None) -> list[str]:
     return cell.split(SEPARATOR) if cell else []
 
 
+def our_column(row: Container[str], column: str) -> str:
+    return NOTES_ASIDE if column == "notes" and NOTES_ASIDE in row else column
+
+
 def trees_by_message(rows: Iterable[Mapping[str, str]], column: str) -> dict[str, list[str]]:
     trees = defaultdict(list)
     for row in rows:
-        for message in parted(row.get(column)):
+        for message in parted(row.get(our_column(row, column))):
             trees[message].append(row["tree_id"])
     return trees
 

@@ -74,8 +74,11 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # A batch system's SIGTERM then cleans up as Ctrl-C does.
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A batch system's SIGTERM, or a closed terminal unless under nohup, then cleans up as Ctrl-C does.
+    endings = [signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        endings.append(signal.SIGHUP)
+    usual = {ending: signal.signal(ending, signal.default_int_handler) for ending in endings}
     try:
         program.main(arguments, prog_name="qsm-imbalance", windows_expand_args=False)
     except QsmError as error:
@@ -89,4 +92,5 @@ def main(arguments: list[str] | None = None) -> NoReturn:
             say("Error", f"{error.filename or 'A file'}: {reason}. Check the path and its permissions.")
         sys.exit(1)
     finally:
-        signal.signal(signal.SIGTERM, usual)
+        for ending, handler in usual.items():
+            signal.signal(ending, handler)

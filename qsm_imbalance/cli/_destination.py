@@ -1,12 +1,13 @@
 """Where a command writes: checked before the work, and with a place beside it for files that wait."""
 
 import os
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from .._errors import OutputError, WriteError
-from .._files._outputs import cannot_write, is_result, is_same_file, refuse_inputs, require_writable
+from .._files._outputs import is_result, is_same_file, refuse_inputs, require_writable
+from .._files._scratch import scratch_folder
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import parts_of
 
@@ -39,13 +40,10 @@ class Destination:
                 "never replaced. Choose another name."
             )
 
-    def staging(self) -> TemporaryDirectory[str]:
+    def staging(self) -> AbstractContextManager[Path]:
         """A hidden folder on the output's own disk, since the system's temporary one may be small."""
         parents = self.output.absolute().parents if self.output else ()
-        try:
-            return TemporaryDirectory(prefix=_STAGING, dir=next(filter(os.path.isdir, parents), None))
-        except OSError as error:
-            raise cannot_write(self.output or "A temporary folder", error) from None
+        return scratch_folder(_STAGING, next(filter(os.path.isdir, parents), None))
 
     def named_in(self, error: OutputError, tree_id: str) -> OutputError:
         """The error with the real output's name, in place of the file that stood in for it."""

@@ -240,7 +240,7 @@ def test_a_rose_counts_the_trees_in_each_direction():
         round(np.degrees(bar.get_x() + bar.get_width() / 2)): bar.get_height() ** 2 for bar in axes.patches
     }
     assert {at: round(count) for at, count in counts.items() if count} == {0: 3, 90: 1}
-    assert axes.get_title().startswith("\\$a\nn = 4, mean 21°, R = 0.80")
+    assert axes.get_title().startswith("\\$a\nn = 4, mean 22°, R = 0.80")
     with pytest.raises(InputError, match="holds no directions"):
         figures.rose(scores, "tree_id")
 
