@@ -1,36 +1,44 @@
 """How thick hidden wood is: as thick, for what it carries, as the wood that was seen."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from .._jit import compiled
 from .._types import Floats, Ints
-from ..core._pipe_model import carried_length
+from .._vectors import sums
+from ..core._branches import main_children
 from ..tree import Tree
 
-# A radius goes with these powers of the way to the farthest tip, and of the length of all that it carries.
-_BY_REACH, _BY_LOAD = 0.5, 0.22
-_DOUBT = 1.5
+# In real models, a radius goes with about these powers of the way to the farthest tip and the space carried.
+_BY_REACH, _BY_LOAD = 0.5, 0.28
+_LIMB = 0.8  # a limb's radius against a stem's, for the same reach and load
+# A fit thins out toward its ends. Its radius counts for nothing where this share of the reach is inferred.
+_STEM_DOUBTED, _LIMB_DOUBTED = 1 / 3, 2 / 3
 
 
-def with_taper(seen: Tree, xyz: Floats, parent: Ints) -> Floats:
-    """The radii of a tree whose first nodes are those of `seen`."""
-    whole, count = Tree(xyz, parent, radius=1), len(seen)
-    reach = _reach(whole)
-    expected = reach**_BY_REACH * carried_length(whole) ** _BY_LOAD
-    hidden = np.ones(len(whole))
-    hidden[:count] = np.minimum(_DOUBT * (1 - _reach(seen) / np.maximum(reach[:count], 1e-300)), 1)
-    ratio = seen.radius / np.maximum(expected[:count], 1e-300)
-    expected *= np.quantile(ratio, 0.5, weights=seen.volume, method="inverted_cdf")
-    radius = np.pad(seen.radius, (0, len(whole) - count))
-    radius += hidden * np.maximum(expected - radius, 0)
-    return _within_parents(
-        parent, whole._topology.order, radius, np.pad(seen.radius, (0, len(whole) - count))
-    )
+def tapered_radii(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Floats:
+    """The radii of a tree that carries `cells`. Its first nodes are `seen`'s, which get no thinner."""
+    whole, added = Tree(xyz, parent, radius=1), (0, len(xyz) - len(seen))
+    topology, fitted, reach = whole._topology, np.pad(seen.radius, added), _reach(whole)
+    nearest = np.asarray(KDTree(xyz).query(cells)[1])
+    load = topology.subtree_sum(sums(nearest, np.ones(len(cells)), len(xyz))) + 1
+    is_stem = topology.nearest_marked(~main_children(whole, load)) == whole.root
+    hidden = 1 - np.pad(_reach(seen), added) / reach
+    doubt = np.minimum(hidden / np.where(is_stem, _STEM_DOUBTED, _LIMB_DOUBTED), 1)
+
+    expected = reach**_BY_REACH * load**_BY_LOAD * np.where(is_stem, 1, _LIMB)
+    trust = np.pad(seen.volume, added) * (1.05 - hidden)
+    expected *= np.quantile(fitted / expected, 0.5, weights=trust, method="inverted_cdf")
+    radius = fitted + doubt * np.maximum(expected - fitted, 0)
+    # New wood takes halfway after the wood that it grows from.
+    host = topology.nearest_marked(np.arange(len(xyz)) < len(seen))[len(seen) :]
+    radius[len(seen) :] *= np.sqrt(np.where(host == whole.root, 1, (radius / expected)[host]))
+    return _within_parents(parent, topology.order, radius, fitted)
 
 
 def _reach(tree: Tree) -> Floats:
     """From the middle of each edge to its farthest tip, along the wood."""
-    return _farthest(tree.parent, tree._topology.order, tree.length) + tree.length / 2
+    return np.maximum(_farthest(tree.parent, tree._topology.order, tree.length) + tree.length / 2, 1e-12)
 
 
 @compiled
