@@ -8,6 +8,7 @@ from typing import Literal
 
 from .._errors import InputError, QsmWarning, UsageError, counted, listing, suggestion
 from .._options import Options, option
+from .._remarks import NOTES_ASIDE
 from .._types import Row
 from ..readers.tables._field_table import ID_SEPARATOR, FieldTable, names_trees
 from ..writers._table import Rows, Table
@@ -35,6 +36,12 @@ class JoinOptions(Options):
     )
     match_distance: float = option(
         1.0, "How far a tree's base may be from its mapped stem.", metavar="METERS", positive="distance"
+    )
+    match_within: str | None = option(
+        None,
+        "The stem map's column of plots that each have their own coordinates; COLUMN=PLOT to say in which "
+        "the trees stand; or none. By default it is found.",
+        metavar="COLUMN",
     )
     offset: tuple[float, float] | None = option(
         None, "What to add to the table's positions to get the scan's, in meters.", metavar="X,Y"
@@ -64,7 +71,7 @@ class JoinOptions(Options):
 
     @property
     def by_position(self) -> bool:
-        return self.match == "position" or bool(self.coordinates or self.offset)
+        return self.match == "position" or bool(self.coordinates or self.offset or self.match_within)
 
 
 @dataclass
@@ -117,6 +124,8 @@ def check_join(tables: list[FieldTable], options: JoinOptions, columns: Collecti
     named = list(filter(names_trees, table.header))
     if options.by_position and position:
         list(map(table.meters, position))
+        if options.match_within not in (None, "none"):
+            table.require(str(options.match_within).partition("=")[0])
     elif options.key:
         table.by_id(options.key)
     elif named == table.header[:1] and not (position or options.matched):
@@ -157,7 +166,12 @@ def join(
         partners = [contents[each[0]] if each else None for each in found]
         note, reserved = match.summary, (*reserved, "tree")
         _warn(match.doubts())
-    columns = [f"field_{name}" if name in trees.columns or name in reserved else name for name in names]
+    if "notes" in names:
+        trees = trees.with_notes_aside()
+    columns = [
+        f"field_{name}" if name in trees.columns or name in (*reserved, NOTES_ASIDE) else name
+        for name in names
+    ]
     if renamed := [column for name, column in zip(names, columns, strict=True) if name != column]:
         is_expected = isinstance(match, PositionMatch) and set(renamed) <= {"field_tree", "field_tree_id"}
         message = f"{table.name} has columns that the scores have too. They are joined as {listing(renamed)}."
@@ -190,7 +204,9 @@ def _first_match(
 
 def _match(trees: ScoredTrees, table: FieldTable, options: JoinOptions) -> IdMatch | PositionMatch:
     def by_position(columns: tuple[str, str]) -> PositionMatch:
-        match = PositionMatch(trees, table, columns, options.match_distance, options.offset)
+        match = PositionMatch(
+            trees, table, columns, options.match_distance, options.offset, options.match_within
+        )
         match.require_aligned()
         return match
 
@@ -226,7 +242,7 @@ def _position_doubts(
     trees: ScoredTrees, table: FieldTable, match: IdMatch, columns: tuple[str, str], options: JoinOptions
 ) -> Iterator[str]:
     try:
-        placed = PositionMatch(trees, table, columns, options.match_distance, None)
+        placed = PositionMatch(trees, table, columns, options.match_distance, None, None)
     except InputError:
         return
     ids = list(map(ID_SEPARATOR.join, zip(*map(table.cells, match.keys), strict=True)))

@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 
 from .._errors import InputError, UsageError, listing, suggestion
 from .._info import NUMBERED
-from .._remarks import parted
+from .._remarks import NOTES_ASIDE, our_column, parted
 from .._types import Row
 from ..inputs._finding import InputFile
 from ..readers.tables._field_table import ID_SEPARATOR, FieldTable, names_trees, plain_name
@@ -59,7 +59,14 @@ class ScoredTrees:
     @property
     def were_split(self) -> bool:
         """Whether their numbers are ours."""
-        return any(NUMBERED in parted(row.get("notes")) for row in self.rows)
+        return any(NUMBERED in parted(row.get(our_column(row, "notes"))) for row in self.rows)
+
+    def with_notes_aside(self) -> "ScoredTrees":
+        """Renames our column in the rows themselves: scripts find a user's own `notes` under that name."""
+        for row in self.rows:
+            if NOTES_ASIDE not in row:
+                row[NOTES_ASIDE] = row.pop("notes", "")
+        return replace(self)
 
     def ids(self, by: Sequence[str]) -> list[str]:
         if list(by) == ["tree"] and "tree" not in self.columns:
@@ -78,13 +85,20 @@ class ScoredTrees:
             "tree_id": self.ids(["tree_id"]),
             "the file's name": self.trees,
             "the file's name with its suffix": [self.files[row["source"]].path.name for row in self.rows],
+            **self._ids_in_files(),
             "the part in which the trees' names differ": _distinct_parts(self.trees),
         }
+
+    def _ids_in_files(self) -> dict[str, list[str]]:
+        """Unless two files use the same id, which one row could not stand for."""
+        labels = [label for _, label, _ in self.own_labels()]
+        are_distinct = all(labels) and len(set(labels)) == len(set(self.trees))
+        return {"the tree's id in its file": labels} if are_distinct else {}
 
 
 def _distinct_parts(names: list[str]) -> list[str]:
     """Of oak_T1_qsm and oak_T12_qsm, T1 and T12."""
-    words = [re.findall(r"[^\W_]+|.", name) for name in names]
+    words = [re.findall(r"[^\W_]+(?:\.\d+)*|.", name) for name in names]
     start, end = _shared_start(words), _shared_start([each[::-1] for each in words])
     return ["".join(each[start : len(each) - end]) for each in words]
 

@@ -15,10 +15,12 @@ from .._files._roles import name_and_unit
 from .._types import Floats, Ints
 from ..readers.tables._field_table import FieldTable, names_trees
 from ._join_ids import ScoredTrees
+from ._join_plots import Plot, Plots
 
 # Without case, punctuation or unit. "?" stands for x or y.
 _USUAL_NAMES = "? base? stem? tree? pos? ?pos position? ?position coord? ?coord ?coordinate utm? ?utm g? p?"
 _COMPASS_NAMES = "easting/northing east/north utme/utmn e/n rechtswert/hochwert ost/nord"
+_BASE = ("base_x", "base_y")
 _MOST_NAMED = 50
 _MOST_RIVALS = 8
 _RIVAL_FACTOR = 1.5
@@ -40,7 +42,7 @@ def coordinate_columns(table: FieldTable, chosen: Sequence[str] | None) -> tuple
 
 
 class PositionMatch:
-    """The models of one tree stand at their median, and share its stem."""
+    """The models of one tree stand at their median, and share its stem. Each plot is matched on its own."""
 
     def __init__(
         self,
@@ -49,73 +51,97 @@ class PositionMatch:
         columns: tuple[str, str],
         within: float,
         offset: tuple[float, float] | None,
+        plot_column: str | None,
     ) -> None:
-
         self.table, self.columns, self.within, self.offset = table, columns, within, offset or (0.0, 0.0)
-        bases = defaultdict(list)
-        for row, tree in zip(trees.rows, trees.trees, strict=True):
+        models = defaultdict(list)
+        for at, (row, tree) in enumerate(zip(trees.rows, trees.trees, strict=True)):
             if row.get("base_x") is not None:
-                bases[tree].append((row["base_x"], row["base_y"]))
-        self._names = list(bases)
-        self._trees: Floats = np.array([np.median(each, axis=0) for each in bases.values()]).reshape(-1, 2)
-        stems = np.column_stack([table.meters(name) for name in columns]) + self.offset
-        self._mapped = np.flatnonzero((np.abs(stems) < 1e12).all(axis=1))
-        self._stems: Floats = stems[self._mapped]
-        self._pairs = pairs = Pairs.of(self._trees, self._stems, within)
-        found = zip(self._mapped[pairs.stem].tolist(), pairs.distance.tolist(), strict=True)
-        self.partners = {self._names[tree]: each for tree, each in zip(pairs.tree, found, strict=True)}
+                models[tree].append(at)
+        self._names = list(models)
+        bases = ([[trees.rows[at][name] for name in _BASE] for at in own] for own in models.values())
+        self._trees: Floats = np.array([np.median(each, axis=0) for each in bases]).reshape(-1, 2)
+        self._stems: Floats = np.column_stack([table.meters(name) for name in columns]) + self.offset
+        first_rows = [own[0] for own in models.values()]
+        plots = Plots(table, self._stems, trees, first_rows, self._trees, within).found(plot_column)
+        self._plots = [(plot, Pairs.of(*self._places(plot), within)) for plot in plots]
+        self.partners = {
+            self._names[plot.trees[tree]]: (int(plot.rows[stem]), float(distance))
+            for plot, pairs in self._plots
+            for tree, stem, distance in zip(pairs.tree, pairs.stem, pairs.distance, strict=True)
+        }
         """For each tree that has one, its row of the table, and how far that stem is."""
+
+    def _places(self, plot: Plot) -> tuple[Floats, Floats]:
+        return self._trees[plot.trees], self._stems[plot.rows]
+
+    @property
+    def _sparsely_paired(self) -> list[Plot]:
+        mapped = ((plot, pairs) for plot, pairs in self._plots if len(plot.rows))
+        return [plot for plot, pairs in mapped if 2 * len(pairs) <= min(len(plot.trees), len(plot.rows))]
 
     @property
     def pairs_most(self) -> bool:
-        return 2 * len(self.partners) > min(len(self._trees), len(self._stems))
+        return not self._sparsely_paired
 
     @property
     def summary(self) -> str:
-        distance = self._pairs.distance
+        distance = [distance for _, distance in self.partners.values()]
+        plots = listing([plot.name for plot, _ in self._plots if plot.name and len(plot.rows)], 3)
         return (
-            f"Joined {self.table.name} by position: base_x and base_y against its '{self.columns[0]}' "
-            f"and '{self.columns[1]}', one to one within {self.within:g} m. That pairs {len(distance):,} of "
-            f"{counted(len(self._trees), 'tree')} and {counted(len(self.table.rows), 'row')}, at a median of "
-            f"{np.median(distance):.2f} m and at most {distance.max():.2f} m."
+            f"Joined {self.table.name} by position{plots and f', separately for {plots}'}: base_x and base_y "
+            f"against its '{self.columns[0]}' and '{self.columns[1]}', one to one within {self.within:g} m. "
+            f"That pairs {len(distance):,} of {counted(len(self._trees), 'tree')} and "
+            f"{counted(len(self.table.rows), 'row')}, at a median of {np.median(distance):.2f} m and at most "
+            f"{max(distance):.2f} m."
         )
 
     def require_aligned(self) -> None:
         """Refuses a map whose coordinates are not the scan's: what it pairs, it pairs by chance."""
-
-        if not len(self._trees) or not len(self._stems):
+        mapped = [(plot, pairs) for plot, pairs in self._plots if len(plot.trees) and len(plot.rows)]
+        if not mapped:
             raise InputError(f"{self.table.name}: no position is known on both sides, so nothing is joined.")
-        paired, (x, y) = len(self.partners), self.columns
-        found = (
-            f"{self.table.name} is not joined: {counted(paired, 'tree')} had a stem within {self.within:g} m"
-        )
-        swapped = len(Pairs.of(self._trees, (self._stems - self.offset)[:, ::-1] + self.offset, self.within))
-        if swapped > max(2 * paired, 0.7 * min(len(self._trees), len(self._stems))):
-            raise InputError(
-                f"{found}, but {swapped:,} would with x and y swapped. Add --coordinates {y},{x}."
-            )
-        if better := better_offset(self._trees, self._stems, self.within, paired):
+        for plot, pairs in mapped:
+            if reason := self._misalignment(*self._places(plot), len(pairs)):
+                raise InputError(
+                    f"{self.table.name} is not joined: {counted(len(pairs), 'tree')}{_in(plot)} had a stem "
+                    f"within {self.within:g} m{reason}"
+                )
+
+    def _misalignment(self, trees: Floats, stems: Floats, paired: int) -> str | None:
+        x, y = self.columns
+        swapped = len(Pairs.of(trees, (stems - self.offset)[:, ::-1] + self.offset, self.within))
+        if swapped > max(2 * paired, 0.7 * min(len(trees), len(stems))):
+            return f", but {swapped:,} would with x and y swapped. Add --coordinates {y},{x}."
+        if better := better_offset(trees, stems, self.within, paired):
             east, north = better[0] + self.offset
-            raise InputError(
-                f"{found}, but {better[1]:,} would if the map were moved. If that is plausible, add "
+            return (
+                f", but {better[1]:,} would if the map were moved. If that is plausible, add "
                 f"--offset={east:.2f},{north:.2f}."
             )
-        if not paired:
-            trees, stems = (f"{x:.1f}, {y:.1f}" for x, y in map(_middle, (self._trees, self._stems)))
-            raise InputError(
-                f"{found}. The trees stand around {trees}, and its stems around {stems}. Give both in the "
-                "same coordinates, move the map with --offset X,Y, or raise --match-distance."
-            )
+        if self.partners:
+            return None
+        here, there = (f"{x:.1f}, {y:.1f}" for x, y in map(_middle, (trees, stems)))
+        return (
+            f". The trees stand around {here}, and its stems around {there}. Give both in the same "
+            "coordinates, move the map with --offset X,Y, or raise --match-distance."
+        )
 
     def doubts(self) -> Iterator[str]:
-        name, taken = self.table.name, {row for row, _ in self.partners.values()}
-        if not self.pairs_most:
-            yield f"Most of {name} pairs with no tree, so the rest may pair by chance. Check its coordinates."
+        name, settled = self.table.name, {row for row, _ in self.partners.values()}
+        if self._plots[0][0].name:  # the stems of plots that were not scored are not missed
+            settled |= set(range(len(self._stems))).difference(*(plot.rows for plot, _ in self._plots))
+        for plot in self._sparsely_paired:
+            yield (
+                f"Most of {name}{_in(plot)} pairs with no tree, so the rest may pair by chance. Check its "
+                "coordinates."
+            )
         if lacking := [tree for tree in self._names if tree not in self.partners]:
             yield f"{name} has no stem for {counted(len(lacking), 'tree')}: {listing(lacking, _MOST_NAMED)}."
-        if unused := [stem for row, stem in enumerate(self._stem_names()) if row not in taken]:
+        if unused := [stem for row, stem in enumerate(self._stem_names()) if row not in settled]:
             yield f"No tree matches {counted(len(unused), 'stem')} in {name}: {listing(unused, _MOST_NAMED)}."
-        if close := [self._names[tree] for tree in self._pairs.doubtful(self._trees, self._stems)]:
+        doubtful = (plot.trees[pairs.doubtful(*self._places(plot))] for plot, pairs in self._plots)
+        if close := [self._names[tree] for trees in doubtful for tree in trees]:
             yield (
                 f"Another stem or tree is nearly as close as the one that {listing(close, _MOST_NAMED)} got "
                 f"from {name}. Check these pairs."
@@ -128,6 +154,10 @@ class PositionMatch:
             f"{ids[at]} (line {line})" if ids and ids[at] else f"line {line}"
             for at, (line, _) in enumerate(self.table.rows)
         ]
+
+
+def _in(plot: Plot) -> str:
+    return plot.name and f" in {plot.name}"
 
 
 def _middle(points: Floats) -> list[float]:

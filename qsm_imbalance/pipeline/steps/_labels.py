@@ -35,7 +35,7 @@ def _expression(pattern: str) -> re.Pattern[str]:
     names = parts[1::2]
     if not names or len(set(names)) < len(names) or set("".join(parts[::2])) & set("{}"):
         raise UsageError('The pattern needs columns in braces, each once, as in "{tree}_m{replicate}".')
-    if taken := [name for name in names if name in SCORE_COLUMNS]:
+    if taken := [name for name in names if name in SCORE_COLUMNS and name != "notes"]:
         raise UsageError(f"The scores already have a column '{taken[0]}'. Call it otherwise, such as 'tree'.")
     return re.compile(
         "".join(
@@ -56,6 +56,8 @@ def joined(*parts: str | None) -> str:
 def _label(study: Study, options: _LabelOptions) -> None:
     expression = _expression(normalize("NFC", options.pattern or ""))
     unmatched = dict[str, None]()
+    if "notes" in expression.groupindex:
+        ScoredTrees(study.rows, study._files).with_notes_aside()
     for row, own_tree, own_replicate in own_labels(study):
         file = study._files[row["source"]]
         stem, name = (normalize("NFC", as_text(text)) for text in (plain_stem(file.path), file.path.name))

@@ -20,6 +20,7 @@ from ..._files._source import Source
 from ..._types import Row
 
 ID_SEPARATOR = "/"
+_MARKS = {"point": ".", "comma": ","}
 _EMPTY = ("", "NA", "#N/A")
 _UNIT = re.compile(
     r"[(\[].+[)\]]|(in )?([cdmk]?m|ft|in(ch(es)?)?|feet|(centi|milli)?met(er|re)s?|k?g|mg|t|l|ha|%|°"
@@ -34,12 +35,13 @@ _TOTAL = re.compile(
 # 007, 1E5 and a number of 16 digits are ids.
 _NUMBER = re.compile(r"[-+−]?(?!0\d|\d{16}|\d+[eE]\d)[\d.,'\u2019 \u00a0\u202f]*\d([eE][-+]?\d+)?")
 _CLEAR_FRACTION = re.compile(r"[-+−]?(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+)")
+_GROUPED_FRACTION = re.compile(r"[-+−]?\d{1,3}([.,'\u2019 \u202f])\d{3}(?:\1\d{3})*(?!\1)([.,])\d+")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _NAMES_TREES = re.compile(
     r"(id|no|nr|num)?(tree|stem|baum|arbre|arbol|árbol|albero|boom|individual)"
     r"(id|no|nr|num|number|nummer|name|tag|code|label)?|tag(id|no|nr|number)?"
 )
-_NAMES_IDS = re.compile(r"(.*[\W_])?(id|tag|no|nr|code|plot)\.?|plot(id|no|nr)", re.IGNORECASE)
+_NAMES_IDS = re.compile(r"(.*[\W_])?(id|tag|label|no|nr|code|plot)\.?|plot(id|no|nr)", re.IGNORECASE)
 
 
 def plain_name(column: str) -> str:
@@ -151,7 +153,7 @@ class FieldTable:
         lengths = []
         for (line, _), cell in zip(self.rows, self.cells(column), strict=True):
             try:
-                lengths.append(number(cell, self._decimal, certain=False) * METERS_IN.get(unit, 1.0))
+                lengths.append(self._number(cell) * METERS_IN.get(unit, 1.0))
             except ValueError:
                 raise InputError(
                     f"{self.name}: line {line}, column {column}: '{cell[:40]}' is no clear number. Correct "
@@ -181,15 +183,25 @@ class FieldTable:
         with suppress(ValueError):
             if _ISO_DATE.fullmatch(cell):
                 return datetime.fromisoformat(cell) if ":" in cell else date.fromisoformat(cell)
-            if _is_number(cell) and math.isfinite(value := number(cell, self._decimal, certain=False)):
+            if _is_number(cell) and math.isfinite(value := self._number(cell)):
                 return int(value) if cell.lstrip("+-−").isdigit() else value
         return cell
+
+    def _number(self, cell: str) -> float:
+        """Beside 1.500,37 there is no doubt about 1.500."""
+        return number(cell, self._decimal, certain=set(self._grouped_marks) == {_MARKS[self._decimal]})
+
+    @cached_property
+    def _grouped_marks(self) -> list[str]:
+        """The decimal marks of those numbers that have another mark between their thousands."""
+        found = (_GROUPED_FRACTION.fullmatch(cell) for _, cells in self.rows for cell in cells)
+        return [match[2] for match in found if match]
 
     @cached_property
     def _decimal(self) -> Decimal:
         """1.234 and 1,234 could be either, so the other numbers decide."""
         found = (_CLEAR_FRACTION.fullmatch(cell) for _, cells in self.rows for cell in cells)
-        marks = [match[1] or match[2] for match in found if match]
+        marks = [match[1] or match[2] for match in found if match] + self._grouped_marks
         if not marks and self.page.delimiter == ";":
             marks = [mark for _, cells in self.rows for cell in filter(_is_number, cells) for mark in cell]
         return "comma" if marks.count(",") > marks.count(".") else "point"
