@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,8 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u2019": "'"} | dict.fromk
 _ACCOUNTING = re.compile(r"\((\d[^()]*)\)|(\d[\d., ']*)-")
 _PLAIN = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?inf(inity)?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
+_WHOLE_AS_TEXT = re.compile(r"0+[1-9]\d*|\d+[ed]\d+|\d{16,}")
+_FRACTION_AS_TEXT = re.compile(r"0\d+\.\d+|\d+\.\d*0|\d+,\d+")
 COMMENT_MARKS = ("#", "//", "%", "```")
 # A spreadsheet's errors, such as #DIV/0!, are cells.
 COMMENT = re.compile(r'^[ \t"]*(?:#(?!N/A|NV\b|[A-Z/0]+[!?]|#{3,}[,;\t])|//|%|```)', re.MULTILINE)
@@ -55,6 +57,23 @@ def label(cell: str) -> str:
 def labels_of(cells: list[str]) -> NDArray[np.str_]:
     distinct = {cell: label(cell)[:_LONGEST_LABEL] for cell in set(cells)}
     return np.array([distinct[cell] for cell in cells], dtype=str)
+
+
+def as_ids(labels: NDArray[np.str_], decimal: Decimal) -> NDArray[Any]:
+    """Numbers if all are numbers that name the same trees, as 7.000 does. But 007 and 1.10 are text."""
+    numbers, is_text = np.full(len(labels), np.nan), False
+    for at, text in enumerate(map(cleaned, labels.tolist())):
+        try:
+            numbers[at] = value = number(text, decimal, certain=False)
+        except ValueError:
+            is_text = True
+        else:
+            is_fraction = math.isfinite(value) and not value.is_integer()
+            is_text |= bool((_FRACTION_AS_TEXT if is_fraction else _WHOLE_AS_TEXT).fullmatch(text))
+    if not is_text:
+        return numbers
+    means_no_tree = [numbers == 0, (numbers < 0) & (numbers == np.floor(numbers))]
+    return np.select(means_no_tree, ["0", ""], labels)
 
 
 def looks_numeric(cell: str) -> bool:

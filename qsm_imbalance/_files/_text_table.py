@@ -1,9 +1,11 @@
 """The columns of a text table. A block that is not clean is read, and blamed, cell by cell."""
 
 import csv
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count as counter
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ._layout import (
     COMMENT_MARKS,
     Decimal,
     Layout,
+    as_ids,
     cleaned,
     is_comment,
     labels_of,
@@ -41,17 +44,22 @@ def read_columns(
     wanted: Mapping[str, int],
     *,
     texts: frozenset[str] = frozenset(),
+    ids: frozenset[str] = frozenset(),
     decimal: Decimal | None = None,
     layout: Layout | None = None,
 ) -> tuple[Columns, Ints]:
-    """The columns at the wanted positions, and each row's line number. Missing numbers are NaN."""
+    """The columns at the wanted positions, and each row's line number. Missing numbers are NaN.
+
+    The `texts` are never numbers, and the `ids` only if nothing is lost by that.
+    """
     layout = layout or layout_of(source)
     if layout.width > MOST_COLUMNS:
         raise InputError(
             f"it has over {MOST_COLUMNS:,} columns. Give each cylinder or node a row of its own."
         )
     layout = replace(layout, decimal=decimal or layout.decimal)
-    parser = _Parser(layout, dict(wanted), texts, certain=decimal is not None)
+    parser = _Parser(layout, dict(wanted), texts | ids, certain=decimal is not None)
+    codes = {name: defaultdict[str, int](counter().__next__) for name in parser.texts}
     parts: list[Columns] = []
     line_numbers, count, characters = [], 0, 0
     for first, block in source._blocks():
@@ -59,6 +67,8 @@ def read_columns(
         if skipped:
             block = "".join(block.split("\n", skipped)[skipped:])
         part, lines = parser.parse(block, first + skipped, large=len(parts) >= _BLOCKS_OF_A_SMALL_FILE)
+        for name, code in codes.items():  # a scan repeats each text many times, so each is kept only once
+            part[name] = np.fromiter(map(code.__getitem__, part[name]), np.int32, len(lines))
         parts.append(part)
         line_numbers.append(lines)
         count, characters = count + len(lines), characters + len(block)
@@ -66,8 +76,9 @@ def read_columns(
         if max(count, count * source._stored_size / (2 * max(characters, _SAMPLED))) > MOST_ROWS:
             raise InputError(f"it has over {MOST_ROWS:,} rows. Split or thin it first.")
     columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in wanted}
-    for name in texts:
-        columns[name] = labels_of(columns[name].tolist())
+    for name, code in codes.items():
+        labels = labels_of(list(code))
+        columns[name] = (as_ids(labels, layout.decimal) if name in ids else labels)[columns[name]]
     return columns, np.concatenate(line_numbers)
 
 

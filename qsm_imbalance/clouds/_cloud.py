@@ -3,10 +3,10 @@
 import pickle
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,11 @@ PAINTED_PREFIX = "imbalance_"
 """Goes before a painted field's name if the scan has a field of that name already."""
 CHANNELS = ("red", "green", "blue")
 INVALID_RETURNS = "invalid returns dropped"
+_ID_NAMES = (
+    *("treeid", "tree", "treeno", "treenumber", "instance", "instanceid", "predinstance", "instancepred"),
+    *("finalsegs", "idtree", "treenr", "treenum", "treeindex", "treelabel", "treeinstance", "instancelabel"),
+    *("instancepreds", "predinstanceid", "predtreeid", "itc", "itcid", "crownid"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +39,9 @@ class CloudOptions(FileOptions):
         None,
         "Keep only the points whose field has one of these values, such as classification=4,5.",
         metavar="FIELD=VALUES",
+    )
+    zref: Literal["restore", "ignore"] = option(
+        "restore", "Whether heights that lidR has normalized are restored from the field Zref."
     )
 
     def __post_init__(self) -> None:
@@ -50,13 +58,16 @@ class Points:
     fields: Columns
     records: Any = None
     """For a LAS file, the same points as the file stores them."""
+    no_data: Mapping[str, float] = field(default_factory=dict)
+    """For some fields, the value that the file declares to be missing."""
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.fields[name] if name in self.fields else self.xyz[:, AXES.index(name)]
 
     def keep(self, kept: Mask | Ints) -> "Points":
         fields = {name: values[kept] for name, values in self.fields.items()}
-        return Points(self.xyz[kept], fields, None if self.records is None else self.records[kept])
+        records = None if self.records is None else self.records[kept]
+        return replace(self, xyz=self.xyz[kept], fields=fields, records=records)
 
 
 class Cloud(ABC):
@@ -65,8 +76,6 @@ class Cloud(ABC):
     """The fields besides x, y and z."""
     units: str | None = None
     """The unit of length, if the file states it beyond doubt."""
-    no_data: Mapping[str, float] = MappingProxyType({})
-    """For some fields, the value that the file declares to be missing."""
     hits: Mapping[str, str] = MappingProxyType({})
     """The `where` that tells real points from the rest, in a file that holds both."""
     chosen: Mapping[str, str] = MappingProxyType({})
@@ -117,6 +126,10 @@ def in_chunks(xyz: NDArray[Any], fields: Columns) -> Iterator[Points]:
     for start in range(0, len(xyz), CHUNK):
         rows = slice(start, start + CHUNK)
         yield Points(as_floats(xyz[rows]), {name: values[rows] for name, values in fields.items()})
+
+
+def likely_tree_field(names: Sequence[str]) -> str | None:
+    return next((name for usual in _ID_NAMES for name in names if field_key(name) == usual), None)
 
 
 def flattened(name: str, values: NDArray[Any]) -> Columns:

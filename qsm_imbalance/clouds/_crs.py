@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._axes import METERS_IN, refuse_degrees
+from .._axes import METERS_IN, is_geocentric, refuse_degrees
 from .._errors import InputError
 from .._types import Floats
 
@@ -32,6 +32,8 @@ _NAMES = {
     "ft": "feet",
 }
 _EARTH_RADIUS = (6.3e6, 6.4e6)
+_MOST_DISTORTION = 0.01  # which is 2% of a volume; UTM and national grids stay under 0.2%
+_LOCAL = 10_000  # points this near to the origin were shifted there, so their place on the map is unknown
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Crs:
     """The unit of x and y in meters, if it is stated."""
     upward: float | None = None
     kind: Literal["plane", "degrees", "geocentric", "unknown"] = "plane"
+    is_upward_implied: bool = False
+    """Only a vertical code in meters gives the unit of z. Writers in feet use such codes to name a datum."""
 
     @property
     def units(self) -> tuple[float, float]:
@@ -79,11 +83,9 @@ class Crs:
             self.across or self.upward
         )
 
-    def doubts(self, xyz: Floats) -> Iterator[str]:
-        """Given the file's own coordinates. Refuses those that no factor turns into meters with z up."""
+    def doubts(self, xyz: Floats, meters: float) -> Iterator[str]:
+        """Given the file's own coordinates, and their unit. Refuses what no factor makes meters with z up."""
         refuse_degrees(xyz)
-        if self.kind == "plane" and not self.text:
-            return
         sample = xyz[:: len(xyz) // 1000 + 1]
         middle = np.median(sample, axis=0)
         is_narrow = np.median(np.abs(sample - middle)[:, :2]) < 0.005  # 500 m, or else 5 mm
@@ -91,7 +93,8 @@ class Crs:
             raise InputError(
                 "its coordinates are in degrees. Project them to meters first, for example to UTM."
             )
-        if self.kind == "geocentric" and _EARTH_RADIUS[0] < np.linalg.norm(middle) < _EARTH_RADIUS[1]:
+        is_on_earth = _EARTH_RADIUS[0] < np.linalg.norm(middle) < _EARTH_RADIUS[1]
+        if (self.kind == "geocentric" and is_on_earth) or is_geocentric(middle * meters):
             raise InputError(
                 "its coordinates are geocentric, so z is not up. Project them first, for example to UTM."
             )
@@ -99,9 +102,9 @@ class Crs:
             yield "Its coordinate system is not known, so it was taken for meters. If not, give --units."
         elif self.kind != "plane":
             yield "Its points do not fit its coordinate system, which is no map projection and was ignored."
-        elif abs((factor := _distortion(self.text, *middle[:2])) - 1) > 0.03:
+        elif abs((factor := _distortion(self.text, middle[:2] * self.units[0])) - 1) > _MOST_DISTORTION:
             yield (
-                f"Its map projection makes distances in x and y {factor:.2f} times their true length here, "
+                f"Its map projection makes some distances {factor:.2f} times their true length here, "
                 "which distorts the tree and its scores. Project the points again, for example to UTM."
             )
 
@@ -156,7 +159,11 @@ def crs_of_las(records: Mapping[int, bytes], *, prefers_wkt: bool) -> Crs:
     first, second = (wkt, keys) if prefers_wkt else (keys, wkt)
     if not first.across and first.kind in ("plane", "unknown") and (second.across or second.kind != "plane"):
         first, second = second, first
-    return replace(first, text=wkt.text or keys.text, upward=first.upward or second.upward)
+    stating = [crs for crs in (first, second) if crs.upward and not crs.is_upward_implied]
+    upward = stating[0].upward if stating else keys.upward
+    return replace(
+        first, text=wkt.text or keys.text, upward=upward, is_upward_implied=bool(upward and not stating)
+    )
 
 
 def _crs_of_keys(directory: bytes, doubles: bytes) -> Crs:
@@ -179,8 +186,10 @@ def _crs_of_keys(directory: bytes, doubles: bytes) -> Crs:
     vertical = _parsed(f"EPSG:{keys[_VERTICAL]}") if keys.get(_VERTICAL, 0) in _CODES else None
     if vertical and vertical.is_vertical and not vertical.is_compound:
         text = crs.text and f"{crs.text}+{keys[_VERTICAL]}"
-        crs = replace(crs, text=text, upward=vertical.axis_info[0].unit_conversion_factor)
-    return replace(crs, upward=_epsg_unit(keys.get(_VERTICAL_UNIT)) or crs.upward)
+        upward = vertical.axis_info[0].unit_conversion_factor
+        crs = replace(crs, text=text, upward=upward, is_upward_implied=upward == 1)
+    upward = _epsg_unit(keys.get(_VERTICAL_UNIT))
+    return replace(crs, upward=upward, is_upward_implied=False) if upward else crs
 
 
 def _last_unit(wkt: str) -> float | None:
@@ -212,20 +221,23 @@ def _parsed(text: str) -> Any:
         return None
 
 
-def _distortion(text: str, x: float, y: float) -> float:
-    """Only cylindrical maps of the world, such as Web Mercator, stretch a place by much."""
-    if not text or (crs := _parsed(text)) is None or not crs.is_projected:
+def _distortion(text: str, place: Floats) -> float:
+    """The map's scale at a place, given in meters, in the direction in which it is farthest from 1."""
+    if not text or np.abs(place).max() < _LOCAL or (crs := _parsed(text)) is None or not crs.is_projected:
         return 1.0
     while crs.is_compound or crs.is_bound:
         crs = crs.sub_crs_list[0] if crs.is_compound else crs.source_crs
-    method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
-    if not re.search("^Mercator|Pseudo.Mercator|Cylindrical", method):
-        return 1.0
     import pyproj
 
+    # A step of a meter along each axis, measured on the ellipsoid. PROJ's own factors may be for a sphere.
+    corners = (place + np.array([[0, 0], [1, 0], [0, 1]])) / crs.axis_info[0].unit_conversion_factor
     try:
-        projection = pyproj.Proj(crs)
-        factor = projection.get_factors(*projection(x, y, inverse=True)).parallel_scale
+        east, north = pyproj.Proj(crs)(*corners.T, inverse=True, errcheck=True)
     except pyproj.exceptions.ProjError:
         return 1.0
-    return float(factor) if math.isfinite(factor) else 1.0
+    azimuth, _, length = crs.get_geod().inv(east[[0, 0]], north[[0, 0]], east[1:], north[1:])
+    steps = length * np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+    if not (np.isfinite(steps).all() and np.linalg.det(steps)):
+        return 1.0
+    scales = 1 / np.linalg.svd(steps, compute_uv=False)
+    return float(scales[np.abs(scales - 1).argmax()])

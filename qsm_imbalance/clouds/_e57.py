@@ -45,7 +45,9 @@ class E57Cloud(Cloud):
             crs = crs_of_text(
                 root["coordinateMetadata"].value() if root.isDefined("coordinateMetadata") else ""
             )
-        if crs.across == 1 and not crs.is_mixed:  # an E57 file is always in meters
+        if crs.kind == "geocentric" or (
+            crs.across == 1 and not crs.is_mixed
+        ):  # an E57 file is always in meters
             self.crs = crs
         self._fields = {
             _USUAL_NAMES.get(name, name.rpartition(":")[2]): (name, kind)

@@ -43,7 +43,7 @@ class LasCloud(Cloud):
                 name for name in self.header.point_format.dimension_names if name not in ("X", "Y", "Z")
             ]
             self._dimension_of = {name: whole for whole in dimensions for name in _values(empty, whole)}
-            self.no_data = dict(_declared_no_data(self.header))
+            self._no_data = dict(_declared_no_data(self.header))
             records = {
                 record.record_id: record.record_data_bytes()
                 for record in reversed([*self.header.vlrs, *(self.header.evlrs or ())])
@@ -61,7 +61,7 @@ class LasCloud(Cloud):
                 xyz = _positions(records)
                 for dimension in dimensions:
                     fields |= _values(records, dimension)
-            yield Points(xyz, fields, records.array)
+            yield Points(xyz, fields, records.array, self._no_data)
 
     def _records(self) -> Iterator[Any]:
         step = min(CHUNK, _MOST_BYTES_AT_ONCE // self.header.point_format.size)
@@ -112,7 +112,5 @@ def _declared_no_data(header: Any) -> Iterator[tuple[str, float]]:
             with np.errstate(all="ignore"):
                 missing = field.no_data
             if missing is not None:
-                yield (
-                    field.format_name(),
-                    float(missing[0]) * (field.scale or [1])[0] + (field.offset or [0])[0],
-                )
+                scale, offset = (field.scale or [1])[0], (field.offset or [0])[0]
+                yield field.format_name(), missing[0].item() * scale + offset

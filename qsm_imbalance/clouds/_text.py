@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from .._axes import METERS_IN
-from .._errors import InputError, NotATreeError, listing
+from .._errors import InputError, MissingFieldError, NotATreeError, listing
 from .._files._layout import Layout, cleaned
 from .._files._roles import field_key, find_roles, name_and_unit, plain_names
 from .._files._source import Source
 from .._files._text_table import layout_of, read_columns
 from .._remarks import Grave
 from .._types import INDICES, Floats
-from ._cloud import AXES, Cloud, CloudOptions, Points, in_chunks
+from ._cloud import AXES, Cloud, CloudOptions, Points, in_chunks, likely_tree_field
 
 _COUNT_LINE = re.compile(r"^[ \t]*(\d{1,12})[ \t]*$", re.MULTILINE)
 _PTS_FIELDS = {4: ["intensity"], 7: ["intensity", "red", "green", "blue"]}
@@ -77,6 +78,9 @@ class TextCloud(Cloud):
         self.chosen = {
             role: name for name, at in self._columns.items() for role in roles if roles[role] == at
         }
+        self.id_fields = {name for name in self.names if likely_tree_field([name])}
+        with suppress(MissingFieldError):
+            self.id_fields |= {self.field(options.tree_field)} if options.tree_field else set()
 
     def field(self, wanted: str) -> str:
         by_number = {str(at + 1): name for name, at in self._columns.items() if wanted not in self.names}
@@ -104,6 +108,7 @@ class TextCloud(Cloud):
             self._source,
             wanted | {name: self._columns[name] for name in names},
             texts=frozenset(name for name in names if self._is_text(self._columns[name])),
+            ids=frozenset(self.id_fields.intersection(names)),
             decimal=self._decimal,
             layout=self._layout,
         )
@@ -201,7 +206,7 @@ def refuse_model_matrix(matrix: Floats) -> None:
 
 
 def _by_names(cloud: TextCloud, rows: int) -> str | None:
-    names = set(plain_names(cloud.names))
+    names = set(plain_names([name for name in cloud.names if name not in cloud.id_fields]))
     if len(names & _RESULT_NAMES) > 1:
         return "a table of results"
     if names & _FIELD_NAMES and rows <= _LONGEST_FIELD_TABLE:

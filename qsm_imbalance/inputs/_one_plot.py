@@ -12,9 +12,8 @@ import numpy as np
 from .._errors import InputError, NotATreeError, blaming
 from .._files._source import Source
 from .._types import Floats
-from ..clouds._cloud import Cloud, CloudOptions, Points
+from ..clouds._cloud import Cloud, CloudOptions, Points, likely_tree_field
 from ..clouds._formats import CloudFormat, open_cloud
-from ..plots._ids import likely_tree_field
 from ._finding import InputFile, safe_name
 from ._formats import format_for
 from ._options import ReadOptions
@@ -113,7 +112,6 @@ class JoinedCloud(Cloud):
         first, *others = self.parts.values()
         self.format, self.crs, self.units, self.hits = first.format, first.crs, first.units, first.hits
         self.names = [name for name in first.names if all(name in other.names for other in others)]
-        self.no_data = first.no_data
         for shown, other in self.parts.items():
             if (other.units, other.crs.units, other.hits) != (self.units, self.crs.units, self.hits):
                 raise InputError(

@@ -22,7 +22,6 @@ from ..clouds._cloud import ArrayCloud, Cloud
 from ..clouds._formats import CloudFormat
 from ..clouds._objects import is_from, object_cloud
 from ..clouds._text import refuse_model_matrix
-from ..core._operations import prune
 from ..core._pipe_model import pipe_model
 from ..readers._checks import wrong_units, wrong_up_axis
 from ..readers._graph import Graph, tree_from_graph
@@ -130,21 +129,21 @@ def _built_as(name: str, model: Model) -> Tree:
     return tree._with_info(replace(tree.info, format=tree.info.format or name))
 
 
-def open_object(given: Any, options: ReadOptions) -> list[Entry] | None:
+def open_object(given: Any, options: ReadOptions, labeling: Labeling | None = None) -> list[Entry] | None:
     """The trees in a `Scan`, a data frame, an array, or an object of laspy or Open3D; else None."""
     shown = f"<{type(given).__name__}>"
     with blaming(shown):
-        if (models := _object_models(given, options)) is None:
+        if (models := _object_models(given, options, labeling)) is None:
             return None
         named = [replace(model, named=True) for model in models]
         return as_entries(named, InputFile(Path(), shown, "tree", alone=True), "", options)
 
 
-def _object_models(given: Any, options: ReadOptions) -> list[Model] | None:
+def _object_models(given: Any, options: ReadOptions, labeling: Labeling | None) -> list[Model] | None:
     if is_data_frame(given) and isinstance(given := data_frame_models(given, options), list):
         return given
     if isinstance(given, Scan):
-        return scan_models(given, options)
+        return scan_models(given, options, labeling)
     if is_from(given, "open3d", "LineSet"):
         lines = given.to_legacy() if hasattr(given, "to_legacy") else given
         graph = Graph(xyz=np.array(lines.points), edges=np.array(lines.lines, dtype=np.float64))
@@ -153,7 +152,7 @@ def _object_models(given: Any, options: ReadOptions) -> list[Model] | None:
         return None
     if isinstance(given, np.ndarray) and given.ndim == 2 and options.points == "auto":
         refuse_model_matrix(np.asarray(given))
-    return cloud_models(cloud, options)
+    return cloud_models(cloud, options, labeling=labeling)
 
 
 def as_entries(models: list[Model], file: InputFile, format: str, options: ReadOptions) -> list[Entry]:
@@ -187,8 +186,8 @@ def apply_read_options(model: Model, options: ReadOptions) -> Tree:
             xyz=xyz, weight=tree.volume * options.meters**3, radius=tree.radius * options.meters, info=info
         )
     tree = _weighted(tree, options)
-    if options.min_diameter and tree.info.route != "scan":  # a scan is pruned as it is fitted
-        tree = prune(tree, options.min_diameter)
+    if tree.info.route != "scan":  # a scan is corrected and pruned as it is fitted
+        tree = options.sized(tree)
     info = tree.info.repaired(f"converted from {options.units}", options.meters != 1)
     info = info.repaired(f"turned from {options.up} up", options.up not in (None, "z"))
     info = replace(info, in_meters=info.in_meters or options.units is not None)

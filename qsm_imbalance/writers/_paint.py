@@ -133,7 +133,8 @@ def _painted(
         fields = {**points.fields, **added}
         values = np.full((len(PAINTED_FIELDS), len(selected)), np.nan)
         kept, owner = np.zeros(len(selected), dtype=bool), np.full(len(selected), -1)
-        for label, rows in _rows_by_id(fields, selected & held if only_held else selected, field):
+        for written, rows in _rows_by_id(fields, selected & held if only_held else selected, field):
+            label = written if written in woods else written.lstrip("0")
             if label in woods:
                 values[:, rows], nearest = woods[label].values_at(selection.placed(points.xyz[rows]))
                 kept[rows], owner[rows] = True, np.array(by_id[label])[nearest]

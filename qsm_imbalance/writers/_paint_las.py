@@ -160,7 +160,7 @@ def _survey(selection: Selection) -> tuple[Any, Any, set[str]]:
     standard = {name: name.removeprefix("scalar_").lower() for name in selection.cloud.names}
     standard = {name: lower for name, lower in standard.items() if lower in _STANDARD}
     low, high, fits = np.full(3, np.inf), np.full(3, -np.inf), set(standard.values())
-    for points in selection.cloud.chunks(standard):
+    for points, _ in selection.chunks(standard):
         if not (np.abs(points.xyz) < 1e15).all():
             raise InputError(
                 "some of its points have no position, which LAS cannot hold. Write a PLY instead."

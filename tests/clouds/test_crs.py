@@ -1,5 +1,6 @@
 """A file's coordinate system gives its units, or shows that it has none that a tree can be measured in."""
 
+import re
 import struct
 
 import laspy
@@ -38,7 +39,7 @@ def assert_shape(found, expected=POINTS):
 MIXED = {
     "vertical code": (keys({3072: 26910, 4096: 6360}), 1, SURVEY_FOOT),
     "vertical unit over its code": (keys({3072: 26910, 4096: 5703, 4099: 9002}), 1, FOOT),
-    "feet with meters up": (keys({3072: 2264, 4096: 5703}), SURVEY_FOOT, 1),
+    "feet with meters up": (keys({3072: 2264, 4096: 5703, 4099: 9001}), SURVEY_FOOT, 1),
     "no system": (keys({3076: 9002, 4099: 9001}), FOOT, 1),
     "wkt": (wkt("EPSG:26910+6360"), 1, SURVEY_FOOT),
     "wkt 2": (wkt("EPSG:2264+5703", "WKT2_2019"), SURVEY_FOOT, 1),
@@ -78,6 +79,16 @@ def test_feet_are_converted_with_a_warning_unless_the_user_gives_units(tmp_path,
         assert not found.info.warnings
 
 
+def test_meters_that_only_a_datum_implies_beside_feet_are_doubted(tmp_path):
+    path = stored(tmp_path / "a.las", keys({3072: 2264, 4096: 5703}), FOOT, FOOT)
+    assert "only implied by a datum. If z has the unit of x and y, give --units ft" in (
+        qi.read_scan(path).info.warnings_text
+    )
+    assert_shape((found := qi.read_scan(path, units="ft")).xyz)
+    assert not found.info.warnings
+    assert not qi.read_scan(stored(path, keys({3072: 26910, 4096: 5703}))).info.warnings
+
+
 def test_any_unit_in_the_tables_is_known(tmp_path):
     assert_shape(qi.read_scan(stored(tmp_path / "a.las", keys({3076: 9098}), LINK, LINK)).xyz)
 
@@ -110,6 +121,48 @@ def test_web_mercator_is_pointed_out_where_it_distorts(tmp_path):
     at_60_north = POINTS + np.array([0, 8_200_000, 0])
     found = qi.read_scan(stored(tmp_path / "a.las", keys({3072: 3857}), points=at_60_north))
     assert "2.00 times" in found.info.warnings[0]
+
+
+def at(code, longitude, latitude):
+    """The points around a place."""
+    place = pyproj.Transformer.from_crs(4326, code, always_xy=True).transform(longitude, latitude, 300)
+    return scan()[::20] + place
+
+
+@pytest.mark.parametrize(
+    ("code", "longitude", "latitude", "factor"),
+    [
+        (3034, 9, 52, "0.97"),  # conic
+        (3413, 25, 60, "1.04"),  # polar stereographic
+        (4087, 9, 48, "1.49"),  # true to scale northward only
+        (3035, -16, 28, "0.96|1.04"),  # true to area
+        (25832, 25, 50, "1.02"),  # far outside its zone
+        (25832, 11.9, 50, None),
+        (2264, -80, 35, None),  # in feet
+        (27572, 2, 47, None),  # with angles in grads
+        (31467, 9, 50, None),  # with north as its first axis
+    ],
+)
+def test_any_projection_is_pointed_out_where_it_distorts(tmp_path, code, longitude, latitude, factor):
+    path = stored(tmp_path / "a.las", keys({3072: code}), points=at(code, longitude, latitude))
+    said = re.search(r"([\d.]+) times their true length", qi.read_scan(path).info.warnings_text)
+    assert said[1] in factor.split("|") if factor else not said
+
+
+@pytest.mark.parametrize("place", [(9, 52), (-60, -3), (147, -43)])
+def test_geocentric_coordinates_are_known_without_a_system(tmp_path, cli, place):
+    points = at(4978, *place)
+    for source, options in ((points, {}), (points * 1000, {"units": "mm"})):
+        with pytest.raises(qi.InputError, match="geocentric"):
+            qi.read_scan(source, **options)
+    assert "geocentric" in cli("score", las(tmp_path / "a.las", points), "--tile=8", "--workers=1").err
+    true = true_tree()
+    qi.write_model(qi.Tree(true.xyz + points[0], true.parent, radius=true.radius), tmp_path / "a.swc")
+    assert "geocentric" in qi.read(tmp_path / "a.swc").info.warnings[0]
+
+
+def test_a_map_whose_northing_is_the_earths_radius_is_not_geocentric():
+    assert not qi.read_scan(scan() + np.array([500_000, 6_360_000, 800])).info.warnings
 
 
 @pytest.mark.parametrize("options", [{}, {"points": "scan"}, {"points": "skeleton"}, {"tree_field": "4"}])

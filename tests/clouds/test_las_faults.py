@@ -29,7 +29,7 @@ def patched(path, position, layout, *values):
 def assert_read(path, warning, points=POINTS):
     found = qi.read_scan(path)
     np.testing.assert_allclose(found.xyz, points, rtol=0, atol=1e-4)
-    assert warning in found.info.warnings_text
+    assert warning in found.info.warnings_text + "".join(found.info.notes)
     assert bool(warning) == bool(found.info.warnings)
     again = laspy.read(qi.write_scan(found, path.with_name("again.laz")))
     np.testing.assert_allclose(again.xyz, points, rtol=0, atol=1e-4)
@@ -191,6 +191,7 @@ def test_withheld_points_and_noise_are_left_out_unless_asked_for(tmp_path, point
     assert kinds(tree_field="classification") == {0, 1, 2, 3}
     assert kinds(where={"withheld": "0,1", "classification": "0..255"}) == {0, 1, 2, 3, 4}
     assert kinds(ply(tmp_path / "b.ply", POINTS, [], classification=classes)) == {0, 1, 2, 3, 4}
+    assert kinds(ply(tmp_path / "b.ply", POINTS, [], scalar_Classification=classes)) == {0, 3, 4}
     with pytest.raises(qi.InputError, match="withheld or noise"):
         qi.read_scan(las(path, POINTS, withheld=np.ones(COUNT, "u1")))
 

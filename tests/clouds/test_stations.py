@@ -155,6 +155,13 @@ def test_an_e57_rotation_of_zeros_is_none_and_any_other_that_is_no_rotation_is_r
         qi.read_scan(e57(tmp_path / "b.e57", stations=level, quaternion=np.ones(4)))
 
 
+def test_a_geocentric_pose_is_refused(tmp_path):
+    place = np.array([3_886_900.0, 615_600, 5_002_800])
+    path = e57(tmp_path / "a.e57", stations=[(Rotation.identity(), place, POINTS - MAP + place)])
+    with pytest.raises(qi.InputError, match="geocentric"):
+        qi.read_scan(path)
+
+
 def test_a_damaged_e57_file_is_refused_and_kept(tmp_path):
     path = e57(tmp_path / "a.e57")
     whole = path.read_bytes()

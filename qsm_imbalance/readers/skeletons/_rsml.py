@@ -90,10 +90,11 @@ def _diameters(root: "Element", xyz: Floats, name: str) -> Floats | None:
         samples = root.findall(f"properties/{key}") if function is None else function.findall("sample")
         if not samples:
             continue
-        values: Floats = factor * np.array(
+        values: Floats = np.array(
             [xml_number(s.get("value", s.text), f"a {key} of root {name}") for s in samples]
         )
         Places(f"root {name}, sample", np.arange(len(values)) + 1).require_finite(key, values, negative=False)
+        values *= factor
         along = np.append(0, np.linalg.norm(np.diff(xyz, axis=0), axis=1).cumsum())
         if all("position" in sample.attrib for sample in samples):
             at = np.array(
