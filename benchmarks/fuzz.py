@@ -6,6 +6,7 @@ The formats run side by side. A file that shows a fault is kept, and its path is
 
 import argparse
 import faulthandler
+import math
 import random
 import re
 import resource
@@ -36,6 +37,7 @@ from tests.clouds.test_stations import e57, ptx_text
 from tests.readers import sapling
 
 MOST_BYTES, MOST_CPU_SECONDS = 2 << 30, 5
+ROUND_MINUTES = 2.5  # each in a new process, whose memory the tens of thousands of E57 files would fill
 POINTS = files.scan()[::150] + files.MAP
 WHOLE_NUMBERS = [
     0,
@@ -250,8 +252,15 @@ def main():
     parser.add_argument("--minutes", type=float, default=sized(10, tiny=0.01))
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    paths = [Path(tempfile.mkdtemp(prefix="fuzz-")) / f"last.{name}" for name in given.formats]
-    jobs = [Process(target=fuzz, args=(path, given.minutes, given.seed)) for path in paths]
+    rounds = math.ceil(given.minutes / ROUND_MINUTES)
+    faults = [one_round(given.formats, given.minutes / rounds, f"{given.seed} {n}") for n in range(rounds)]
+    return any(faults)
+
+
+def one_round(formats, minutes, seed):
+    """Whether it found a fault."""
+    paths = [Path(tempfile.mkdtemp(prefix="fuzz-")) / f"last.{name}" for name in formats]
+    jobs = [Process(target=fuzz, args=(path, minutes, seed)) for path in paths]
     for job in jobs:
         job.start()
     for job, path in zip(jobs, paths, strict=True):

@@ -29,7 +29,7 @@ def patched(path, position, layout, *values):
 def assert_read(path, warning, points=POINTS):
     found = qi.read_scan(path)
     np.testing.assert_allclose(found.xyz, points, rtol=0, atol=1e-4)
-    assert warning in found.info.warnings_text + "".join(found.info.notes)
+    assert warning in found.info.warnings_text
     assert bool(warning) == bool(found.info.warnings)
     again = laspy.read(qi.write_scan(found, path.with_name("again.laz")))
     np.testing.assert_allclose(again.xyz, points, rtol=0, atol=1e-4)
@@ -201,7 +201,7 @@ def test_withheld_points_and_noise_are_left_out_unless_asked_for(tmp_path, point
 def test_a_ply_cloud_with_too_low_a_count_is_read(tmp_path, order, claimed):
     path = ply(tmp_path / "a.ply", POINTS[:100], [], order=order)
     path.write_bytes(path.read_bytes().replace(b"vertex 100", b"vertex %d" % claimed))
-    assert_read(path, "holds 100", POINTS[:100])
+    assert "holds 100" in assert_read(path, "", POINTS[:100]).info.notes[0]
 
 
 def test_a_ply_cloud_with_a_wrong_type_is_not_taken_for_one_with_more_points(tmp_path):
