@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -58,7 +58,7 @@ class Scan:
         info = replace(self.info, tree_field=None, of_trees={}) if has_new_ids else self.info
         return replace(self, fields={**self.fields, name: np.asarray(values)}, added=added, info=info)
 
-    def subset(self, kept: Mask | Ints) -> "Scan":
+    def subset(self, kept: Mask | Ints) -> Self:
         """The points that a mask marks, or those at these positions."""
         fields = {name: values[kept] for name, values in self.fields.items()}
         return replace(self, xyz=self.xyz[kept], fields=fields, rows=self.rows[kept])

@@ -15,10 +15,11 @@ import click
 
 from .._columns import COLUMNS
 from .._errors import InputError, OutputError, QsmError, UsageError, counted, suggestion, warnings_to
+from .._files._corrections import Fates, read_corrections, unheeded
 from .._files._outputs import one_for_each_cause, whole_file
 from .._options import option, values_of
 from .._registry import plugin_problems
-from .._remarks import Note, parted, routine, worst_first
+from .._remarks import Grave, Note, parted, routine, worst_first
 from .._types import Row
 from ..analysis._scores import pooling_warning
 from ..inputs._finding import find_inputs
@@ -81,12 +82,13 @@ class Batch:
     def __init__(self, paths: list[str], reading: Reading, joining: Joining | None = None) -> None:
         self._joining, self.joined = joining or Joining(), Joined()
         self._tables: list[FieldTable] = []
-        found = find_inputs(paths, leave_out=list(map(os.path.realpath, filter(None, [self._joining.join]))))
+        tables = list(filter(None, [self._joining.join, reading.corrections]))
+        found = find_inputs(paths, leave_out=list(map(os.path.realpath, tables)))
         self.failures: list[Row] = []
         self._errors: list[QsmError] = []
         self.reading, self._options = reading, ReadOptions(**values_of(reading, ReadOptions))
         self.files = as_one_plot(found, self._options)
-        self.destination = Destination(self.files, list(filter(None, [reading.scan, self._joining.join])))
+        self.destination = Destination(self.files, [*filter(None, [reading.scan]), *tables])
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()
         self._notes: list[str] = []
@@ -98,7 +100,20 @@ class Batch:
     def status(self) -> int:
         return int(bool(self.failures or self._errors))
 
+    @property
+    def remarks(self) -> list[str]:
+        """What concerns the run and no single tree. Errors are `Grave`, and what is routine is a `Note`."""
+        warnings = [text for text, trees in self._warnings.items() if not trees]
+        notes = [*self._notes, *self.joined.notes, *(f"Skipped {why}" for why in self.skipped.values())]
+        return [
+            *(Grave(error.text) for error in self._errors),
+            *plugin_problems,
+            *warnings,
+            *map(Note, notes),
+        ]
+
     def __enter__(self) -> Self:
+        read_corrections(self.reading.corrections)  # refuses a bad file before any work
         if self._joining.join is not None:
             with warnings_to(self.warn):
                 self._tables = field_tables(Path(self._joining.join), self._joining)
@@ -171,10 +186,13 @@ class Batch:
         staging = Path(self._cleanup.enter_context(self.destination.staging())) if writes else None
         job, others = Job(self._options, calls, staging, only=wanted, lone=lone is not None), list[str]()
 
+        fates: dict[str, Fates] = {}
+
         def watched(results: Iterator[Result]) -> Iterator[Result]:
             opened: list[str] = []
             for result in results:
                 others.extend(result.passed_over)
+                fates.update({result.file.shown: result.fates} if result.was_opened else {})
                 self.skipped |= {result.file.shown: result.skipped} if result.skipped else {}
                 opened += (result.tree_ids or []) if result.was_opened else []
                 if lone is not None and len(opened) > 1:
@@ -189,6 +207,8 @@ class Batch:
                 self.take(outcome.row, outcome.ranks)
                 self._errors += [self.destination.named_in(error, tree_id) for error in outcome.unwritten]
                 yield outcome
+        for message in unheeded(self.reading.corrections, fates):
+            self.warn(message)
         if not collected.outcomes and others:
             raise UsageError(f"There is no tree '{wanted}'. {suggestion(wanted, others)}")
         if not collected.outcomes:

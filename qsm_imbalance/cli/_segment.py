@@ -6,7 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from .._errors import InputError, NotATreeError, UsageError, counted
+from .._files._corrections import warn_of_unheeded
 from .._options import values_of
+from ..inputs._correcting import Corrector
 from ..inputs._options import ReadOptions
 from ..inputs._points import labeled_file
 from ..scan import TREE_ID
@@ -31,6 +33,7 @@ def segment(
     file by its labels.
     """
     output, status = per_tree(output, ".laz"), 0
+    options, fates = ReadOptions(**values_of(reading, ReadOptions)), {}
     scan_writer(Path(output))
     shifting.check_shift(Path(output))
     with Batch(paths, reading) as batch, progress_bar() as progress:
@@ -40,8 +43,10 @@ def segment(
         for done, (file, target) in enumerate(zip(batch.files, targets, strict=True)):
             if progress:
                 progress(done, len(targets))
+            corrector = Corrector.of(options, file.shown)
+            fates[file.shown] = corrector.fates
             try:
-                scan, selection = labeled_file(file, ReadOptions(**values_of(reading, ReadOptions)))
+                scan, selection = labeled_file(file, options, corrector.after(None))
             except InputError as error:
                 is_skipped = file.gathered and isinstance(error, NotATreeError)
                 say("Skipped" if is_skipped else "Error", error.text)
@@ -50,4 +55,5 @@ def segment(
             batch.take({"tree_id": file.name, **scan.info.remarks}, scan.info.ranks)
             trees = counted(int(np.count_nonzero(np.unique(scan[TREE_ID]))), "tree")
             say("Wrote", f"{write_labels(scan, selection, target, shifting)}, with {trees}")
+        warn_of_unheeded(options.corrections, fates)
     return status

@@ -1,7 +1,8 @@
 """The one way to label a scan: its ground, then its trees, then their wood. A label that it has is kept.
 
 Commands, steps, tiles and `read` all come through `label`. Since it makes only what is missing, a plot can be
-labeled up to its trees in one place, and each tree finished in another.
+labeled up to its trees in one place, and each tree finished in another. The user's corrections are
+the last link, which `Corrector.after` adds to it.
 """
 
 from collections.abc import Callable
@@ -76,19 +77,6 @@ def with_own_labels(scan: Scan, options: LabelOptions, *, is_file: bool = False)
     return replace(scan, info=info)
 
 
-@takes(LabelOptions)
-def label_scan(scan: Any, **options: Any) -> Scan:
-    """The scan with all the labels that scoring gives it, as the command `segment` writes them.
-
-    These are `classification`, `height_above_ground`, `treeID` and `wood`. Those that it has are kept.
-
-    >>> plot = qi.label_scan(qi.read_scan("sample_scans/plot_scan/synthetic_plot.laz"))
-    >>> tree = qi.skeletonize(plot.subset(plot["treeID"] == 1))
-    """
-    chosen = LabelOptions.of(**options)
-    return with_tree_numbers(label(with_own_labels(as_scan(scan), chosen), chosen))
-
-
 def classify_ground(scan: Scan) -> Scan:
     """The scan with `classification` 2 on the ground, and each point's `height_above_ground`.
 
@@ -139,3 +127,8 @@ def _required(scan: Scan) -> Scan:
     if not len(scan) or not np.isfinite(scan.xyz.sum()):
         raise InputError("The scan is empty, or has points without coordinates. Read it with read_scan.")
     return scan
+
+
+def label_scan(scan: Any, **options: Any) -> Scan:
+    chosen = LabelOptions.of(**options)
+    return with_tree_numbers(label(with_own_labels(as_scan(scan), chosen), chosen))

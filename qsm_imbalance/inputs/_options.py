@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from .._errors import UsageError, require_choice
-from .._options import option
+from .._options import Options, option
 from ..analysis._trust_options import IntervalOptions
 from ..clouds._cloud import CloudOptions
 from ..core._operations import PruneOptions
-from ..foliage._options import WoodOptions
+from ..foliage._options import CrownOptions, WoodOptions
 from ..plots._options import PlotOptions, TileOptions
 from ..readers._reader import ModelOptions
 from ..skeleton._options import FitOptions
@@ -41,12 +41,19 @@ class RelabelOptions(WoodOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LabelOptions(RelabelOptions, PlotOptions):
+class CorrectOptions(Options):
+    corrections: str | None = option(
+        None, "Apply this file of corrections, as the report saves it.", metavar="FILE"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelOptions(CorrectOptions, RelabelOptions, PlotOptions):
     """From a scan to its labels."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class SkeletonizeOptions(IntervalOptions, PruneOptions, RelabelOptions, FitOptions):
+class SkeletonizeOptions(IntervalOptions, PruneOptions, CrownOptions, RelabelOptions, FitOptions):
     """From the points of one tree to that tree."""
 
 

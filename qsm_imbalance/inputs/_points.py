@@ -5,12 +5,14 @@ from functools import partial
 from pathlib import Path
 
 from .._errors import NotATreeError, UsageError, blaming
+from .._info import NUMBERED
 from ..clouds._cloud import Cloud
 from ..clouds._selection import Selection
 from ..clouds._text import TextCloud, refuse_lookalike
 from ..plots._ids import id_field, likely_tree_field, rows_by_tree, split_plot, with_tree_numbers
 from ..readers._reader import Model
 from ..scan import Scan
+from ._correcting import LONE, Corrector
 from ._finding import InputFile
 from ._fitting import fit_scan, link_skeleton
 from ._labeling import Labeling, label, up_to_trees, with_own_labels
@@ -56,6 +58,7 @@ def labeled_file(
         cloud = JoinedCloud(file, options) if isinstance(file, PlotFiles) else None
         selection = Selection(cloud, options, file.path) if cloud else Selection.of(file.path, options)
         scan, named = _read(selection, list(selection.cloud.names), options)
+        labeling = labeling or Corrector.of(options, file.shown).after(None)
         return with_tree_numbers(label(labeling(scan, named) if labeling else scan, named)), selection
 
 
@@ -79,7 +82,9 @@ def _models(scan: Scan, selection: Selection, options: ReadOptions, labeling: La
     else:
         scan = labeling(scan, options)
     build = link_skeleton if route.is_skeleton else fit_scan
+    # A lone tree that has lost a limb needs ids to say so, but keeps its file's name.
+    is_lone = field is None and NUMBERED not in scan.info.notes and list(scan.info.of_trees) == [LONE]
     return [
-        Model(partial(build, own, route, placing), name, placed=True, scan=own)
+        Model(partial(build, own, route, placing), None if is_lone else name, placed=True, scan=own)
         for name, own in split_plot(scan).items()
     ]

@@ -1,5 +1,6 @@
 """Reading in Python: each warning arrives as a `QsmWarning`, and all that is routine as one more."""
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,6 +9,7 @@ from os import PathLike
 from typing import Any
 
 from .._errors import InputError, NotATreeError, QsmWarning, UsageError, blaming
+from .._files._corrections import warn_of_unheeded
 from .._info import Info
 from .._options import takes
 from .._registry import plugin_problems
@@ -17,9 +19,11 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._selection import Selection, name_of
 from ..scan import Scan
 from ..tree import Tree
+from ._corrected import corrected_entries, open_corrected
+from ._correcting import Corrector
 from ._finding import find_inputs
 from ._one_plot import as_one_plot
-from ._open import Entry, open_input, open_object
+from ._open import Entry, open_object
 from ._options import ReadOptions
 
 
@@ -84,10 +88,12 @@ def read_scan(source: StrPath | Any, **options: Any) -> Scan:
 
 
 def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:
+    corrector, fates = Corrector.of(options), {}
     if isinstance(sources, str | PathLike):
         sources = [sources]
-    elif (entries := open_object(sources, options)) is not None:
-        yield from entries
+    elif (entries := open_object(sources, options, corrector.after(None))) is not None:
+        yield from corrected_entries(entries, corrector)
+        warn_of_unheeded(options.corrections, {"": corrector.fates})
         return
     paths = list(sources) if isinstance(sources, Iterable) and not hasattr(sources, "read") else [sources]
     if strays := [path for path in paths if not isinstance(path, str | PathLike)]:
@@ -95,13 +101,17 @@ def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:
             f"A {type(strays[0]).__name__} cannot be read here. Give paths, or one data frame, NumPy array, "
             "or object of laspy or Open3D."
         )
-    for file in as_one_plot(find_inputs(paths), options):
+    no_inputs = [os.path.realpath(options.corrections)] if options.corrections else []
+    for file in as_one_plot(find_inputs(paths, leave_out=no_inputs), options):
+        corrector = Corrector.of(options, file.shown)
+        fates[file.shown] = corrector.fates
         try:
-            yield from open_input(file, options)
+            yield from open_corrected(file, options, corrector)
         except NotATreeError as reason:
             if not file.gathered:
                 raise
             warnings.warn(f"Skipped {reason.text}", QsmWarning, stacklevel=3)
+    warn_of_unheeded(options.corrections, fates)
 
 
 def _tell(place: str, info: Info) -> None:

@@ -6,6 +6,7 @@ With these, another color ramp fits no tree again, and another voxel labels no s
 import hashlib
 import json
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -18,6 +19,8 @@ from .._errors import OutputError
 from .._files._outputs import RUN_STATE_FOLDER, whole_file
 from .._info import Info, Origin, PointSample
 from .._options import values_of
+from .._types import Mask
+from ..inputs._corrected import CorrectedEntry
 from ..inputs._finding import InputFile
 from ..inputs._labeling import Labeling
 from ..inputs._one_plot import parts_of
@@ -49,7 +52,7 @@ def hash_of(file: InputFile) -> str | None:
 class KeptModel(Model):
     """A tree whose points wait on disk."""
 
-    path: Path
+    points: Callable[[], Scan]
 
 
 def has_points(model: Model) -> bool:
@@ -57,7 +60,7 @@ def has_points(model: Model) -> bool:
 
 
 def points_of(model: Model) -> Scan | None:
-    return kept_scan(model.path) if isinstance(model, KeptModel) else model.scan
+    return model.points() if isinstance(model, KeptModel) else model.scan
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class Layers:
         return Layers(self.folder, digest(self.label_key, *made_from), digest(self.fit_key, *made_from))
 
     def tiles(self, name: str, options: LabelOptions) -> Path:
-        key = digest(self.label_key, values_of(replace(options, within=None), LabelOptions))
+        key = digest(self.label_key, values_of(replace(options, within=None, corrections=None), LabelOptions))
         return self.folder / RUN_STATE_FOLDER / "tiles" / name / key[:16]
 
     def labeled(self, name: str, labeling: Labeling, scan: Scan, options: LabelOptions) -> Scan:
@@ -88,9 +91,22 @@ class Layers:
             _save(partial, {name: scan[name] for name in scan.added}, scan.info, key)
         return scan
 
+    def limb(self, key: str, find: Callable[[], Mask]) -> Mask:
+        """The points of a corrected limb, which take a fit to find."""
+        path = self.folder / RUN_STATE_FOLDER / "limbs" / f"{digest(self.fit_key, key)[:32]}.npz"
+        if _holds(path, key):
+            return np.asarray(_loaded(path)[0]["limb"])
+        limb = find()
+        with suppress(OutputError), whole_file(path) as partial:
+            _save(partial, {"limb": limb}, Info(), key)
+        return limb
+
     def fitted(self, entry: Entry) -> Tree:
         if not has_points(entry.model) and entry.options.scan is None:
             return entry.load()  # a model is read as fast as a kept tree
+        if isinstance(entry, CorrectedEntry):
+            layers = replace(self, fit_key=self.fit_key + entry.points_stamp)
+            return entry.finished(layers.fitted(entry.unmarked))
         path = self.folder / RUN_STATE_FOLDER / "fits" / f"{entry.tree_id}.npz"
         if not _holds(path, self.fit_key):
             tree = entry.load()

@@ -43,7 +43,7 @@ class Pipeline:
         # Inputs keep the form in which they were given, so that `source` is as the user knows it.
         base = settings.inputs[0].folder.resolve()
         output = settings.output or Value("results", document.place, document.folder)
-        steps = settings.steps
+        steps = _with_corrections_in_read(settings.steps, base)
         if {step.name for step in steps} <= set(FITTING_STEPS):
             raise document.error("there is nothing to do. Add steps, as in `steps: [score, write_mesh]`.")
         calls = tuple(_call(step, base) for step in steps)
@@ -155,6 +155,17 @@ def _culprit(step: Step, written: WrittenStep, values: dict[str, Any], message: 
                 continue
         return written.options[name].place
     return written.place
+
+
+def _with_corrections_in_read(steps: list[WrittenStep], base: Path) -> list[WrittenStep]:
+    """The step `correct` is another way to write that option of `read`."""
+    reading = next(step for step in steps if step.name == "read")
+    for step in (step for step in steps if step.name == "correct"):
+        name = _call(step, base).options.corrections
+        if _call(reading, base).options.corrections not in (None, name):
+            raise UsageError(f"{step.place}: The pipeline names another file of corrections. Join the two.")
+        reading.options = reading.options | step.options
+    return [step for step in steps if step.name != "correct"]
 
 
 def _with_one_fit(steps: list[WrittenStep], calls: tuple[Call, ...]) -> tuple[Call, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InputError, UsageError, warnings_to
 from ..clouds._cloud import Cloud
+from ..inputs._correcting import Corrector
 from ..inputs._finding import InputFile
 from ..inputs._labeling import Labeling, label, up_to_trees
 from ..inputs._one_plot import JoinedCloud, cloud_of, parts_of
@@ -64,6 +65,11 @@ def labeling_for(calls: Sequence[Call], name: str, cache: Layers | None, seconds
     elif not steps.calls:
         return None
     return partial(cache.labeled, name, steps) if cache else steps
+
+
+def corrector_for(file: InputFile, options: LabelOptions, cache: Layers | None) -> Corrector:
+    corrector = Corrector.of(options, file.shown)
+    return replace(corrector, memory=cache.limb) if cache else corrector
 
 
 def cloud_to_tile(file: InputFile, options: ReadOptions) -> Cloud | None:

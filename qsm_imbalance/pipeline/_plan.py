@@ -2,12 +2,13 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
 from .._errors import UsageError
+from .._files._corrections import read_corrections
 from .._options import values_of
 from .._version import __version__
 from ..clouds._cloud import CloudOptions
@@ -20,7 +21,7 @@ from ._cache import Layers, digest, hash_of
 from ._config import Pipeline
 from ._output import Journal
 from ._step import Call, file_hash
-from ._work import Result, Task
+from ._work import Outcome, Result, Task
 from .steps import STEPS
 
 _PACKAGE = Path(__file__).parent.parent
@@ -61,6 +62,8 @@ class Plan:
         files = as_one_plot(files, pipeline.calls[0].options)
         plan = cls(pipeline, files, option_files)
         read, versions = pipeline.calls[0], [__version__, code_digest(), plugin_versions()]
+        read_corrections(pipeline.located(read).options.corrections)  # refuses a bad file before any work
+        read = Call(read.step, replace(read.options, corrections=None))  # which count tree by tree
         labels = [plan.call_key(call) for call in pipeline.calls if call.step.on_scan]
         plan.layers = Layers(
             journal.folder,
@@ -95,16 +98,26 @@ class Plan:
     def file_key(self, file: InputFile, sha256: str | None) -> str:
         return digest(self._per_tree_key, sha256, file.shown, file.name, file.separator, file.alone)
 
+    def listing_key(self, file: InputFile, sha256: str | None) -> str:
+        """Of the list of a file's trees, which corrections may change."""
+        corrections = self.option_files.get(self.pipeline.calls[0].options.corrections)
+        return digest(self.file_key(file, sha256), corrections)
+
     def _sort_in(self, file: InputFile, sha256: str | None, journal: Journal) -> None:
-        key = self.file_key(file, sha256) if sha256 else ""
-        listed = journal.finished(file_work(file), key) if sha256 else None
-        if listed is None:
-            self.tasks.append(Task(file, sha256))
-            return
-        tree_ids = listed.row["tree_ids"]
-        done = {name: outcome for name in tree_ids if (outcome := journal.finished(tree_work(name), key))}
-        self.reused.append(Result(file, sha256, tree_ids, list(done.values())))
-        if len(done) < len(tree_ids):
+        """After new corrections the file is opened again, but the trees that they leave alone are done."""
+        listed_key, listed = journal.work.get(file_work(file), ("", Outcome({})))
+        key, stamps = self.file_key(file, sha256), listed.row.get("stamps", {})
+        tree_ids = listed.row.get("tree_ids", []) if sha256 else []
+        done = {
+            name + stamps.get(name, ""): outcome
+            for name in tree_ids
+            if (outcome := journal.finished(tree_work(name), key + stamps.get(name, "")))
+        }
+        is_whole = listed_key == self.listing_key(file, sha256) and 0 < len(done) == len(tree_ids)
+        if done:
+            fates = dict(listed.row.get("fates", [])) if is_whole else {}
+            self.reused.append(Result(file, sha256, tree_ids, list(done.values()), fates=fates))
+        if not is_whole:
             self.tasks.append(Task(file, sha256, frozenset(done)))
 
 

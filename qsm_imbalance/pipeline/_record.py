@@ -13,14 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import UsageError
-from .._files._outputs import RUN_STATE_FOLDER
+from .._files._corrections import corrections_text
+from .._files._outputs import RUN_STATE_FOLDER, whole_file
 from .._remarks import Note, trees_by_message, worst_first
 from .._version import __version__
 from ._config import Pipeline, pipeline_from_data
 from ._dispatch import Collected
 from ._output import Journal
 from ._plan import Plan, plugin_versions
-from ._step import RECORD_NAME, Stamp, file_hash
+from ._step import RECORD_NAME, Call, Stamp, file_hash, hash_if_readable
 
 RECORD_FORMAT = "qsm-imbalance run record"
 RECORD_VERSION = 1
@@ -33,6 +34,7 @@ def record_head(plan: Plan) -> dict[str, Any]:
     for name in _PACKAGES.split():
         with suppress(metadata.PackageNotFoundError):
             packages[name] = metadata.version(name)
+    corrections = plan.pipeline.located(plan.pipeline.calls[0]).options.corrections
     return {
         "format": RECORD_FORMAT,
         "version": RECORD_VERSION,
@@ -40,7 +42,7 @@ def record_head(plan: Plan) -> dict[str, Any]:
         "packages": packages,
         "plugins": plugin_versions(),
         "platform": f"{platform.system()} {platform.machine()}",
-    }
+    } | ({"corrections": corrections_text(corrections)} if corrections else {})
 
 
 def record_results(
@@ -61,7 +63,6 @@ def record_results(
         "trees": {
             "total": len(rows),
             "failed": sum(bool(row["error"]) for row in rows),
-            "reused": sum(len(result.outcomes) for result in plan.reused),
         },
         "inputs": {file.shown: collected.hashes[file.shown] for file in plan.files} | plan.option_files,
         "outputs": {name: written[name].sha256 for name in sorted(written) if _is_result(name)},
@@ -129,7 +130,23 @@ def recorded_pipeline(path: Path, output: Path | None, base: Path | None) -> tup
         raise UsageError(f"{output}: it holds a run, whose work would be reused. Choose a new folder.")
     data = record["pipeline"] | {"output": str(output)}
     pipeline = pipeline_from_data(data, base or folder / record["base"], str(path))
-    return replace(pipeline, only=frozenset(record["inputs"])), record
+    return _with_recorded_corrections(replace(pipeline, only=frozenset(record["inputs"])), record)
+
+
+def _with_recorded_corrections(pipeline: Pipeline, record: dict[str, Any]) -> tuple[Pipeline, dict[str, Any]]:
+    """People go on correcting, so the file may have changed since. The record's own copy then stands in."""
+    read, text = pipeline.calls[0], record.get("corrections")
+    name = read.options.corrections
+    if not (name and isinstance(text, str)) or hash_if_readable(pipeline.base / name) == record["inputs"].get(
+        name
+    ):
+        return pipeline, record
+    with whole_file(copy := pipeline.folder / "corrections.csv") as partial:
+        partial.write_text(text, encoding="utf-8")
+    read = Call(read.step, replace(read.options, corrections=copy.as_posix()))
+    inputs = {own: sha256 for own, sha256 in record["inputs"].items() if own != name}
+    inputs[copy.as_posix()] = file_hash(copy)
+    return replace(pipeline, calls=(read, *pipeline.calls[1:])), record | {"inputs": inputs}
 
 
 def setting_differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:

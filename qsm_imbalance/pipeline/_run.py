@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from .._errors import OutputError, QsmError, WriteError, warnings_to
+from .._files._corrections import Fates, unheeded
 from .._files._outputs import whole_file
 from .._registry import plugin_problems
 from .._remarks import Note
@@ -23,7 +24,7 @@ from ._cache import digest, kept_name, kept_tree
 from ._config import Pipeline, load_pipeline
 from ._dispatch import Collected, Progress, dispatch
 from ._join import LATE_COLUMNS, Joined
-from ._labeling import labeling_for
+from ._labeling import corrector_for, labeling_for
 from ._output import OutputFolder, claimed
 from ._plan import Plan, file_work, tree_work
 from ._pools import pool_for
@@ -113,6 +114,10 @@ class _Run:
         self.tree_columns: list[str] = []
         self.joined = Joined()
         self.failures: list[QsmError] = []
+        self.stamps: dict[str, str] = {}
+        self.fates: dict[str, Fates] = {}
+        self.worked_on = 0
+        """How many trees no earlier run had finished."""
         self.written: dict[str, Stamp] = {}
         self.unwritten: dict[str, tuple[OutputError, ...]] = {}
         """For each tree, why files of it are missing."""
@@ -125,6 +130,7 @@ class _Run:
     def each_tree(self, workers: int | None, scheduler: str | None) -> None:
         for result in self.plan.reused:
             self.collected.add(result)
+            self.fates[result.file.shown] = result.fates
         job = Job(self.calls[0].options, tuple(self.calls[1:]), self.output.staging, self.plan.layers)
         with pool_for(job, workers, scheduler) as pool:
             for result in dispatch(self.plan.tasks, pool):
@@ -137,18 +143,25 @@ class _Run:
         self.failures += [QsmError(row["error"]) for row in self.rows if row["error"]]
         if not self.rows:
             self.failures.append(QsmError("None of the inputs holds a tree. Check the pipeline's `inputs`."))
+        self.warnings += unheeded(self.calls[0].options.corrections, self.fates)
         self.warnings += filter(None, [pooling_warning(self.rows)])
 
     def _published(self, result: Result) -> Result:
         """Failures stay out of the journal, so that the next run tries them again."""
         key = self.plan.file_key(result.file, result.sha256)
+        self.stamps |= result.stamps
+        self.worked_on += len(result.outcomes)
+        if result.was_opened:
+            self.fates[result.file.shown] = result.fates
         if result.tree_ids:
-            self.output.publish(file_work(result.file), key, Outcome({"tree_ids": result.tree_ids}))
+            listing = {"tree_ids": result.tree_ids, "stamps": result.stamps, "fates": [*result.fates.items()]}
+            listing_key = self.plan.listing_key(result.file, result.sha256)
+            self.output.publish(file_work(result.file), listing_key, Outcome(listing))
         outcomes = []
         for outcome in result.outcomes:
             try:
                 if not outcome.row["error"]:
-                    own_key = "" if outcome.unwritten else key
+                    own_key = "" if outcome.unwritten else key + self.stamps.get(outcome.row["tree_id"], "")
                     outcome = self.output.publish(tree_work(outcome.row["tree_id"]), own_key, outcome)
             except OutputError as error:
                 outcome = replace(outcome, files={}, unwritten=(*outcome.unwritten, error))
@@ -202,6 +215,7 @@ class _Run:
             self.joined,
             self.calls,
             self._labeling_of,
+            self.failures,
         )
         try:
             with self.collected.seconds.spent_in(call.step.name), warnings_to(study.warn):
@@ -217,7 +231,8 @@ class _Run:
 
     def _labeling_of(self, file: InputFile) -> Labeling | None:
         cache = self.plan.layers and self.plan.layers.of_file(file, self.collected.hashes[file.shown])
-        return labeling_for(self.calls, file.name, cache, self.collected.seconds)
+        labeling = labeling_for(self.calls, file.name, cache, self.collected.seconds)
+        return corrector_for(file, self.calls[0].options, cache).after(labeling)
 
     @property
     def reasons(self) -> list[str]:
@@ -228,6 +243,7 @@ class _Run:
         record = self.head | record_results(
             self.plan, self.collected, self.output.journal, self.written, warnings, self.reasons
         )
+        record["trees"]["reused"] = len(self.rows) - self.worked_on
         record["timings"] = timings
         staging = Staging(self.output.staging)
         try:

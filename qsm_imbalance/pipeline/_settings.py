@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any, Self
 
 from .._errors import UsageError, suggestion
-from ..inputs._options import SkeletonizeOptions
+from ..inputs._options import CorrectOptions, SkeletonizeOptions
 from ._yaml import Value, load_yaml, parse_yaml
 from .steps import STEPS
 
 PIPELINE_VERSION = 1
 FITTING_STEPS = ("read", "skeletonize")
 """Both take the options of fitting, since `read` alone is the short way to say both."""
+_SHARED = ((FITTING_STEPS, SkeletonizeOptions), (("read", "correct"), CorrectOptions))
 _KEYS = ("version", "extends", "inputs", "output", "steps")
 
 
@@ -96,9 +97,9 @@ class Settings:
             raise value.error("Give inputs, output or STEP.OPTION, such as read.links.")
         elif any(step.name == name for step in self.steps):
             option = STEPS[name].options.aliases().get(option, option)
-            shared = name in FITTING_STEPS and option in SkeletonizeOptions.__dataclass_fields__
+            sharing = next((steps for steps, kind in _SHARED if name in steps and hasattr(kind, option)), ())
             for step in self.steps:
-                if step.name == name or (shared and step.name in FITTING_STEPS):
+                if step.name in (name, *sharing):
                     step.options[option] = value
         else:
             raise value.error(

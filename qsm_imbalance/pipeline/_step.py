@@ -10,7 +10,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from .._errors import UsageError
+from .._errors import QsmError, UsageError
 from .._files._outputs import cannot_write
 from .._options import Options, option
 from .._types import Row
@@ -139,6 +139,7 @@ class Study:
     _calls: "Sequence[Call]" = ()
     _labeling_of: Callable[[InputFile], Labeling | None] = lambda _: None
     """What the run did to a file's scan, which the cache can give again."""
+    _failures: Sequence[QsmError] = ()
 
     def path(self, name: str) -> Path:
         """Where to write the output file `name`, which is relative to the output folder."""

@@ -12,11 +12,12 @@ from scipy.spatial import KDTree
 from .._files._outputs import whole_file
 from .._types import Floats
 from ..clouds._selection import Selection
+from ..inputs._correcting import Corrector
 from ..inputs._fitting import fit_scan
 from ..inputs._labeling import with_own_labels
 from ..inputs._options import ReadOptions
 from ..inputs._route import Route
-from ..plots._ids import split_plot
+from ..plots._ids import tree_rows
 from ..plots._options import are_within
 from ..plots._recognition import are_a_plot, no_trees
 from ..plots._splitting import TAKEN_FOR_A_PLOT, foot_of, numbers
@@ -24,8 +25,9 @@ from ..plots._squares import SQUARE, Square, TiledPlot, cut, remove_squares
 from ..readers._reader import Model
 from ..scan import HEIGHT
 from ..tree import Tree
-from ._cache import KeptModel, keep_scan, kept_scan
+from ._cache import KeptModel, keep_scan
 from ._labeling import MOST_POINTS_WHOLE, ScanSteps
+from ._stored_trees import Part, box_of, corrected_parts
 
 _MOST_SQUARES_OF_A_TREE = 25
 _MOST_RINGS = 3
@@ -52,25 +54,36 @@ def waiting_tiles(plot: TiledPlot) -> tuple[Square, ...]:
 def store_trees(plot: TiledPlot, tile: Square, options: ReadOptions, steps: ScanSteps) -> None:
     if steps.calls and steps.calls[-1].step._labels == "wood":  # which the buffer's trees do not need
         steps = replace(steps, calls=steps.calls[:-1])
-    box = (np.array(tile) + np.array([[0], [plot.side]])) * SQUARE
+    box, options = _rest(plot, tile).box, replace(options, corrections=None)
     for rings in range(1, _MOST_RINGS + 1):
         scan = steps(with_own_labels(plot.read(tile, rings), options, is_file=True), options)
-        trees = split_plot(scan).values() if scan.info.of_trees else []
-        own = [tree for tree in trees if _beyond(foot_of(tree.xyz)[None], box) < _OVERLAP]
+        trees = tree_rows(scan) if scan.info.of_trees else {}
+        own = {
+            str(id_): rows
+            for id_, rows in trees.items()
+            if _beyond(foot_of(scan.xyz[rows])[None], box) < _OVERLAP
+        }
         has_more = plot.around(tile, rings + 1) != plot.around(tile, rings)
-        are_wide = [has_more and _beyond(tree.xyz, box) > rings * SQUARE - 1 for tree in own]
-        if not any(are_wide):
+        wide = [
+            id_ for id_, rows in own.items() if has_more and _beyond(scan.xyz[rows], box) > rings * SQUARE - 1
+        ]
+        if not wide:
             break
-    listed = {}
-    for number, (tree, is_wide) in enumerate(zip(own, are_wide, strict=True)):
-        name = f"{_listing(plot, tile).stem}_{number}.npz"
-        keep_scan(replace(tree, info=tree.info.warned(_TOO_WIDE)) if is_wide else tree, plot.folder / name)
-        listed[name] = [*foot_of(tree.xyz).tolist(), float(tree[HEIGHT].max())]
+    listed, is_rest = {}, ((scan.xyz[:, :2] >= box[0]) & (scan.xyz[:, :2] < box[1])).all(axis=1)
+    for label, rows in own.items():
+        name, is_rest[rows] = f"{_listing(plot, tile).stem}_{label}.npz", False
+        info = replace(scan.info, of_trees={label: scan.info.of_trees[label]})
+        tree = replace(scan.subset(rows), info=info.warned(_TOO_WIDE) if label in wide else info)
+        keep_scan(tree, plot.folder / name)
+        listed[name] = [*foot_of(tree.xyz).tolist(), float(tree[HEIGHT].max()), *box_of(tree.xyz).flat]
+    keep_scan(replace(scan.subset(is_rest), info=plot.info), _rest(plot, tile).path)
     with whole_file(_listing(plot, tile)) as partial_file:
         partial_file.write_text(json.dumps(listed), encoding="utf-8")
 
 
-def stored_models(plot: TiledPlot, options: ReadOptions, steps: ScanSteps) -> list[Model] | None:
+def stored_models(
+    plot: TiledPlot, options: ReadOptions, steps: ScanSteps, corrector: Corrector
+) -> list[Model] | None:
     """The trees of all tiles, each once, with the ids of the whole plot. None if it is only one tree."""
     remove_squares(plot.folder)
     chosen = steps.chosen(options)
@@ -87,20 +100,27 @@ def stored_models(plot: TiledPlot, options: ReadOptions, steps: ScanSteps) -> li
         return None
     notes = [TAKEN_FOR_A_PLOT] if chosen.plot == "auto" else []
     ids, wanted = numbers(feet, plot.frame), are_within(feet, chosen.within)
+    parts = [Part(paths[at], int(ids[at]), np.reshape(stems[at][4:], (2, 2))) for at in np.argsort(ids)]
+    corrector.has_seen_a_scan = True
+    parts = corrected_parts(plot, [*parts, *(_rest(plot, tile) for tile in plot.tiles)], corrector, chosen)
     return [
-        KeptModel(
-            partial(_fit, paths[at], str(ids[at]), notes, options), str(ids[at]), placed=True, path=paths[at]
-        )
-        for at in np.argsort(ids)
-        if wanted[at]
+        KeptModel(partial(_fit, part, notes, options), str(part.number), placed=True, points=part.tree)
+        for part in parts
+        if part.number in ids[wanted]
     ]
 
 
 def _is_stored(plot: TiledPlot, tile: Square) -> bool:
     try:
-        return all(path.is_file() for path in _stems(plot, tile))
+        return all(path.is_file() for path in (*_stems(plot, tile), _rest(plot, tile).path))
     except (OSError, ValueError):
         return False
+
+
+def _rest(plot: TiledPlot, tile: Square) -> Part:
+    """The tile's points that are of none of its own trees."""
+    box = (np.array(tile) + np.array([[0], [plot.side]])) * SQUARE
+    return Part(_listing(plot, tile).with_suffix(".rest.npz"), 0, box)
 
 
 def _listing(plot: TiledPlot, tile: Square) -> Path:
@@ -109,7 +129,7 @@ def _listing(plot: TiledPlot, tile: Square) -> Path:
 
 
 def _stems(plot: TiledPlot, tile: Square) -> dict[Path, list[float]]:
-    """For each stored tree, its foot and its height."""
+    """For each stored tree, its foot, its height and its box."""
     listed = json.loads(_listing(plot, tile).read_text(encoding="utf-8"))
     return {plot.folder / name: stem for name, stem in listed.items()}
 
@@ -119,8 +139,6 @@ def _beyond(xyz: Floats, box: Floats) -> float:
     return float(max((box[0] - xyz[:, :2].min(axis=0)).max(), (xyz[:, :2].max(axis=0) - box[1]).max()))
 
 
-def _fit(path: Path, label: str, notes: list[str], options: ReadOptions) -> Tree:
-    scan = kept_scan(path)
-    assert scan.info.origin is not None
-    info = replace(scan.info.noted(*notes), origin=replace(scan.info.origin, tree=label))
-    return fit_scan(replace(scan, info=info), Route(is_skeleton=False), options)
+def _fit(part: Part, notes: list[str], options: ReadOptions) -> Tree:
+    scan = part.tree()
+    return fit_scan(replace(scan, info=scan.info.noted(*notes)), Route(is_skeleton=False), options)

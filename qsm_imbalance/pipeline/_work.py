@@ -10,18 +10,21 @@ from typing import TYPE_CHECKING, Any
 
 from .._columns import SCORE_COLUMNS
 from .._errors import NotATreeError, OutputError, QsmError, UsageError, warnings_to
+from .._files._corrections import Fates
 from .._files._outputs import whole_file
 from .._types import Row
 from .._version import __version__
 from ..clouds._cloud import set_aside
 from ..clouds._selection import Selection
+from ..inputs._corrected import corrected_entries, open_corrected, stamp_of
+from ..inputs._correcting import Corrector
 from ..inputs._finding import InputFile
 from ..inputs._one_plot import cloud_of
-from ..inputs._open import Entry, as_entries, open_input
+from ..inputs._open import Entry, as_entries
 from ..inputs._options import ReadOptions
 from ..writers._table import plain
 from ._cache import Layers, has_points, hash_of, keep_tree, kept_name, points_of
-from ._labeling import ScanSteps, cloud_to_tile, labeling_for
+from ._labeling import ScanSteps, cloud_to_tile, corrector_for, labeling_for
 from ._step import Call, Item, Seconds, Staging, Stamp
 
 if TYPE_CHECKING:
@@ -56,7 +59,7 @@ class Task:
     file: InputFile
     sha256: str | None = None
     done: frozenset[str] = frozenset()
-    """The trees that an earlier run finished."""
+    """The trees that an earlier run finished, each by its id and the stamp of its corrections."""
     hand_back: bool = False
     """Return the file's trees unprocessed, to be spread over the workers."""
     entries: tuple[Entry, ...] = ()
@@ -97,6 +100,9 @@ class Result:
     passed_over: tuple[str, ...] = ()
     """The trees that `Job.only` left out."""
     was_opened: bool = False
+    stamps: Mapping[str, str] = field(default_factory=dict)
+    """For each corrected tree, what tells its corrections from others."""
+    fates: Fates = field(default_factory=dict)
     is_tile: bool = False
     plot: "TiledPlot | None" = None
     tiles: tuple[tuple[int, int], ...] = ()
@@ -147,23 +153,29 @@ def _opened(job: Job, task: Task) -> Result:
     result, layers = Result(file, sha256, seconds=seconds), job.layers and job.layers.of_file(file, sha256)
     try:
         with seconds.spent_in("read"):
-            found = _found(job, task, layers, result)
+            corrector = corrector_for(file, job.read, layers)
+            found = _found(job, task, layers, result, corrector)
             if isinstance(found, Result):
                 return found
             entries = [entry for entry in found if job.only in (None, entry.tree_id, entry.model.label)]
             entries = entries or [entry for at, entry in enumerate(found, 1) if str(at) == job.only]
-            waiting = _with_points([entry for entry in entries if entry.tree_id not in task.done], file, job)
+            waiting = [entry for entry in entries if entry.tree_id + stamp_of(entry) not in task.done]
+            waiting = _with_points(waiting, file, job)
     except Exception as error:
         if file.gathered and isinstance(error, NotATreeError):
             return Result(file, sha256, [], skipped=error.text)
         return Result(file, sha256, [file.name], [failure(file.name, file.shown, blamed(file.shown, error))])
     tree_ids, others = [entry.tree_id for entry in entries], [entry.tree_id for entry in found if job.only]
+    stamps = {entry.tree_id: stamp for entry in entries if (stamp := stamp_of(entry))}
+    result = replace(result, stamps=stamps, fates=corrector.fates)
     return replace(
         result, tree_ids=tree_ids, entries=tuple(waiting), passed_over=tuple(others), was_opened=True
     )
 
 
-def _found(job: Job, task: Task, layers: Layers | None, result: Result) -> list[Entry] | Result:
+def _found(
+    job: Job, task: Task, layers: Layers | None, result: Result, corrector: Corrector
+) -> list[Entry] | Result:
     """The file's trees. A large plot first takes a task to be cut, and one for each tile."""
     file, read = task.file, job.read
     cloud = None if task.plot else cloud_to_tile(file, read)
@@ -174,12 +186,16 @@ def _found(job: Job, task: Task, layers: Layers | None, result: Result) -> list[
         if task.plot and task.tile:
             _tiles.store_trees(task.plot, task.tile, read, steps)
             return replace(result, is_tile=True)
-        if task.plot and (models := _tiles.stored_models(task.plot, read, steps)):
-            return as_entries(models, file, task.plot.info.format, read)
+        if task.plot and (models := _tiles.stored_models(task.plot, read, steps, corrector)) is not None:
+            return (
+                corrected_entries(as_entries(models, file, task.plot.info.format, read), corrector)
+                if models
+                else []
+            )
         folder = layers.tiles(file.name, read) if layers else task.scratch / file.name / "tiles"
         if cloud and (plot := _tiles.tiled(Selection(cloud, read, file.path), read, steps, folder)):
             return replace(result, plot=plot, tiles=_tiles.waiting_tiles(plot))
-    return open_input(file, read, labeling_for(job.calls, file.name, layers, result.seconds))
+    return open_corrected(file, read, corrector, labeling_for(job.calls, file.name, layers, result.seconds))
 
 
 def _with_points(entries: list[Entry], file: InputFile, job: Job) -> list[Entry]:

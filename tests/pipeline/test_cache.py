@@ -10,10 +10,10 @@ import pytest
 import qsm_imbalance as qi
 from qsm_imbalance.clouds._formats import CLOUD_FORMATS
 from qsm_imbalance.clouds._las import LasCloud
+from qsm_imbalance.inputs import _fitting
 from qsm_imbalance.pipeline import _pools, _run
 from qsm_imbalance.pipeline._config import load_pipeline
 from qsm_imbalance.pipeline.steps import STEPS
-from qsm_imbalance.skeleton import _skeletonize
 from tests.clouds.files import scan
 from tests.pipeline.helpers import write_pipeline
 
@@ -42,7 +42,7 @@ def calls(cli, monkeypatch):
     cloud.write("plot.las")
     step = qi.Step("strips", "", options=StripOptions, on_scan=noting("label", strips))
     monkeypatch.setitem(STEPS.by_name, "strips", step)
-    monkeypatch.setattr(_skeletonize, "fit_tree", noting("fit", _skeletonize.fit_tree))
+    monkeypatch.setattr(_fitting, "fit_and_grade", noting("fit", _fitting.fit_and_grade))
     monkeypatch.setattr(LasCloud, "chunks", noting("read", LasCloud.chunks))
     monkeypatch.setattr(_run, "pool_for", lambda job, *_: _pools.pool_for(job, 1, lazy=True))
     return done

@@ -24,6 +24,11 @@ class _LabeledScans(Named, ShiftOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class _CorrectOptions(Options):
+    corrections: str | None = option(None, "The file.", alias="file", required=True)
+
+
+@dataclass(frozen=True, kw_only=True)
 class _PruneOptions(Options):
     min_diameter: float | None = option(
         None, "Wood thinner than this, in meters, is left out.", positive="diameter", required=True
@@ -58,6 +63,12 @@ STEPS = (
     _labeling("classify_ground", "Mark the ground, and each point's height above it.", "ground"),
     _labeling("split_trees", "Give each point of a plot its tree's id.", "trees", SplitOptions),
     _labeling("classify_wood", "Tell the wood from leaves and needles, in the field `wood`.", "wood"),
+    Step(
+        "correct",
+        "Apply a file of corrections, as the report saves it.",
+        options=_CorrectOptions,
+        path_options=("corrections",),
+    ),
     Step("prune", "Leave out the thin wood.", options=_PruneOptions, each=_prune, changes_tree=True),
     Step(
         "segment",
