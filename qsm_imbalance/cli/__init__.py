@@ -12,6 +12,7 @@ import click
 
 from .._errors import QsmError, UsageError, suggestion
 from .._files._outputs import cannot_write
+from .._first_run import help_first_run
 from .._version import __version__
 from ._terminal import say
 
@@ -71,6 +72,8 @@ def program() -> None:
 
 
 def main(arguments: list[str] | None = None) -> NoReturn:
+    if arguments is None:
+        help_first_run()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
