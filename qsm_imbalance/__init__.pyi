@@ -32,10 +32,11 @@ from .core._tables import limb_table as limb_table
 from .core._tables import node_table as node_table
 from .core._tables import taper_table as taper_table
 from .core._twigs import correct_twigs as correct_twigs
+from .inputs._corrected import correct as correct
+from .inputs._corrected import label_scan as label_scan
 from .inputs._fitting import skeletonize as skeletonize
 from .inputs._labeling import classify_ground as classify_ground
 from .inputs._labeling import classify_wood as classify_wood
-from .inputs._labeling import label_scan as label_scan
 from .inputs._labeling import split_trees as split_trees
 from .inputs._read import read as read
 from .inputs._read import read_all as read_all

@@ -72,6 +72,7 @@ _OF_SCANS = tuple(
         ("lean_grade", None, "good, fair or poor: how far the lean can be trusted"),
         ("suspicion", "", "From 0 to 1: how likely the split or the labels are wrong, so as to matter"),
         ("suspicion_reason", None, "What to check, and where"),
+        *((f"suspicion_{axis}", "m", "The place to check") for axis in "xyz"),
     )
 )
 _OF_THE_STAND = tuple(

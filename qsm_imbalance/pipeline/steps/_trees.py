@@ -147,7 +147,9 @@ SCORE = Step(
 )
 
 STEPS = (
-    Step("read", "Read models, skeletons and scans.", options=ReadOptions, path_options=("scan",)),
+    Step(
+        "read", "Read models, skeletons and scans.", options=ReadOptions, path_options=("scan", "corrections")
+    ),
     Step(
         "skeletonize",
         "Fit a tree to the points of each. It is added if left out.",
