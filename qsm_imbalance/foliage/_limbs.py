@@ -11,6 +11,7 @@ from ..tree import Tree
 _UP = np.array([0.0, 0.0, 1.0])
 # Foliage this near to wood hangs on twigs. Guessing those would only dilute the indices by length.
 _TWIG_METERS, _TWIG_SHARE = 0.55, 1 / 27  # the longer counts
+_LEAF_METERS = 0.1  # how far the topmost leaves stand above the wood
 _CLUMP = 0.7  # of a twig's length: the foliage in whose middle a limb ends
 _MOST_LIMBS = 400  # bounds the time
 _HOSTS = 60  # the cheapest nodes, whose ways are checked for open air
@@ -43,7 +44,7 @@ class Growth:
 
     def add_leader(self, cells: Floats, top: float) -> None:
         """It grows from the wood that heads for the apex, which need not be the highest or a tip."""
-        if top - (self.xyz[:, 2] + self.radius).max() < _AT_TOP * self._size:
+        if top - (self.xyz[:, 2] + self.radius).max() < max(_AT_TOP * self._size, _LEAF_METERS):
             return
         depth = _APEX * self._size
         weight = np.exp(2 * (cells[:, 2] - top) / depth)

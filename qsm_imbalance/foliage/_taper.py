@@ -6,14 +6,14 @@ from scipy.spatial import KDTree
 from .._jit import compiled
 from .._types import Floats, Ints
 from .._vectors import sums
-from ..core._branches import main_children
 from ..tree import Tree
 
 # In real models, a radius goes with about these powers of the way to the farthest tip and the space carried.
 _BY_REACH, _BY_LOAD = 0.5, 0.28
-_LIMB = 0.8  # a limb's radius against a stem's, for the same reach and load
+_LIMB = 0.9  # a limb's radius against a stem's, for the same reach and load
 # A fit thins out toward its ends. Its radius counts for nothing where this share of the reach is inferred.
 _STEM_DOUBTED, _LIMB_DOUBTED = 1 / 3, 2 / 3
+_FOOT = (0.4, 0.8)  # of the fit's whole reach: toward the foot it holds, however much is hidden
 
 
 def tapered_radii(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Floats:
@@ -22,12 +22,14 @@ def tapered_radii(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Float
     topology, fitted, reach = whole._topology, np.pad(seen.radius, added), _reach(whole)
     nearest = np.asarray(KDTree(xyz).query(cells)[1])
     load = topology.subtree_sum(sums(nearest, np.ones(len(cells)), len(xyz))) + 1
-    is_stem = topology.nearest_marked(~main_children(whole, load)) == whole.root
-    hidden = 1 - np.pad(_reach(seen), added) / reach
+    is_stem = topology.subtree_sum(1.0 * (np.arange(len(xyz)) == xyz[:, 2].argmax())) > 0
+    seen_reach = np.pad(_reach(seen), added)
+    hidden = 1 - seen_reach / reach
     doubt = np.minimum(hidden / np.where(is_stem, _STEM_DOUBTED, _LIMB_DOUBTED), 1)
+    doubt *= np.interp(seen_reach / seen_reach.max(), _FOOT, (1, 0))
 
     expected = reach**_BY_REACH * load**_BY_LOAD * np.where(is_stem, 1, _LIMB)
-    trust = np.pad(seen.volume, added) * (1.05 - hidden)
+    trust = np.pad(seen.volume, added) * (1.05 - doubt)
     expected *= np.quantile(fitted / expected, 0.5, weights=trust, method="inverted_cdf")
     radius = fitted + doubt * np.maximum(expected - fitted, 0)
     # New wood takes halfway after the wood that it grows from.
