@@ -30,6 +30,7 @@ from ..pipeline._join import Joined, JoinOptions, check_join, field_tables, join
 from ..pipeline._join_ids import ScoredTrees
 from ..pipeline._pools import pool_for
 from ..pipeline._step import Call, Item, Step
+from ..pipeline._twig_column import with_twig_column
 from ..pipeline._work import Job, Outcome, Result, Task
 from ..pipeline.steps._trees import HARMONIZE, SCORE, HarmonizeOptions, ScoreOptions
 from ..readers.tables._field_table import FieldTable
@@ -155,11 +156,14 @@ class Batch:
     def join(self, rows: list[Row]) -> None:
         """Adds the field table's columns, if there is one. If that fails, the scores are still delivered."""
         try:
-            if self._tables:
-                trees = ScoredTrees(rows, {file.shown: file for file in self.files})
-                join(trees, self._tables, self._joining, self.joined)
+            self._join(rows, self.joined)
         except QsmError as error:
             self._errors.append(error)
+
+    def _join(self, rows: list[Row], joined: Joined) -> None:
+        if self._tables:
+            trees = ScoredTrees(rows, {file.shown: file for file in self.files})
+            join(trees, self._tables, self._joining, joined)
 
     def each(self, work: Callable[[Tree], _Answer], *, lone: str | None = None) -> Iterator[_Answer]:
         """What `work` gives for each tree that does not fail."""
@@ -199,7 +203,11 @@ class Batch:
                     raise UsageError(f"There are several trees. Choose one, as in --tree {opened[0]}{lone}.")
                 yield result
 
-        with progress_bar() as progress, pool_for(job, self.reading.workers, lazy=True) as pool:
+        with (
+            with_twig_column(job, self.files, self._join, self.reading.workers) as job,
+            progress_bar() as progress,
+            pool_for(job, self.reading.workers, lazy=True) as pool,
+        ):
             collected = Collected(self.files, progress)
             outcomes = collected.in_order(watched(dispatch(map(Task, self.files), pool)))
             for outcome in outcomes if lone is None else list(outcomes):

@@ -198,6 +198,8 @@ def _check_order(steps: list[WrittenStep], calls: tuple[Call, ...]) -> None:
             problem = "must stand once, and before all steps that work on trees."
         elif name == "score" and name in names[:position]:
             problem = "stands twice. Make a second pipeline, with its own output, for the other scores."
+        elif name == "stand" and "keep" in names[:position]:
+            problem = "comes after `keep`, so trees would lack neighbors. Write `keep` after it."
         elif name == "harmonize" and "score" in names[:position]:
             problem = "comes after `score`, so the scores would not be harmonized. Write `score` after it."
         elif "scales" in (name, getattr(call.options, "kind", "")) and "harmonize" in names[:position]:

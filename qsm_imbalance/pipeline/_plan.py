@@ -21,6 +21,7 @@ from ._cache import Layers, digest, hash_of
 from ._config import Pipeline
 from ._output import Journal
 from ._step import Call, file_hash
+from ._twig_column import JOINING_STEPS
 from ._work import Outcome, Result, Task
 from .steps import STEPS
 
@@ -80,7 +81,7 @@ class Plan:
         keys = [
             call.step.name if call.step.keeps_trees and not call.step.each else plan.call_key(call)
             for call in pipeline.calls
-            if call.per_tree
+            if call.per_tree or (read.options.twig_column and call.step.name in JOINING_STEPS)
         ]
         plan._per_tree_key = digest(plan.layers.fit_key, *keys)
         seen = [file for file in files if file_work(file) in journal.work]

@@ -30,6 +30,7 @@ from ._plan import Plan, file_work, tree_work
 from ._pools import pool_for
 from ._record import record_head, record_results
 from ._step import RECORD_NAME, Call, Staging, Stamp, Study
+from ._twig_column import JOINING_STEPS, with_twig_column
 from ._work import Job, Outcome, Result, reason_for
 
 _ROOM_FOR_SCORES, _ROOM_FOR_A_FILE = 100_000, 2_000
@@ -132,7 +133,10 @@ class _Run:
             self.collected.add(result)
             self.fates[result.file.shown] = result.fates
         job = Job(self.calls[0].options, tuple(self.calls[1:]), self.output.staging, self.plan.layers)
-        with pool_for(job, workers, scheduler) as pool:
+        with (
+            with_twig_column(job, self.plan.files, self._join, workers, scheduler) as job,
+            pool_for(job, workers, scheduler) as pool,
+        ):
             for result in dispatch(self.plan.tasks, pool):
                 self.collected.add(self._published(result))
         for outcome in self.collected.outcomes:
@@ -145,6 +149,13 @@ class _Run:
             self.failures.append(QsmError("None of the inputs holds a tree. Check the pipeline's `inputs`."))
         self.warnings += unheeded(self.calls[0].options.corrections, self.fates)
         self.warnings += filter(None, [pooling_warning(self.rows)])
+
+    def _join(self, rows: list[Row], joined: Joined) -> None:
+        files = {file.shown: file for file in self.plan.files}
+        study = Study(rows, {}, files, self.head, Staging(None), kept_tree, [], [], joined)  # type: ignore[arg-type]
+        for call in self.calls:
+            if call.step.name in JOINING_STEPS and call.step.gather:
+                call.step.gather(study, call.options)
 
     def _published(self, result: Result) -> Result:
         """Failures stay out of the journal, so that the next run tries them again."""

@@ -16,6 +16,7 @@ from .._types import Row
 from .._version import __version__
 from ..clouds._cloud import set_aside
 from ..clouds._selection import Selection
+from ..core._twigs import correct_twigs
 from ..inputs._corrected import corrected_entries, open_corrected, stamp_of
 from ..inputs._correcting import Corrector
 from ..inputs._finding import InputFile
@@ -50,6 +51,8 @@ class Job:
     lone: bool = False
     """Several trees are a mistake, so none of a file that has several is worked on unasked."""
     version: str = __version__
+    twigs: Mapping[str, float | None] | None = None
+    """Each tree's twig diameter, if a joined column gives it."""
 
 
 @dataclass(frozen=True)
@@ -218,6 +221,10 @@ def _processed(job: Job, entry: Entry, layers: Layers | None, seconds: Seconds) 
     try:
         with seconds.spent_in("skeletonize" if has_points(entry.model) else "read"):
             item = Item(layers.fitted(entry) if layers else entry.load(), row, staging, entry.points)
+        if job.twigs and (twig := job.twigs.get(entry.tree_id)) is not None:
+            item.tree = correct_twigs(item.tree, twig)
+        elif job.twigs:
+            item.warn("The field table gives no twig diameter for it, so its twigs are not corrected.")
         for position, call in enumerate(call for call in job.calls if call.per_tree):
             with seconds.spent_in(call.step.name), warnings_to(item.warn), _despite_outputs(unwritten):
                 if call.step.each is not None:
