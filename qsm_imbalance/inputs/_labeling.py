@@ -127,8 +127,3 @@ def _required(scan: Scan) -> Scan:
     if not len(scan) or not np.isfinite(scan.xyz.sum()):
         raise InputError("The scan is empty, or has points without coordinates. Read it with read_scan.")
     return scan
-
-
-def label_scan(scan: Any, **options: Any) -> Scan:
-    chosen = LabelOptions.of(**options)
-    return with_tree_numbers(label(with_own_labels(as_scan(scan), chosen), chosen))
