@@ -50,7 +50,7 @@ class Selection:
         self.left_out = Counter[str]()
         """By reason, the points that the last pass found to be no real ones."""
         self._zref = zref_field(cloud.names) if options.zref == "restore" else None
-        self._restored, self._samples = 0, list[Floats]()
+        self._is_restored, self._samples = False, list[Floats]()
         self._whole_types: dict[str, np.dtype[Any]] = {}
         """Of the fields that became floats, to hold NaN."""
 
@@ -99,7 +99,7 @@ class Selection:
         needed = [*names, *(name for name, _ in tests), *flags]
         needed += filter(None, [self.tree_field, self._zref])
         self.left_out.clear()
-        self._restored, self._samples = 0, []
+        self._is_restored, self._samples = False, []
         for points in self.cloud.chunks(dict.fromkeys(self._labels.get(name, name) for name in needed)):
             for name in points.no_data.keys() & points.fields.keys():
                 points.fields[name] = self._with_gaps(name, points[name], points.no_data[name])
@@ -137,7 +137,7 @@ class Selection:
             self._zref, self._doubts = None, (*self._doubts, NO_TERRAIN)
             return points
         differs = ~np.isclose(zref, points["z"], rtol=0, atol=ROUNDING)
-        self._restored += int(np.count_nonzero(differs))
+        self._is_restored |= bool(differs.any())
         return replace(points, xyz=np.column_stack([points.xyz[:, :2], np.where(differs, zref, points["z"])]))
 
     def _flags(self) -> dict[str, tuple[tuple[int, ...], str]]:
@@ -202,7 +202,7 @@ class Selection:
         info = info.repaired(f"columns converted from {cloud.units}", cloud.units not in (None, "m"))
         for reason, count in (*cloud.repairs.items(), *self.left_out.items()):
             info = info.repaired(reason, count)
-        info = self._with_units(info.repaired(RESTORED, self._restored))
+        info = self._with_units(info.repaired(RESTORED, self._is_restored))
         return info.warned(*cloud.crs.doubts(np.vstack(self._samples), self.options.meters))
 
     def _with_units(self, info: Info) -> Info:

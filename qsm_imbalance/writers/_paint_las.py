@@ -175,7 +175,7 @@ def _survey(selection: Selection) -> tuple[Any, Any, set[str]]:
 def _fill_positions(records: Any, run: Run, replaced: set[str]) -> None:
     if run.points.records is None:
         records.x, records.y, records.z = run.points.xyz.T
-        records.return_number[:] = records.number_of_returns[:] = 1
+        records.return_number = records.number_of_returns = np.ones(len(records), dtype=np.uint8)
     else:
         for name in run.points.records.dtype.names:
             if name not in replaced:

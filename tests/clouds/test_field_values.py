@@ -75,7 +75,7 @@ def normalized(path, xyz, **more):
 def test_normalized_heights_are_restored_also_after_writing(tmp_path, suffix):
     path, true = normalized(tmp_path / "a.las", POINTS)
     found = qi.read_scan(path)
-    assert found.info.repairs == {"normalized heights restored from Zref": len(POINTS)}
+    assert found.info.repairs == {"normalized heights restored from Zref": 1}
     again = qi.read_scan(qi.write_scan(found.with_field("wood", IS_REAL), tmp_path / f"b{suffix}"))
     for restored in (found, again):
         np.testing.assert_allclose(restored.xyz, true, rtol=0, atol=1e-4)
