@@ -19,6 +19,7 @@ from .._types import Floats, Row
 from ..core._indices import score
 from ..skeleton._consensus import VALUES
 from ..tree import Tree
+from ._circular import azimuth_interval
 
 _Size = TypeVar("_Size", float, Floats)
 _GREATEST = {"A": math.pi, "alpha": math.pi / 2, "M": 2.0, "mu": 1.0}
@@ -83,7 +84,7 @@ def intervals(row: Row, refitted: Sequence[Mapping[str, float]]) -> dict[str, fl
             f"{name}_low": max(row[name] - width, 0.0),
             f"{name}_high": min(row[name] + width, greatest),
         }
-    return bounds
+    return bounds | azimuth_interval(row | bounds)
 
 
 def scatter(name: str, row: Row, refitted: Sequence[Mapping[str, float]]) -> float:

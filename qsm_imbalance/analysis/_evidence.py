@@ -8,7 +8,6 @@ from .._types import Floats, Ints, Mask
 from .._vectors import cross_frames, dot, sums, unit
 from ..core._nearest import nearest_edges
 from ..points._thinning import sample
-from ..scan import WOOD, Scan
 from ..tree import Tree
 
 _SAMPLE = 30_000
@@ -34,8 +33,9 @@ class Evidence:
     """How far the points on the thicker half of the volume lie from its cylinders, in radii."""
 
     @classmethod
-    def of(cls, tree: Tree, scan: Scan) -> "Evidence":
-        xyz, stands_for = _wood_sample(scan)
+    def of(cls, tree: Tree, points: Floats) -> "Evidence":
+        xyz = sample(points, _SAMPLE)
+        stands_for = len(points) / len(xyz)
         size, base = float(np.ptp(tree.xyz, axis=0).max()), tree.xyz[tree.root]
         edge, _, distance = nearest_edges(tree, xyz)
         on_wood = distance < 0.3 * tree.radius[edge] + size / 800
@@ -65,15 +65,6 @@ class Evidence:
         unresolved = float(np.average(thin, weights=tree.volume))
         bearing = float(np.degrees(np.arctan2(east, north)) % 360)
         return cls(coverage, bearing, spacing, 2 * twig, unresolved, float(clutter), roughness)
-
-
-def _wood_sample(scan: Scan) -> tuple[Floats, float]:
-    """Some of the points that are not leaves, and how many each stands for."""
-    is_wood = np.isfinite(scan.xyz).all(axis=1)
-    if WOOD in scan.fields and (scan[WOOD] == 1).any():
-        is_wood &= scan[WOOD] == 1
-    xyz = sample(scan.xyz if is_wood.all() else scan.xyz[is_wood], _SAMPLE)
-    return xyz, is_wood.sum() / len(xyz)
 
 
 def _sections(tree: Tree, length: float) -> Ints:

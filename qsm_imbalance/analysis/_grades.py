@@ -3,9 +3,8 @@
 import math
 
 from .._remarks import RANKS, Grave
-from .._types import Row
+from .._types import Floats, Row
 from ..core._indices import score
-from ..scan import Scan
 from ..tree import Tree
 from ._error_model import error_models, flaws
 from ._evidence import Evidence
@@ -29,12 +28,12 @@ _REASONS = {
 }
 
 
-def graded(tree: Tree, scan: Scan, seen: Tree | None = None) -> Tree:
+def graded(tree: Tree, points: Floats, seen: Tree | None = None) -> Tree:
     """The tree with its grade, and the measures behind it.
 
-    A field `wood` marks what was fitted, and `seen` is the tree before any wood was inferred.
+    `seen` is the tree that was fitted to the points, before any wood was inferred.
     """
-    evidence = Evidence.of(seen or tree, scan)
+    evidence = Evidence.of(seen or tree, points)
     tree = tree._with_info(
         tree.info.measured(
             scan_coverage=evidence.coverage,

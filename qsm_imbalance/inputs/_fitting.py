@@ -18,7 +18,6 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._objects import as_scan
 from ..clouds._selection import Selection
 from ..core._indices import score
-from ..core._operations import prune
 from ..foliage._options import CrownOptions
 from ..plots._ids import as_one_tree
 from ..readers._checks import coarse_coordinates
@@ -62,21 +61,19 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     from ..skeleton._skeletonize import Fitter
 
     scan, stems = _labeled(scan, options)
-    wood = _wood(scan, options)
+    fitter = Fitter(_wood(scan, options), options, root)
     rows = ~ground_of(scan) & np.isfinite(scan.xyz).all(axis=1)
     xyz = scan.xyz[rows]
     is_foliage = np.zeros(len(xyz), dtype=bool) if options.foliage == "keep" else scan[WOOD][rows] == 0
     completed = partial(with_crown, xyz=xyz, is_foliage=is_foliage, options=CrownOptions())
-    seen = consensus(Fitter(wood, options, root), options.fits, completed)
+    seen = consensus(fitter, options.fits, completed)
     info = replace(seen.info, sample=_sample(xyz, is_foliage, seen))
     info = info.measured(scan_seen_diameter=_seen_diameter(seen))
     if stems > 1 and float(info.measures["scan_left_out"] or 0) < _A_TREE_LEFT_OUT:
         info = info.warned(
             Grave("Two stems stand apart and were joined into one tree. Check the segmentation.")
         )
-    tree = graded(completed(seen._with_info(info)), wood, seen)
-    if options.min_diameter is not None:
-        tree = prune(tree, options.min_diameter)
+    tree = options.sized(graded(completed(seen._with_info(info)), fitter.voxels, seen))
     if not options.intervals:
         return tree
     tree = with_intervals(tree)

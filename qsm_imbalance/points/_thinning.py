@@ -14,6 +14,10 @@ NEIGHBORS = 8
 _MOST_POINTS = 500_000  # bounds the time and memory of a fit
 _VOXELS_ACROSS = 1000  # 2 cm in a tree of 20 m, which keeps its twigs apart
 _NOTCH = 1.02  # the ratio to which sizes and spacings are rounded
+_FEWEST_REPEATS = 5  # fewer leave room among a point's neighbors for other spots
+_FEWEST_CRUMBS = 20  # of one size, which chance does not give
+_ALIKE = 1.1  # the ratio within which crumbs are of one size
+_BLOCK = 2_000  # voxels that lie together; ten such blocks are searched for crumbs
 _CELLS_ACROSS = 24  # of the coarse grid on which the parts of a cloud are told apart
 
 
@@ -91,11 +95,31 @@ def remote(xyz: Floats, root: Floats | None = None) -> Mask:
 
 
 def even_voxels(xyz: Floats, center: Floats, size: float) -> Voxels:
-    """Voxels that keep the twigs and bound the work."""
+    """Voxels that keep the twigs and bound the work. They are no more than the spots that were measured."""
     voxel = size / _VOXELS_ACROSS or 1.0
-    while len((voxels := Voxels.around(xyz, center, voxel)).xyz) > _MOST_POINTS:
-        voxel *= 1.05 * (len(voxels.xyz) / _MOST_POINTS) ** 0.5  # points lie on surfaces
+    voxels = Voxels.around(xyz, center, voxel)
+    most = min(_MOST_POINTS, len(xyz) / _repeats(voxels))
+    while len(voxels.xyz) > most:
+        voxel *= notched(1.05 * (len(voxels.xyz) / most) ** 0.5, 1)  # points lie on surfaces
+        voxels = Voxels.around(xyz, center, voxel)
     return voxels
+
+
+def _repeats(voxels: Voxels) -> float:
+    """How often each spot was measured, as by a scanner that sweeps the same rays again and again.
+
+    Such a cloud falls into crumbs that, unlike leaves, mostly hold the same number of points.
+    """
+    if voxels.count.mean() < _FEWEST_REPEATS / 2 or len(voxels.xyz) < _BLOCK:
+        return 1.0
+    block = np.arange(len(voxels.xyz)) // _BLOCK
+    some = block % (block[-1] // 10 + 1) == 0
+    crumb = pieces(Neighbors.of(voxels.xyz[some]).pairs.T, int(some.sum()))
+    held = np.bincount(crumb, voxels.count[some])
+    held = np.sort(held[held >= _FEWEST_REPEATS])
+    alike = np.searchsorted(held, _ALIKE * held, side="right") - np.arange(len(held))
+    is_repeated = alike.max(initial=0) > max(_FEWEST_CRUMBS, len(held) / 3)
+    return float(held[alike.argmax() + alike.max() // 2]) if is_repeated else 1.0
 
 
 def thin_evenly(xyz: Floats, center: Floats, size: float, voxel: float | None) -> tuple[Floats, Floats]:

@@ -13,32 +13,58 @@ from ..tree import Tree
 
 _LEEWAY = np.log(1.25)  # how far a radius may swell or shrink against the taper of its branch
 _DRIFT = 0.1  # the variance that the departure from the pipe model gains as the log radius falls by 1
+_OUTER = 0.4  # the share of the edges, those that carry least, that are taken for twigs
+_FILLED_TO_HOLLOW = (2.8, 4.2)  # radius over scatter; a blurred line gives 2 to 3
+_STILL_TO_SWAYED = (0.88, 1.05)  # the twigs' scatter over their branches'; noise in range alone gives 0.85
+_BEYOND_BLUR = 2.4  # in blurred radii; thicker wood is measured well
+_THINNEST = 0.35  # in blurred radii; the pipe model alone would end each twig in a point
 _REACH = 10  # in radii; the length over which the bends of unsure wood in full clutter are evened out
 
 
-def tapered(tree: Tree, sure: Floats, clean: Floats, thickest_twig: float, step: float) -> Floats:
+def tapered(
+    tree: Tree, scatter: Floats, sure: Floats, clean: Floats, thickest_twig: float, step: float
+) -> Floats:
     """Radii for a tree whose own are raw measurements.
 
     Args:
+        scatter: how far each edge's points stray from its surface.
         sure: from 0 to 1, how surely each edge's points line a tube.
         clean: from 0 to 1, how free each edge's surroundings are of leaves and other clutter.
         thickest_twig: the radius up to which an unsure measurement may exceed the pipe model's.
     """
     measured = np.log(np.maximum(tree.radius, 1e-12))
-    pipe = np.log(np.maximum(carried_length(tree), 1e-12)) / 2
+    carried = carried_length(tree)
+    pipe = np.log(np.maximum(carried, 1e-12)) / 2
     order, starts = heaviest_paths(tree.parent, tree.length)
     path = np.cumsum(starts) - 1
+    blur, blurred_radius = _blur(tree.radius, scatter, carried)
     sure = sure * (tree.length > 0)
 
     stem = order[(path == path[order == tree.root]) & (order != tree.root)]
     footing = stem[sure[stem] > 0.5][:20] if (sure[stem] > 0.5).any() else stem[:20]
     pipe += np.median((measured - pipe)[footing])
-    expected = pipe + _departure(tree, measured - pipe, sure, pipe, step)
+    expected = pipe + _departure(tree, measured - pipe, sure * (1 - blur), pipe, step)
     limit = np.clip(np.log(thickest_twig), expected + 0.2, expected + np.log(3))
     twig = clean * np.minimum(measured, limit) + (1 - clean) * expected
     radius = sure * measured + (1 - sure) * twig
+    radius += blur * np.minimum(np.maximum(expected, np.log(_THINNEST * blurred_radius)) - radius, 0)
     radius[tree.root] = radius[stem[0]]
     return np.exp(_thinning_outward(tree, radius, sure + 0.02, order, starts))
+
+
+def _blur(radius: Floats, scatter: Floats, carried: Floats) -> tuple[Floats, float]:
+    """From 0 to 1, how far each radius is that of the scan's blur; and the radius that twigs are given.
+
+    A wide beam, wind and stations out of register make all thin wood look equally thick. That is the case if
+    the points of the outer wood fill it instead of lining it, and stray more than those of the next thicker.
+    """
+    outer = carried <= np.quantile(carried, _OUTER)
+    twig = float(np.median(radius[outer]))
+    is_filled = np.interp(twig / np.median(scatter[outer]), _FILLED_TO_HOLLOW, (1, 0))
+    bearing = (radius > 1.5 * twig) & (radius < 4 * twig)
+    sway = np.median(scatter[outer]) / np.median(scatter[bearing]) if bearing.any() else 0.0
+    is_filled *= np.interp(sway, _STILL_TO_SWAYED, (0, 1))
+    return is_filled * np.interp(radius / twig, (1, _BEYOND_BLUR), (1, 0)), twig
 
 
 def _departure(tree: Tree, observed: Floats, sure: Floats, pipe: Floats, step: float) -> Floats:

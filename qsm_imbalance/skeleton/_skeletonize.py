@@ -9,13 +9,13 @@ import numpy as np
 from .._errors import InputError
 from .._types import INFERRED, Floats, Ints, Mask
 from ..core._nearest import nearest_edges
-from ..points._thinning import remote
+from ..points._thinning import notched, remote
 from ..scan import HEIGHT, Scan
 from ..tree import Tree
 from . import _doubts
 from ._assembly import assemble
 from ._belonging import own_strands
-from ._fitting import assign, coverage, cylinders
+from ._fitting import assign, coverage, cylinders, noise_level
 from ._foot import Foot, footed
 from ._mending import certainty, cleanness, is_round
 from ._options import FitOptions
@@ -25,6 +25,10 @@ from ._search import find_strands
 from ._strands import Strands
 
 _STEPS = (1.5, 1.45, 1.55, 1.475, 1.525)  # in spacings; each fit cuts the wood at other places
+_FINEST_STEP = (
+    6  # in the points' scatter; a finer one takes noise, or each station's copy of a twig, for wood
+)
+_NOISY_VOXEL = 3.6  # in that scatter, which gives a step of 7 or more
 _EXPLAINED_WITHIN = 0.02
 _WORTH_A_REFIT = 0.03  # the share of foreign points that may have swayed the scale or the search
 
@@ -73,16 +77,31 @@ class Fitter:
         fields = {HEIGHT: given[HEIGHT][usable]} if HEIGHT in given.fields else {}
         self._scan, self._options, self._root = Scan(xyz, fields, info=info), options, root
         self._remote = remote(xyz, root) if options.remove_outliers else np.zeros(len(xyz), dtype=bool)
+        self._voxel = options.voxel
         self._prepared = self._prepare(~self._remote)
+        self._first: _Wood | None = None
+        with suppress(InputError):  # another fit may succeed
+            self._first = _Wood.found_in(self._prepared, 0, options, root)
+            noise = noise_level(self._first.strands)
+            if options.voxel is None and self._first.step < _FINEST_STEP * noise:
+                self._voxel = notched(_NOISY_VOXEL * noise, self._prepared.size)
+                self._prepared, self._first = self._prepare(~self._remote), None
+
+    @property
+    def voxels(self) -> Floats:
+        """The points as the fits see them."""
+        return self._prepared.frame.placed(self._prepared.cloud.xyz)
 
     def _prepare(self, kept: Mask) -> Prepared:
         scan = self._scan if kept.all() else self._scan.subset(kept)
-        return prepare(scan, voxel=self._options.voxel, remove_outliers=self._options.remove_outliers)
+        return prepare(scan, voxel=self._voxel, remove_outliers=self._options.remove_outliers)
 
     def fit(self, number: int = 0) -> Fit:
         """Each number gives another tree, which differs from the rest only by the chance in fitting."""
         xyz, options, foreign = self._scan.xyz, self._options, self._remote
-        wood = _Wood.found_in(self._prepared, number, options, self._root)
+        wood = (None if number else self._first) or _Wood.found_in(
+            self._prepared, number, options, self._root
+        )
         if options.remove_outliers:
             if (apart := wood.apart(xyz) & ~foreign).mean() > _WORTH_A_REFIT:
                 with suppress(InputError):  # the rest may be too sparse to fit by itself
@@ -163,7 +182,8 @@ def _tree_of(wood: _Wood, *, drop_scraps: bool) -> tuple[Tree, float]:
     radius = skeleton.at_nodes(strands.radius)
     radius = np.where(skeleton.joins, radius, (radius + radius[parent]) / 2)
     thickest_twig = step * (0.7 - 0.45 * clutter)
-    radius = tapered(Tree(xyz, parent, radius=radius), sure, skeleton.at_nodes(clean), thickest_twig, step)
+    scatter, is_clean = skeleton.at_nodes(strands.scatter), skeleton.at_nodes(clean)
+    radius = tapered(Tree(xyz, parent, radius=radius), scatter, sure, is_clean, thickest_twig, step)
     raw = Tree(eased(Tree(xyz, parent, radius=radius), sure, skeleton.joins, clutter), parent, radius=radius)
 
     unseen = strands.around(strands.support, 1).mean(axis=0) < 0.25

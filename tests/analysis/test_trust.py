@@ -25,7 +25,7 @@ def seen(stations=3, spacing=0.007, foliage=0.0):
 
 def row_of(scan, **measures):
     """As if the fit had found the true tree."""
-    return qi.score(graded(TREE._with_info(TREE.info.measured(**measures)), scan))
+    return qi.score(graded(TREE._with_info(TREE.info.measured(**measures)), scan.xyz))
 
 
 def widths(row, refitted=None):
@@ -40,7 +40,7 @@ def test_the_measures_of_a_pole(share, count):
     random = np.random.default_rng(0)
     bearing = np.radians(120 + 360 * share * random.uniform(-0.5, 0.5, count))
     xyz = np.column_stack([0.1 * np.sin(bearing), 0.1 * np.cos(bearing), random.uniform(0, 4, count)])
-    evidence = Evidence.of(pole, qi.Scan(xyz))
+    evidence = Evidence.of(pole, xyz)
     assert evidence.coverage == pytest.approx(share, abs=0.03)
     assert evidence.spacing == pytest.approx(math.sqrt(0.2 * math.pi * 4 / count))
     assert (evidence.twig_diameter, evidence.clutter) == (0.2, 0)
@@ -92,11 +92,11 @@ def test_a_sparse_scan_is_not_good():
     assert "scan closer or finer" in row["scan_reason"]
 
 
-def test_leaves_are_clutter_unless_they_are_labeled():
+def test_leaves_that_are_fitted_are_clutter():
     scan = seen(foliage=0.6)
-    assert row_of(scan)["scan_clutter"] > 0.4
-    labeled, wood = scan.with_field("wood", scan["true_wood"]), scan.subset(scan["true_wood"] == 1)
-    assert row_of(labeled)["scan_clutter"] == row_of(wood)["scan_clutter"]
+    assert (
+        row_of(scan)["scan_clutter"] > 0.4 > 5 * row_of(scan.subset(scan["true_wood"] == 1))["scan_clutter"]
+    )
 
 
 def test_fits_that_disagree_widen_the_intervals_within_what_is_possible():
