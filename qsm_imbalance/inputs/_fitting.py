@@ -18,7 +18,6 @@ from ..clouds._cloud import CloudOptions
 from ..clouds._objects import as_scan
 from ..clouds._selection import Selection
 from ..core._indices import score
-from ..foliage._options import CrownOptions
 from ..plots._ids import as_one_tree
 from ..readers._checks import coarse_coordinates
 from ..readers._forest import Places
@@ -56,7 +55,7 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     """The whole way from one tree's points: its wood, the fit, a grade, and intervals if they are wanted."""
     from ..analysis._error_model import with_intervals
     from ..analysis._grades import graded
-    from ..foliage._crown import with_crown
+    from ..foliage._crown import Crown
     from ..skeleton._consensus import consensus
     from ..skeleton._skeletonize import Fitter
 
@@ -65,7 +64,7 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     rows = ~ground_of(scan) & np.isfinite(scan.xyz).all(axis=1)
     xyz = scan.xyz[rows]
     is_foliage = np.zeros(len(xyz), dtype=bool) if options.foliage == "keep" else scan[WOOD][rows] == 0
-    completed = partial(with_crown, xyz=xyz, is_foliage=is_foliage, options=CrownOptions())
+    completed = partial(Crown.of(xyz, is_foliage).completed, options=options)
     seen = consensus(fitter, options.fits, completed)
     info = replace(seen.info, sample=_sample(xyz, is_foliage, seen))
     info = info.measured(scan_seen_diameter=_seen_diameter(seen))
