@@ -9,6 +9,7 @@ from .._files._layout import Layout, first_names, split_rows
 from .._files._mat import is_mat
 from .._files._roles import find_roles, has_point, plain_names
 from .._files._source import Source
+from ..clouds._text import named_axes
 from ..readers._reader import ModelOptions
 from ..readers.tables._dialects import table_format
 from ..readers.tables._field_table import names_trees
@@ -151,6 +152,10 @@ def why_unread(source: Source) -> InputError:
         return NotATreeError("this is arbor's own binary format. Write the model as CSV in arbor.")
     if source._layout is None and any(map(_is_model_header, first_names(source._first_lines))):
         return InputError("it has a model's header, but no rows of numbers. Check that the export finished.")
+    if source._layout is None and any(map(named_axes, first_names(source._first_lines[:2]))):
+        return NotATreeError(
+            "it has a header with x, y and z, but no points. Check that the export finished."
+        )
     if is_meant:
         return InputError(
             "its content is not what its name promises: it is cut off or damaged. Copy it again."

@@ -59,6 +59,11 @@ def test_ids_in_a_text_scan_stay_as_written(tmp_path, written, ids, options):
     assert found == {f"a_{own}": len(POINTS) for own in ids.split()}
 
 
+def test_a_text_scan_without_points_says_so(tmp_path):
+    with pytest.raises(qi.InputError, match="a header with x, y and z, but no points"):
+        entries(text_plot(tmp_path / "a.csv", []))
+
+
 def test_padded_ids_still_have_a_range(tmp_path):
     path = text_plot(tmp_path / "a.csv", ["007", "008", "NA", "010"])
     assert set(qi.read_scan(path, where={"treeID": "8..10"})["treeID"]) == {"008", "010"}

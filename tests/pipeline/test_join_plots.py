@@ -104,6 +104,11 @@ def test_ids_join_as_they_are_written(cli, ids):
     assert {row["tree_id"]: row["species"] for row in found} == {f"plot_{own}": f"of {own}" for own in ids}
 
 
+def test_full_width_numbers_are_numbers(joined):
+    dbh = "".join(chr(ord(letter) + 0xFEE0) for letter in "31.5")
+    assert joined({"A.csv": A}, f"x,y,dbh\n0,0,{dbh}\n").json[0]["dbh"] == 31.5
+
+
 def test_a_field_tables_notes_keep_their_name_and_ours_move_aside(cli, monkeypatch):
     monkeypatch.setattr("qsm_imbalance.inputs._open.wrong_units", lambda *_, **__: [Note("Ours.")])
     write_stick("models/oak.csv")

@@ -208,7 +208,7 @@ class FieldTable:
 
 
 def _is_number(cell: str) -> bool:
-    return len(cell) < 40 and bool(_NUMBER.fullmatch(cell))
+    return len(cell) < 40 and bool(_NUMBER.fullmatch(cell.replace("\uff0e", ".")))  # a full-width point
 
 
 def _is_filler(cells: list[str]) -> bool:
