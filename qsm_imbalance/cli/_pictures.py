@@ -1,11 +1,18 @@
 """Commands that show where the imbalance sits."""
 
 import itertools
+import os
+import shlex
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+import click
+from click.core import ParameterSource
+
 from .._errors import UsageError, counted
+from .._files._corrections import corrections_text
 from .._files._outputs import refuse_inputs
 from .._options import values_of
 from .._version import __version__
@@ -16,7 +23,7 @@ from ..pipeline._cache import kept_tree
 from ..pipeline._step import Call
 from ..pipeline.steps._pictures import ReportOptions
 from ..pipeline.steps._trees import SCORE
-from ..writers._figure import FigureOptions, scores_figure, tree_figure
+from ..writers._figure import FigureOptions, scores_figure, sheet_figure, tree_figure
 from ..writers._mesh import MeshOptions, write_mesh
 from ..writers._paint import PaintOptions, paint_scan
 from ..writers._paint_labels import scan_writer
@@ -83,20 +90,40 @@ def report(
         batch.join(rows)
         rows = scoring.kept(rows, batch)
         trees = (kept_tree(outcome.staged(name)) for outcome in outcomes for name in outcome.files)
-        chosen = values_of(replace(reading, workers=None)) | values_of(scoring)
+        chosen = values_of(replace(reading, workers=None)) | values_of(scoring) | values_of(joining)
         record = {"command": "report", "inputs": paths, "options": chosen, "version": __version__}
+        if reading.corrections:
+            record["corrections"] = corrections_text(reading.corrections)
         batch.warn(pooling_warning(rows))
         if any(not row["error"] for row in rows):
-            notes = [
-                *filter(None, [pooling_warning(rows)]),
-                *batch.joined.notes,
-                *(f"Skipped {why}" for why in batch.skipped.values()),
-            ]
-            say(
-                "Wrote",
-                str(write_report(path, rows, trees, title=options.title, record=record, warnings=notes)),
+            write_report(
+                path,
+                batch.joined.added_to(rows, typed=True),
+                trees,
+                title=options.title,
+                record=record,
+                warnings=batch.remarks,
+                corrections=reading.corrections,
+                command=_with_corrections(paths),
             )
+            say("Wrote", str(path))
     return batch.status
+
+
+def _with_corrections(paths: list[str]) -> str:
+    """The running command as it could be typed again, with the file that the page saves."""
+    context, words = click.get_current_context(), ["qsm-imbalance", "report", *paths]
+    for flag in context.command.params:
+        is_typed = context.get_parameter_source(flag.name or "") is ParameterSource.COMMANDLINE
+        if isinstance(flag, click.Option) and is_typed and flag.name != "corrections":
+            value = context.params[flag.name or ""]
+            if flag.is_flag:
+                words.append((flag.opts if value else flag.secondary_opts)[0])
+            else:
+                for each in value if flag.multiple else [value]:
+                    words += [flag.opts[0], str(each)]
+    words += ["--corrections", "corrections.csv"]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def figure(
@@ -115,6 +142,11 @@ def figure(
     with Batch(paths, reading, joining) as batch:
         if options.is_of_a_tree:
             write_each(batch, output, lambda tree, path: tree_figure(tree, options, path))
+        elif options.kind == "sheet":
+            path = batch.output(Path(output))
+            if trees := list(batch.trees()):
+                sheet_figure(trees, options, path)
+                say("Wrote", output)
         else:
             path = batch.output(Path(output))
             scores_figure(scores_from(batch, scoring), options, path)

@@ -236,7 +236,19 @@ def test_cloudcompare_reads_the_colors_fields_and_map_coordinates_of_a_ply(tmp_p
     write_mesh(tree, tmp_path / "oak.ply", statistic="mu")
     columns = through_cloudcompare(tmp_path / "oak.ply", "-EXTRACT_VERTICES")
     mesh = to_trimesh(tree, statistic="mu")
-    assert list(columns) == [*"XYZRGB", "mu", "A", "alpha", "M", "radius", "source id", "inferred", "Nx", "Ny", "Nz"]
+    assert list(columns) == [
+        *"XYZRGB",
+        "mu",
+        "A",
+        "alpha",
+        "M",
+        "radius",
+        "source id",
+        "inferred",
+        "Nx",
+        "Ny",
+        "Nz",
+    ]
     np.testing.assert_allclose(triples(columns, "XYZ"), mesh.vertices, rtol=0, atol=2e-5)
     np.testing.assert_array_equal(triples(columns, "RGB"), mesh.visual.vertex_colors[:, :3])
     for name, values in mesh.vertex_attributes.items():

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PathCollection
 
 import qsm_imbalance as qi
 from qsm_imbalance._info import Info, PointSample
-from tests.writers.test_report import MARKUP, UTM, browser, opened, playwright, wait_for_tree  # noqa: F401
+from tests.writers.test_report import MARKUP, UTM, browser, opened, pixels_of, playwright, wait_for_tree  # noqa: F401
 
 # ruff: noqa: F811
 PLACES = [(0, 0), (10, 0), (0, 20)]
@@ -27,7 +27,8 @@ def scanned(number):
     info = info.measured(scan_grade=GRADES[number], scan_reason=MARKUP * (number == 1))
     info = info.measured(scan_cut_crown=int(number == 1), A_w_low=0.8 * value, A_w_high=1.1 * value)
     leaves = base + np.random.default_rng(0).normal(top, 0.5, (500 * (number == 1), 3))
-    return tree._with_info(replace(info, sample=PointSample(leaves, np.ones(len(leaves), "u1"), len(leaves))))
+    sample = PointSample(leaves, np.ones(len(leaves), "u1"), len(leaves)) if len(leaves) else None
+    return tree._with_info(replace(info, sample=sample))
 
 
 TREES = [scanned(number) for number in range(3)]
@@ -56,29 +57,22 @@ def test_the_map_is_true_to_scale_with_north_up(page):
     assert float(page.get_attribute("#map .cut", "x")) + 8 == pytest.approx(places(page, "#map")[1, 0])
     assert sorted(page.locator("#map .name").all_text_contents()) == ["1", "2", "3"]
     page.select_option("#map-color", "dbh")
-    assert page.locator("#map-ticks span").all_text_contents() == ["0.200", "dbh (m)", "0.600"]
+    assert page.locator("#map-key .color-bar text").all_text_contents() == ["0.200", "dbh (m)", "0.600"]
     assert page.get_attribute("#map [data-tree='2']", "fill") == "rgb(253,231,36)"
 
 
 def test_a_click_on_the_map_shows_the_tree_with_its_leaves_and_doubts(page):
     def leaf_pixels():
-        return page.evaluate(
-            """async () => {
-                for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
-                const { width, height } = document.querySelector('#foliage');
-                const context = document.querySelector('#foliage').getContext('2d');
-                return context.getImageData(0, 0, width, height).data.filter(Boolean).length / 4;
-            }"""
-        )
+        return len(pixels_of(page, "#a9c791"))
 
-    assert page.is_hidden("#leaves")
+    assert page.is_hidden("[data-layer=foliage]")
     assert leaf_pixels() == 0
     page.click("#map [data-tree='1']")
     wait_for_tree(page, "plot_2")
-    assert leaf_pixels() > 1500
-    assert f"poor ({MARKUP})" in page.text_content("#tree-notes")
+    assert leaf_pixels() > 500
+    assert f"poor ({MARKUP})" in page.text_content("#tree-routine")
     assert f"({ROWS[1]['A_w_low']:.3f}–{ROWS[1]['A_w_high']:.3f})" in page.text_content("#tree-numbers")
-    page.uncheck("#leaves")
+    page.uncheck("[data-layer=foliage]")
     assert leaf_pixels() == 0
 
 
@@ -94,7 +88,7 @@ def test_the_scatter_plot_takes_any_column_and_shows_intervals(page):
 def test_grades_are_counted_and_sorted_by_rank(page):
     assert "1 good, 1 fair, 1 poor" in page.text_content("#summary")
     page.get_by_role("button", name="scan_grade").click()
-    assert page.locator("[data-grade]").all_text_contents() == ["good", "fair", "poor"]
+    assert page.locator("#scores [data-grade]").all_text_contents() == ["good", "fair", "poor"]
     assert "A_w_low" not in page.text_content("#scores")
 
 

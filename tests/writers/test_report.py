@@ -80,7 +80,7 @@ def test_the_same_scores_give_the_same_bytes_from_rows_or_a_data_frame(tmp_path)
 def test_missing_values_of_any_kind_become_empty(tmp_path):
     fields = {"a": np.nan, "b": pd.NA, "c": np.float32("inf"), "d": np.int64(3), "error": np.nan}
     data = run_data(write_report(tmp_path / "a.html", [score(hook("a")) | fields], []))
-    assert data["rows"][0][-4:] == [None, None, None, 3]
+    assert [data["rows"][0][data["columns"].index(name)] for name in "abcd"] == [None, None, None, 3]
     assert data["failures"] == []
 
 
@@ -171,23 +171,25 @@ def browser(playwright):
 
 
 @contextmanager
-def opened(browser, path):
+def opened(browser, path, **device):
     """The page, which must log no error and ask for nothing but its own file."""
     errors, requests = [], []
-    with browser.new_page(viewport={"width": 1100, "height": 750}, offline=True) as page:
+    with browser.new_page(**{"viewport": {"width": 1100, "height": 750}} | device, offline=True) as page:
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(error))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
         yield page
     assert errors == []
-    assert requests == [path.as_uri()]
+    assert {url for url in requests if not url.startswith(("data:", "blob:"))} == {path.as_uri()}
 
 
 @pytest.fixture
 def page(browser, report):
     with opened(browser, report) as page:
         wait_for_tree(page, "hook 10")
+        page.uncheck("[data-layer=neighbors]")
+        page.select_option("#scale", label="1.57")
         yield page
 
 
@@ -201,7 +203,7 @@ def choose(page, name):
 
 
 def names(page):
-    return [name.removeprefix("⚠ ") for name in page.locator("#scores td:first-child").all_text_contents()]
+    return page.locator("#scores td:first-child").all_text_contents()
 
 
 def wood(page):
@@ -215,6 +217,11 @@ def wood(page):
     return np.asarray(Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))), dtype=int)
 
 
+def pixels_of(page, color):
+    """The x and y on the stage of each pixel with exactly this color."""
+    return np.argwhere((wood(page) == [*bytes.fromhex(color[1:]), 255]).all(axis=2))[:, ::-1]
+
+
 def changed(before, after):
     return (np.abs(before - after).max(axis=2) > 20).sum()
 
@@ -226,7 +233,7 @@ def test_the_table_sorts_and_searches(page, trees):
     by_name.click()
     assert names(page) == ["hook 10", "hook 9", "crooked", MARKUP]
     page.get_by_role("button", name="A_w", exact=True).click()
-    shown = page.locator("#scores td:nth-child(3)").all_text_contents()
+    shown = page.locator("#scores td:nth-child(2)").all_text_contents()
     assert shown == sorted((f"{score(tree)['A_w']:.3f}" for tree in trees), reverse=True)
     page.fill("#search", "ASH")
     assert names(page) == ["crooked"]
@@ -236,10 +243,12 @@ def test_the_table_sorts_and_searches(page, trees):
 def test_the_table_works_by_keyboard(page):
     page.focus("#search")
     page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     assert page.get_attribute("#scores th", "aria-sort") == "ascending"
-    for _ in range(page.locator("#scores th").count()):
-        page.keyboard.press("Tab")
+    page.keyboard.press("ArrowRight")
+    assert page.text_content("th :focus") == "A_w"
+    page.keyboard.press("Tab")
     for key, name in [("ArrowUp", "hook 9"), ("Home", MARKUP), ("ArrowDown", "crooked"), ("End", "hook 10")]:
         page.keyboard.press(key)
         wait_for_tree(page, name)
@@ -266,7 +275,9 @@ def test_the_scatter_plot_and_the_table_choose_together(page):
     assert changed(before, wood(page)) > 1000
     assert "Harmonized at the scale 0.1" in page.inner_text("#tree-notes")
     choose(page, "hook 9")
-    assert page.get_attribute("#scatter .chosen", "cx") == page.get_attribute("[data-tree='1']", "cx")
+    assert page.get_attribute("#scatter .chosen", "cx") == page.get_attribute(
+        "#scatter [data-tree='1']", "cx"
+    )
 
 
 def test_each_statistic_has_its_own_pixels_profiles_and_branches(page):
@@ -327,7 +338,7 @@ def test_map_coordinates_do_not_jitter(page):
 def test_markup_stays_text(page):
     choose(page, MARKUP)
     assert page.title() == page.text_content("h1") == MARKUP
-    for part in ("#scores", "#scatter", "#tree-notes", "#facts", "#failures"):
+    for part in ("#scores", "#scatter", "#run-warnings", "#tree-notes", "#facts", "#failures"):
         assert MARKUP in page.text_content(part)
     assert page.text_content("#warnings").count(MARKUP) == 3
     assert json.loads(page.text_content("#record pre")) == {"note": MARKUP}
@@ -360,6 +371,8 @@ def test_without_webgl_the_flat_drawing_shows_the_same_tree(playwright, page, re
         wait_for_tree(plain, "hook 10")
         assert "the drawing is flat" in plain.inner_text("#tree-notes")
         plain.add_style_tag(content="#tree-notes { display: none }")
+        plain.uncheck("[data-layer=neighbors]")
+        plain.select_option("#scale", label="1.57")
         flat = wood(plain)
         plain.select_option("#statistic", "mu")
         assert changed(flat, wood(plain)) > 200

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..._options import Options, option, values_of
+from ..._remarks import Grave, Note
 from ...clouds._cloud import CloudOptions
 from ...clouds._selection import Selection
 from ...inputs._labeling import classify_wood
 from ...scan import WOOD
-from ...writers._figure import FigureOptions, scores_figure, tree_figure
+from ...writers._figure import FigureOptions, scores_figure, sheet_figure, tree_figure
 from ...writers._mesh import MeshOptions, write_mesh
 from ...writers._paint import PaintOptions, paint_scan
 from .._step import FOLDER_HELP, Item, Named, Step, Study
@@ -87,7 +88,14 @@ def _draw_scores(study: Study, options: _Figures) -> None:
     scores_figure(study._representatives, options, path)
 
 
+def _draw_sheet(study: Study, options: _Figures) -> None:
+    path = study.path(f"{options.folder}/{options.kind}.{options.format}")
+    sheet_figure(study.trees(study._representatives), options, path)
+
+
 def _figure_step(options: _Figures) -> Step:
+    if options.kind == "sheet":
+        return replace(_FIGURE, finish=_draw_sheet, keeps_trees=True)
     if options.is_of_a_tree:
         return replace(_FIGURE, each=_draw_tree)
     return replace(_FIGURE, finish=_draw_scores, needs_scores=True)
@@ -99,9 +107,16 @@ _FIGURE = Step("figure", "Draw each tree, or the scores of all.", options=_Figur
 def _report(study: Study, options: _Report) -> None:
     from ...writers.report import write_report
 
-    path = study.path(f"{options.name}.html")
+    failures = {failure.text for failure in study._failures} - {row["error"] for row in study.rows}
     write_report(
-        path, study.rows, study.trees(), title=options.title, record=study._record, warnings=study._warnings
+        study.path(f"{options.name}.html"),
+        study._joined.added_to(study.rows, typed=True),
+        study.trees(),
+        title=options.title,
+        record=study._record,
+        warnings=[*map(Grave, sorted(failures)), *study._warnings, *map(Note, study._joined.notes)],
+        corrections=study._calls[0].options.corrections,
+        command="qsm-imbalance run YOUR_PIPELINE.yaml --set read.corrections=corrections.csv",
     )
 
 

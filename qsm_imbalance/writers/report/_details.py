@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._types import STATISTICS, Columns, Floats, Ints
+from ..._types import INFERRED, STATISTICS, Columns, Floats, Ints
 from ...core._balance import balance
 from ...core._branches import branch_labels, source_ids
+from ...core._limbs import limb_handles, limb_starts
 from ...core._profile import PROFILE_AXES, profile_columns
 from ...core._statistics import EdgeShapes, Loads, edge_means
 from ...core._tables import branch_columns
@@ -24,8 +25,6 @@ _BYTES_PER_EDGE = 30  # a first guess, after compression and base64
 _GRID = 2**15  # coordinates are rounded to this many steps over the tree's extent
 _PROFILE_POINTS = 50
 _BRANCHES = 8
-_LEAF_GRID = 500
-_BYTES_PER_LEAF = 6
 
 
 def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
@@ -35,7 +34,7 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
     leaf, bud = organs(tree)
     radius = drawn_radius(tree)
     drawn = (tree.length > 0) & ((radius > 0) | leaf | bud)
-    position, _ = tree._topology.preorder()
+    position, subtree_size = tree._topology.preorder()
     ranking = np.lexsort((position, -(loads.weight + tree.weight)))
     ranking = ranking[drawn[ranking]]
 
@@ -46,6 +45,8 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
         for each in (tree, without_gaps(twin))
     ]
     before = predecessors(tree, drawn & ~leaf & ~bud)
+    limb = limb_starts(tree)
+    handles = np.rint((limb_handles(tree) - tree.xyz[tree.root]) @ frame.T / step).astype(np.int64)
     shapes = EdgeShapes.of(tree, loads)
     branch, order = branch_labels(tree)
     rounded = {
@@ -55,41 +56,48 @@ def packed_details(tree: Tree, most_bytes: int) -> tuple[str, bool]:
         "growth": shapes.growth.clip(0, 1e9),
     }
     exact = {"kind": leaf + 2 * bud, "id": source_ids(tree), "branch": branch, "order": order}
+    exact["inferred"] = np.asarray(tree.attributes.get(INFERRED, np.zeros(len(tree))) == 1, dtype=np.int64)
     exact |= dict(zip(STATISTICS, np.rint(means * 1000).astype(np.int64), strict=True))
     details = {
         "unit": length_unit(tree.info),
         "hasRadii": tree.info.has_volume,
         "azimuth": round(lean_view(tree), 1),
         "step": step,
+        "root": tree.xyz[tree.root].tolist(),
+        "frame": frame.tolist(),
         "centroids": [_significant(frame @ centroid_offset(each), 5) for each in (tree, twin)],
         "totalEdges": len(ranking),
         "profiles": _profiles(tree),
         "branches": _branches(tree, means, branch),
-        "leaves": _leaves(tree, frame, most_bytes // 4 // _BYTES_PER_LEAF),
     }
 
     count = min(len(ranking), _MOST_EDGES, max(most_bytes // _BYTES_PER_EDGE, _FEWEST_EDGES))
     while True:
         kept = ranking[:count][np.argsort(position[ranking[:count]])]
+        first_row, end_row = np.searchsorted(position[kept], [position, position + subtree_size])
+        limbs = np.setdiff1d(limb[kept], tree.root)
+        limbs = limbs[np.argsort(position[limbs])]
         details |= {
             "weightShown": float(tree.weight[kept].sum() / tree.weight.sum()),
             "versions": [_walk(grid[parent[kept]], grid[kept]) for parent, grid in versions],
             "continues": _steps_back(kept, before),
+            "carries": (end_row - first_row)[kept].tolist(),  # its own row and those that follow
+            "limbs": {
+                "steps": np.diff(first_row[limbs], prepend=0).tolist(),
+                "carries": (end_row - first_row)[limbs].tolist(),
+                "handles": (handles[limbs] - versions[0][1][kept[first_row[limbs]]]).tolist(),
+            },
             **{name: _significant(values[kept], 3) for name, values in rounded.items()},
             **{name: _labels(values[kept]) for name, values in exact.items()},
         }
-        text = base64.b64encode(zlib.compress(json.dumps(details, separators=(",", ":")).encode())).decode()
+        text = packed(details)
         if len(text) <= most_bytes or count <= _FEWEST_EDGES:
             return text, count == len(ranking)
         count = max(int(0.96 * count * most_bytes / len(text)), _FEWEST_EDGES)
 
 
-def _leaves(tree: Tree, frame: Floats, most: int) -> dict[str, Any]:
-    """The sample of a scan's foliage, in whole steps from the root."""
-    xyz = (tree.info.leaves - tree.xyz[tree.root]) @ frame.T
-    step = float(np.abs(xyz).max(initial=0)) / _LEAF_GRID or 1.0
-    kept = xyz[:: len(xyz) // max(most, 1) + 1]
-    return {"step": step, "points": np.rint(kept / step).astype(np.int64).tolist()}
+def packed(data: dict[str, Any]) -> str:
+    return base64.b64encode(zlib.compress(json.dumps(data, separators=(",", ":")).encode())).decode()
 
 
 def _walk(starts: Ints, ends: Ints) -> dict[str, Any]:

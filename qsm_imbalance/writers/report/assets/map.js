@@ -1,16 +1,37 @@
-const LEAN_KEYS = [[1, 5], [2, 10], [5, 20], [5, 45], [10, 90]]; // degrees of the key's short and long arrow
-const MOST_NAMED = 40;
+import { arrow, drawAxes, drawTrees, plotArea } from "./charts.js";
+import { GRAY, INK, rampAt } from "./colors.js";
+import {
+  chartColumns,
+  data,
+  declared,
+  formatOf,
+  isGiven,
+  labelOf,
+  numberIn,
+  shortNames,
+  valueText,
+} from "./columns.js";
+import { filled, find, setChildren, setOptions, shape } from "./elements.js";
+import { colorBar, keyEntry } from "./keys.js";
+import { clamp, rangeOf, withUnit } from "./numbers.js";
+import { baseOf, colorOf, crownOf, isPlot, MOST_NAMED, placedTrees } from "./stand.js";
 
-/** The stems from above, colored by a column, with arrows toward their lean. */
-class StemMap {
+const LEAN_KEYS = [
+  [1, 5],
+  [2, 10],
+  [5, 20],
+  [5, 45],
+  [10, 90],
+]; // degrees of the key's short and long arrow
+
+/** The stems from above, colored by a column, with their crowns and arrows toward their lean. */
+export class StemMap {
   constructor(onChoose) {
     this.onChoose = onChoose;
-    this.trees = trees.filter(({ row }) => isGiven(row.base_x) && isGiven(row.base_y));
-    this.ranges = ["base_x", "base_y"].map((name) => rangeOf(this.trees.map(({ row }) => row[name])));
-    this.extent = Math.max(...this.ranges.map(([low, high]) => high - low));
-    // Models that all stand at one place, such as replicates, are no plot.
-    const [lowest] = rangeOf(this.trees.map(({ row }) => row.height));
-    this.isShown = this.trees.length > 1 && this.extent > 0.1 * lowest;
+    this.trees = placedTrees;
+    const corners = this.trees.flatMap((tree) => [baseOf(tree), ...crownOf(tree)]);
+    this.ranges = [0, 1].map((axis) => rangeOf(corners.map((corner) => corner[axis])));
+    this.isShown = isPlot;
     find("#plot").hidden = !this.isShown;
     find("#results").classList.toggle("with-map", this.isShown);
     setOptions(find("#map-color"), chartColumns);
@@ -22,11 +43,19 @@ class StemMap {
     const name = find("#map-color").value || internal.name;
     const format = formatOf(name);
     const [low, high] = rangeOf(this.trees.map(({ row }) => numberIn(row, name)).filter(isGiven));
-    const level = (value) => Math.floor(((data.ramp.length - 1) * (value - low)) / (high - low || 1));
-    setChildren(find("#map-ticks"), [format(low), labelOf(name), format(high)].map((text) => element("span", {}, text)));
 
     const longest = clamp(300 / Math.sqrt(this.trees.length), 12, 40); // in pixels
-    const { svg, x, y } = this.drawGround(longest);
+    const { svg, x, y } = this.drawGround(data.crowns.every(Boolean) ? 12 : longest);
+    const crowns = this.trees.map((tree) => {
+      const points = crownOf(tree).map(([east, north]) => `${x(east)},${y(north)}`);
+      const crown = shape("polygon", {
+        class: "crown",
+        points: points.join(" "),
+        fill: colorOf(tree),
+        stroke: colorOf(tree),
+      });
+      return svg.appendChild(crown);
+    });
     const place = (row) => [x(row.base_x), y(row.base_y)];
     const lean = (row) => (row.root_alpha * 180) / Math.PI;
     const key = LEAN_KEYS.find(([, most]) => this.trees.every(({ row }) => lean(row) <= most)) ?? LEAN_KEYS.at(-1);
@@ -39,17 +68,28 @@ class StemMap {
       if (row.scan_cut_crown) svg.append(cutMark(cx, cy, this.trees.length > 300 ? 5 : 8));
     }
     setChildren(find("#map-key"), [
-      ...key.map((degrees) => keyEntry([arrow(-reach(degrees) / 2, 0, reach(degrees), 90)], `lean of ${degrees}°`, reach(degrees) + 2)),
-      this.trees.some(({ row }) => row.scan_cut_crown) ? keyEntry([cutMark(0, 0, 6)], "crown cut by the scan's edge") : "",
+      colorBar(format(low), labelOf(name), format(high)),
+      data.crowns.some(Boolean)
+        ? keyEntry([shape("circle", { class: "crown", r: 6, fill: INK, stroke: INK })], "crown")
+        : "",
+      ...key.map((degrees) =>
+        keyEntry([arrow(-reach(degrees) / 2, 0, reach(degrees), 90)], `lean of ${degrees}°`, reach(degrees) + 2),
+      ),
+      this.trees.some(({ row }) => row.scan_cut_crown)
+        ? keyEntry([cutMark(0, 0, 6)], "crown cut by the scan's edge")
+        : "",
     ]);
     const mark = drawTrees(svg, this.trees, shown, {
       place,
-      color: (row) => (isGiven(row[name]) ? `rgb(${data.ramp[level(numberIn(row, name))]})` : NO_VALUE),
+      color: (row) => (isGiven(row[name]) ? `rgb(${rampAt((numberIn(row, name) - low) / (high - low || 1))})` : GRAY),
       describe: (row) => `${valueText(row, name, format)}, lean ${lean(row).toFixed(1)}°`,
       onChoose: this.onChoose,
     });
     if (this.trees.length <= MOST_NAMED) this.drawNames(svg);
-    return mark;
+    return (chosen) => {
+      for (const [at, crown] of crowns.entries()) crown.classList.toggle("current", this.trees[at] === chosen);
+      mark(chosen);
+    };
   }
 
   /** Axes of one scale, which leave `margin` pixels around the stems. */
@@ -59,7 +99,9 @@ class StemMap {
     const fitted = (vertical) => {
       const { left, right, top, bottom } = plotArea(box, vertical);
       const pixels = [right - left, bottom - top];
-      const scale = Math.min(...this.ranges.map(([low, high], axis) => Math.max(pixels[axis] - 2 * margin, 20) / (high - low)));
+      const scale = Math.min(
+        ...this.ranges.map(([low, high], axis) => Math.max(pixels[axis] - 2 * margin, 20) / (high - low)),
+      );
       return this.ranges.map(([low, high], axis) => ({
         name: withUnit(["East, x", "North, y"][axis], unit),
         low: (low + high - pixels[axis] / scale) / 2,
@@ -71,17 +113,19 @@ class StemMap {
     return drawAxes(box, ...fitted(vertical));
   }
 
-  /** Each stem's name, without the start that all share, on a side where it covers nothing. */
+  /** Each stem's name, on a side where it covers nothing. */
   drawNames(svg) {
-    const parts = this.trees.map(({ row }) => row.tree_id.split(/(?<=[_ /:#-])/));
-    const shared = parts[0].findIndex((part, at) => parts.some((own) => own[at] !== part || at === own.length - 1));
     const taken = [...svg.querySelectorAll("circle, .lean, .cut")].map((mark) => mark.getBoundingClientRect());
     const covers = (a, b) => a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top < a.bottom - 2;
-    for (const dot of svg.querySelectorAll("circle")) {
-      const name = parts[this.trees.indexOf(trees[dot.dataset.tree])].slice(shared).join("");
-      const text = svg.appendChild(shape("text", { class: "name" }, name.replace(/^(.{15}).{2,}$/u, "$1…")));
-      const isPlaced = [[11, 4, "start"], [-11, 4, "end"], [0, -11, "middle"], [0, 20, "middle"]].some(([dx, dy, anchor]) => {
-        filled(text, { x: dot.cx.baseVal.value + dx, y: dot.cy.baseVal.value + dy, "text-anchor": anchor }, []);
+    for (const stem of svg.querySelectorAll("circle")) {
+      const text = svg.appendChild(shape("text", { class: "name" }, shortNames[stem.dataset.tree]));
+      const isPlaced = [
+        [11, 4, "start"],
+        [-11, 4, "end"],
+        [0, -11, "middle"],
+        [0, 20, "middle"],
+      ].some(([dx, dy, anchor]) => {
+        filled(text, { x: stem.cx.baseVal.value + dx, y: stem.cy.baseVal.value + dy, "text-anchor": anchor }, []);
         const box = text.getBoundingClientRect();
         return box.right < svg.getBoundingClientRect().right && !taken.some((other) => covers(box, other));
       });
@@ -91,10 +135,5 @@ class StemMap {
   }
 }
 
-function arrow(x, y, length, azimuth) {
-  const head = Math.min(4, length / 3);
-  const d = `M0 0V${-length}m${-0.7 * head} ${head}L0 ${-length}l${0.7 * head} ${head}`;
-  return shape("path", { class: "lean", d, transform: `translate(${x} ${y}) rotate(${azimuth})` });
-}
-
-const cutMark = (x, y, half) => shape("rect", { class: "cut", x: x - half, y: y - half, width: 2 * half, height: 2 * half });
+const cutMark = (x, y, half) =>
+  shape("rect", { class: "cut", x: x - half, y: y - half, width: 2 * half, height: 2 * half });

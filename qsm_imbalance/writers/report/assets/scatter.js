@@ -1,15 +1,36 @@
-const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]; // Okabe and Ito
-const GRADE_COLORS = ["#0072b2", "#e69f00", "#c0392b"];
-const NO_VALUE = "#9aa5ad";
+import { axisFromZero, drawAxes, drawTrees } from "./charts.js";
+import { GRADE_COLORS, GRAY, GROUP_COLORS } from "./colors.js";
+import {
+  chartColumns,
+  declared,
+  formatOf,
+  GRADES,
+  intervalOf,
+  isFilled,
+  isGiven,
+  isGrade,
+  labelOf,
+  MEANINGS,
+  numberIn,
+  scanColumns,
+  textFields,
+  trees,
+  valueText,
+} from "./columns.js";
+import { element, find, setChildren, setOptions, shape } from "./elements.js";
+import { keyEntry, swatch } from "./keys.js";
+import { counted, rangeOf } from "./numbers.js";
 
 const groupsOf = (name) => [...new Set(trees.map(({ row }) => row[name]).filter(isGiven))].sort();
 
 /** Any column against any other. Until the reader chooses, internal against external imbalance. */
-class Scatter {
+export class Scatter {
   constructor(onChoose) {
     this.onChoose = onChoose;
     for (const axis of ["#scatter-x", "#scatter-y"]) setOptions(find(axis), chartColumns);
-    const groupings = ["scan_grade", ...textFields].filter((name) => isFilled(name) && groupsOf(name).length <= PALETTE.length);
+    const groupings = [...scanColumns.filter(isGrade), ...textFields].filter(
+      (name) => isFilled(name) && groupsOf(name).length <= GROUP_COLORS.length,
+    );
     setOptions(find("#scatter-color"), groupings);
     find("#scatter-color").parentNode.hidden = !groupings.length;
     if (groupings.includes("scan_grade")) find("#scatter-color").value = "scan_grade";
@@ -24,35 +45,40 @@ class Scatter {
     const bars = drawn.flatMap(({ row }) => {
       const [cx, cy] = place(row);
       const [across, up] = names.map((name) => intervalOf(row, name));
-      return [across && `M${x(across[0])} ${cy}H${x(across[1])}`, up && `M${cx} ${y(up[0])}V${y(up[1])}`].filter(Boolean);
+      return [across && `M${x(across[0])} ${cy}H${x(across[1])}`, up && `M${cx} ${y(up[0])}V${y(up[1])}`].filter(
+        Boolean,
+      );
     });
     svg.append(shape("path", { class: "interval", d: bars.join("") }));
 
     const by = find("#scatter-color").value;
-    const [groups, palette] = by === "scan_grade" ? [GRADES, GRADE_COLORS] : [groupsOf(by), PALETTE];
+    const [groups, palette] = isGrade(by) ? [GRADES, GRADE_COLORS] : [groupsOf(by), GROUP_COLORS];
     setChildren(find("#scatter-key"), [
-      ...groups.map((group, place) => keyEntry([shape("circle", { r: 5, fill: palette[place] })], String(group))),
+      ...groups.map((group, place) => element("span", {}, swatch(palette[place]), String(group))),
       bars.length ? keyEntry([shape("path", { class: "interval", d: "M-7 0H7" })], "90% interval") : "",
-      drawn.length < trees.length ? `Not shown: ${counted(trees.length - drawn.length, "tree")} without a value` : "",
+      drawn.length < trees.length
+        ? element("span", {}, `Not shown: ${counted(trees.length - drawn.length, "tree")} without a value`)
+        : "",
     ]);
     const formats = names.map(formatOf);
     return drawTrees(svg, drawn, shown, {
       place,
-      color: (row) => (by ? (palette[groups.indexOf(row[by])] ?? NO_VALUE) : PALETTE[0]),
+      color: (row) => (by ? (palette[groups.indexOf(row[by])] ?? GRAY) : GROUP_COLORS[0]),
       describe: (row) => names.map((name, at) => valueText(row, name, formats[at])).join(", "),
       onChoose: this.onChoose,
     });
   }
 }
 
-function rangeOf(values) {
-  return values.length ? [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))] : [0, 1];
-}
-
 /** Our own measures are shown from 0. A column of the user's, such as a year, may lie far from there. */
 function axisOf(name, drawn) {
   const [least, most] = rangeOf(drawn.flatMap(({ row }) => intervalOf(row, name) ?? numberIn(row, name)));
-  const kind = !MEANINGS.has(name) || name.endsWith("deg") ? "" : name.startsWith("root_") ? "External imbalance " : "Internal imbalance ";
+  const kind =
+    !MEANINGS.has(name) || name.endsWith("deg")
+      ? ""
+      : name.startsWith("root_")
+        ? "External imbalance "
+        : "Internal imbalance ";
   if (declared.has(name) && least >= 0) return axisFromZero(kind + labelOf(name), [most]);
   const margin = 0.06 * (most - least) || 1;
   return { name: labelOf(name), low: least - margin, high: most + margin };

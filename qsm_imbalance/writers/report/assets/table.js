@@ -1,21 +1,41 @@
+import { GRADES, isGiven, isGrade, tableColumns, trees } from "./columns.js";
+import { corrections } from "./corrections.js";
+import { button, element, find, on, setChildren } from "./elements.js";
+import { clamp, counted, whole } from "./numbers.js";
+import { warningsOf } from "./remarks.js";
+import { searchOver } from "./search.js";
+
 const PAGE_ROWS = 200;
 
-/** The sortable, searchable table. A tree is a score row with its `number`; a column has `name`, `label` and `format`. */
-class ScoreTable {
-  constructor(trees, columns, searched, { onChoose, onFilter }) {
-    Object.assign(this, { trees, columns, onChoose, onFilter, page: 0, sort: null, chosen: null, shown: trees });
-    this.texts = trees.map(({ row }) => searched.map((name) => row[name] ?? "").join("\n").toLowerCase());
+/** The sortable, searchable table. Its head and its body are one stop each for the Tab key. */
+export class ScoreTable {
+  constructor({ onChoose, onFilter }) {
+    Object.assign(this, {
+      columns: tableColumns(),
+      onChoose,
+      onFilter,
+      page: 0,
+      sort: null,
+      chosen: null,
+      shown: trees,
+    });
+    this.search = searchOver(this.columns);
     this.body = find("#scores tbody");
-    this.headers = columns.map((column) => {
-      const button = element("button", { title: column.meaning }, column.label);
-      button.addEventListener("click", () => this.sortBy(column));
-      return element("th", { scope: "col", class: column.format ? "" : "text" }, button);
+    this.headers = this.columns.map((column, place) => {
+      const sorter = button(column.label, () => this.sortBy(column), {
+        title: column.meaning,
+        tabindex: place ? -1 : 0,
+      });
+      sorter.addEventListener("keydown", (event) => this.onHeaderKey(event, place));
+      return element("th", { scope: "col", class: column.isNumeric ? "" : "text" }, sorter);
     });
     setChildren(find("#scores thead tr"), this.headers);
 
-    find("#search").addEventListener("input", () => this.arrange());
-    find("#previous").addEventListener("click", () => this.showPage(this.page - 1));
-    find("#next").addEventListener("click", () => this.showPage(this.page + 1));
+    on("#search", "input", () => this.arrange());
+    on("#search", "keydown", (event) => ["Enter", "ArrowDown"].includes(event.key) && this.enter(event));
+    on("#skip", "click", (event) => this.enter(event));
+    on("#previous", "click", () => this.showPage(this.page - 1));
+    on("#next", "click", () => this.showPage(this.page + 1));
     this.body.addEventListener("click", (event) => this.chooseAt(this.positionOf(event.target)));
     this.body.addEventListener("keydown", (event) => this.onKey(event));
     this.showPage(0);
@@ -25,7 +45,7 @@ class ScoreTable {
 
   sortBy(column) {
     // Numbers begin with the largest, since those are the trees to look at.
-    const direction = this.sort?.column === column ? -this.sort.direction : column.format ? -1 : 1;
+    const direction = this.sort?.column === column ? -this.sort.direction : column.isNumeric ? -1 : 1;
     this.sort = { column, direction };
     this.headers.forEach((header, place) => {
       if (this.columns[place] === column) header.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
@@ -35,46 +55,39 @@ class ScoreTable {
   }
 
   arrange() {
-    const words = find("#search").value.toLowerCase().split(/\s+/);
-    this.shown = this.trees.filter(({ number }) => words.every((word) => this.texts[number].includes(word)));
+    this.shown = this.search(find("#search").value);
     if (this.sort) {
       const { column, direction } = this.sort;
-      const byGrade = column.name === "scan_grade" && ((a, b) => GRADES.indexOf(a) - GRADES.indexOf(b));
-      const compare = byGrade || (column.format ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare);
+      const byGrade = isGrade(column.name) && ((a, b) => GRADES.indexOf(a) - GRADES.indexOf(b));
+      const compare =
+        byGrade || (column.isNumeric ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare);
       this.shown.sort((first, second) => {
         const [a, b] = [first.row[column.name], second.row[column.name]];
-        return a == null || b == null ? (a == null) - (b == null) : direction * compare(a, b);
+        return isGiven(a) && isGiven(b) ? direction * compare(a, b) : isGiven(b) - isGiven(a);
       });
     }
     this.showPage(0);
+    find("#trees .scroll").scrollTop = 0;
     this.onFilter();
   }
 
   showPage(page) {
+    if (page !== this.page) find("#trees .scroll").scrollTop = 0;
     this.page = page;
     const first = page * PAGE_ROWS;
-    const trees = this.shown.slice(first, first + PAGE_ROWS);
-    setChildren(this.body, trees.map((tree) => this.rowOf(tree)));
+    const onPage = this.shown.slice(first, first + PAGE_ROWS);
+    setChildren(
+      this.body,
+      onPage.map((tree) => scoreRow(tree, this.columns)),
+    );
     const paged = this.shown.length > PAGE_ROWS;
-    const part = paged ? `${whole(first + 1)}–${whole(first + trees.length)} of ` : "";
-    const matching = this.shown.length < this.trees.length ? " found" : "";
+    const part = paged ? `${whole(first + 1)}–${whole(first + onPage.length)} of ` : "";
+    const matching = this.shown.length < trees.length ? " found" : "";
     find("#matches").textContent = part + counted(this.shown.length, "tree") + matching;
     find("#pages").hidden = !paged;
     find("#previous").disabled = page === 0;
     find("#next").disabled = first + PAGE_ROWS >= this.shown.length;
-    find("#trees .scroll").scrollTop = 0;
     this.markChosen();
-  }
-
-  rowOf({ row }) {
-    const cells = this.columns.map(({ name, format }) => {
-      const value = row[name] ?? "";
-      if (name === "scan_grade" && value) return element("td", { class: "text", title: row.scan_reason ?? "" }, element("span", { "data-grade": value }, value));
-      if (!format) return element("td", { class: "text", title: value }, value);
-      return element("td", {}, value === "" ? "" : format(value), element("span", { class: "muted" }, intervalText(row, name, format)));
-    });
-    if (row.warnings) cells[0].prepend(element("span", { class: "flag", role: "img", "aria-label": "warning", title: row.warnings }, "⚠ "));
-    return element("tr", {}, ...cells);
   }
 
   /** One row is in the tab order: the chosen one, or else the first. Returns the chosen row. */
@@ -112,10 +125,51 @@ class ScoreTable {
     this.onChoose(tree);
   }
 
+  /** Go to the chosen row, or else the first. */
+  enter(event) {
+    event.preventDefault();
+    if (this.shown.length) this.chooseAt(this.shown.indexOf(this.chosen));
+    this.body.querySelector(":focus")?.scrollIntoView({ block: "nearest" });
+  }
+
+  onHeaderKey(event, place) {
+    if (event.key === "ArrowDown") return this.enter(event);
+    const move = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
+    if (!move) return;
+    event.preventDefault();
+    this.headers[clamp(place + move, 0, this.headers.length - 1)].firstChild.focus();
+  }
+
   onKey(event) {
-    const move = { ArrowDown: 1, ArrowUp: -1, PageDown: 10, PageUp: -10, End: Infinity, Home: -Infinity, Enter: 0, " ": 0 }[event.key];
+    const move = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: 10,
+      PageUp: -10,
+      End: Infinity,
+      Home: -Infinity,
+      Enter: 0,
+      " ": 0,
+    }[event.key];
     if (move === undefined) return;
     event.preventDefault();
     this.chooseAt(this.positionOf(event.target) + move);
   }
+}
+
+export function scoreRow(tree, columns) {
+  const { row } = tree;
+  const cells = columns.map(({ name, isNumeric, text, interval }) => {
+    if (isNumeric) return element("td", {}, text(row), element("span", { class: "muted" }, interval(row)));
+    const content = isGrade(name) && row[name] ? element("span", { "data-grade": row[name] }, row[name]) : text(row);
+    return element("td", { class: "text", title: (name === "scan_grade" && row.scan_reason) || text(row) }, content);
+  });
+  const warnings = warningsOf(tree);
+  if (warnings.length) {
+    const title = warnings.map(({ text }) => text).join("\n");
+    cells[0].append(element("span", { "data-sign": `⚠ ${warnings.length}`, "data-rank": warnings[0].rank, title }));
+  }
+  const state = corrections.stateOf(tree);
+  if (state) cells[0].append(element("span", { "data-sign": state, "data-state": state }));
+  return element("tr", { class: corrections.isStale(tree) ? "stale" : "" }, ...cells);
 }
