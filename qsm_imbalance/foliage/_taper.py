@@ -13,6 +13,7 @@ _BY_REACH, _BY_LOAD = 0.5, 0.28
 _LIMB = 0.9  # a limb's radius against a stem's, for the same reach and load
 # A fit thins out toward its ends. Its radius counts for nothing where this share of the reach is inferred.
 _STEM_DOUBTED, _LIMB_DOUBTED = 1 / 3, 2 / 3
+_TOO_THIN = (0.6, 0.95)  # of the expected radius: wood that comes nearer to it was likely measured
 _FOOT = (0.4, 0.8)  # of the fit's whole reach: toward the foot it holds, however much is hidden
 
 
@@ -31,7 +32,7 @@ def tapered_radii(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Float
     expected = reach**_BY_REACH * load**_BY_LOAD * np.where(is_stem, 1, _LIMB)
     trust = np.pad(seen.volume, added) * (1.05 - doubt)
     expected *= np.quantile(fitted / expected, 0.5, weights=trust, method="inverted_cdf")
-    radius = fitted + doubt * np.maximum(expected - fitted, 0)
+    radius = fitted + doubt * np.interp(fitted / expected, _TOO_THIN, (1, 0)) * (expected - fitted)
     # New wood takes halfway after the wood that it grows from.
     host = topology.nearest_marked(np.arange(len(xyz)) < len(seen))[len(seen) :]
     radius[len(seen) :] *= np.sqrt(np.where(host == whole.root, 1, (radius / expected)[host]))
