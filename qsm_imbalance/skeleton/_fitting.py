@@ -21,6 +21,7 @@ _OUTLIER = 3  # in scatters; a point this far off has a quarter of the weight
 ON_SURFACE = 2.5  # in scatters; nearly all of the bark's points lie within this
 _SECTORS = 16
 _BEND = 0.035  # the mean turn at a node, in radians
+_STIFFEST = 0.3  # the share of that left to thick wood, whose edges are short for its girth
 _STRAIGHT = 0.003  # a turn that is as good as none
 _TAPER = 0.04  # the usual change of radius from node to node, as a share of it
 
@@ -70,7 +71,7 @@ def fit(strands: Strands, points: Floats, edge: Ints, step: float, slack: Floats
     `slack` is the further turn, in radians, that is usual at each node.
     """
     count = len(strands.xyz)
-    bend = _BEND + (np.zeros(count) if slack is None else slack)
+    bend = _BEND * np.clip(step / 2 / strands.radius, _STIFFEST, 1) + (0 if slack is None else slack)
     for _ in range(_ROUNDS):
         normal, pull, tally = np.zeros((4 * count, _BANDS)), np.zeros((count, 4)), np.zeros((count, 2))
         worth = 1 / (strands.scatter**2 * (1 + strands.support / _enough(strands, step)))
