@@ -1,11 +1,15 @@
 """The limb that a position names. The report highlights it, and a correction moves or drops it."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from .._types import INFERRED, Floats, Ints, Mask
 from .._vectors import dot, least_of_each, norm
 from ..tree import Tree
 from ._branches import main_children
+from ._operations import renumbered
 
 _CLEAR_OF_THE_FORK = 0.4  # meters along a limb; nearer to its parent, a position could name either
 
@@ -46,3 +50,15 @@ def edge_at(tree: Tree, position: Floats) -> tuple[int, float]:
 def carried_by(tree: Tree, edge: int) -> Mask:
     """The edge and all beyond it."""
     return np.asarray(tree._topology.nearest_marked(np.arange(len(tree)) == edge) == edge)
+
+
+def without_limbs(tree: Tree, starts: Iterable[int]) -> Tree:
+    kept = np.ones(len(tree), dtype=bool)
+    for start in starts:
+        kept &= ~carried_by(tree, start)
+    if kept.all():
+        return tree
+    # A link that led only to a dropped limb goes with it.
+    kept &= tree._topology.subtree_sum((kept & ~tree.link).astype(np.float64)) > 0
+    info = replace(tree.info, as_read={})
+    return tree._replace(np.flatnonzero(kept), parent=renumbered(tree.parent, kept), info=info)

@@ -10,10 +10,11 @@ from .._files._corrections import history_text, warn_of_unheeded
 from .._options import takes
 from .._types import StrPath
 from ..clouds._objects import as_scan
+from ..core._limbs import without_limbs
 from ..plots._ids import with_tree_numbers
 from ..scan import Scan
 from ..tree import Tree
-from ._correcting import LONE, Corrector, NoTreeLeftError, marked, marks, without_limbs
+from ._correcting import LONE, Corrector, NoTreeLeftError, marked, marks
 from ._finding import InputFile
 from ._labeling import Labeling, label, up_to_trees, with_own_labels
 from ._open import Entry, open_input

@@ -14,8 +14,7 @@ from .._errors import InputError
 from .._files._corrections import CHECKED, LIMB_ACTIONS, Correction, at, history_text, read_corrections
 from .._info import Info
 from .._types import Floats, Ints, Mask
-from ..core._limbs import carried_by, edge_at, limb_starts
-from ..core._operations import renumbered
+from ..core._limbs import edge_at, limb_starts
 from ..plots._ids import rows_by_tree
 from ..scan import TREE_ID, WOOD, Scan, ground_of
 from ..tree import Tree
@@ -246,21 +245,10 @@ def _digest(rows: Ints, *more: object) -> str:
     return hashlib.sha256(rows.astype(np.int64).tobytes() + repr(more).encode()).hexdigest()[:20]
 
 
-def without_limbs(tree: Tree, starts: Iterable[int]) -> Tree:
-    kept = np.ones(len(tree), dtype=bool)
-    for start in starts:
-        kept &= ~carried_by(tree, start)
-    if kept.all():
-        return tree
-    # A link that led only to a dropped limb goes with it.
-    kept &= tree._topology.subtree_sum((kept & ~tree.link).astype(np.float64)) > 0
-    info = replace(tree.info, as_read={})
-    return tree._replace(np.flatnonzero(kept), parent=renumbered(tree.parent, kept), info=info)
-
-
 def marks(history: Counter[str], *, is_scan: bool) -> Mapping[str, Any]:
     """The columns that tell of a tree's corrections."""
-    checked = {"scan_suspicion": 0.0, "scan_suspicion_reason": CHECKED}
+    checked: dict[str, Any] = {"scan_suspicion": 0.0, "scan_suspicion_reason": CHECKED}
+    checked |= dict.fromkeys(f"scan_suspicion_{axis}" for axis in "xyz")
     return {"corrected": history_text(history)} | (checked if history["checked"] and is_scan else {})
 
 
