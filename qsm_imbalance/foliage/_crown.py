@@ -27,10 +27,6 @@ _STRAY = 15  # in point spacings: the points of a sparse top are nearer to each 
 _FEW_CELLS = 0.02  # more than this share above the top is a part of the scan that the model lacks
 
 
-def with_crown(tree: Tree, xyz: Floats, is_foliage: Mask, options: CrownOptions) -> Tree:
-    return Crown.of(xyz, is_foliage).completed(tree, options)
-
-
 @dataclass(frozen=True)
 class Crown:
     """The space that a tree's points fill, as cells, so that densely scanned parts count no more."""
