@@ -13,7 +13,7 @@ from ..points._voxels import Voxels
 from ..tree import Tree
 from ._limbs import Growth, from_bark
 from ._options import CrownOptions
-from ._taper import tapered_radii
+from ._taper import tapered
 
 # As shares of the tree's size:
 _CELL = 1 / 70
@@ -90,10 +90,9 @@ class Crown:
         growth.add_limbs(self.cells[joined & self.is_leafy & is_high], self.cells)
         if not (added := len(growth.parent) - len(seen)):
             return seen
-        radius = tapered_radii(seen, growth.xyz, growth.parent, self.cells[joined & is_high])
+        tree = tapered(seen, growth.xyz, growth.parent, self.cells[joined & is_high])
         bridges = seen.attributes.get(INFERRED, np.zeros(len(seen), dtype=np.uint8))
-        marks = {INFERRED: np.pad(bridges, (0, added), constant_values=1)}
-        tree = Tree(growth.xyz, growth.parent, radius=radius, attributes=marks)
+        tree = tree._replace(attributes={INFERRED: np.pad(bridges, (0, added), constant_values=1)})
         shown = (1 - float(seen.info.measures.get("scan_invented") or 0)) * seen.volume.sum()
         return tree._with_info(seen.info.measured(scan_invented=float(1 - shown / tree.volume.sum())))
 

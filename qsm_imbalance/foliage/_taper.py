@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from .._jit import compiled
 from .._types import Floats, Ints
 from .._vectors import sums
+from ..skeleton._radii import eased
 from ..tree import Tree
 
 # In real models, a radius goes with about these powers of the way to the farthest tip and the space carried.
@@ -14,11 +15,12 @@ _LIMB = 0.9  # a limb's radius against a stem's, for the same reach and load
 # A fit thins out toward its ends. Its radius counts for nothing where this share of the reach is inferred.
 _STEM_DOUBTED, _LIMB_DOUBTED = 1 / 3, 2 / 3
 _TOO_THIN = (0.6, 0.95)  # of the expected radius: wood that comes nearer to it was likely measured
+_STIFFNESS = 3.0  # against that of unsure wood in full clutter
 _FOOT = (0.4, 0.8)  # of the fit's whole reach: toward the foot it holds, however much is hidden
 
 
-def tapered_radii(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Floats:
-    """The radii of a tree that carries `cells`. Its first nodes are `seen`'s, which get no thinner."""
+def tapered(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Tree:
+    """The tree that carries `cells`. Its first nodes are `seen`'s, which get no thinner."""
     whole, added = Tree(xyz, parent, radius=1), (0, len(xyz) - len(seen))
     topology, fitted, reach = whole._topology, np.pad(seen.radius, added), _reach(whole)
     nearest = np.asarray(KDTree(xyz).query(cells)[1])
@@ -36,7 +38,10 @@ def tapered_radii(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Float
     # New wood takes halfway after the wood that it grows from.
     host = topology.nearest_marked(np.arange(len(xyz)) < len(seen))[len(seen) :]
     radius[len(seen) :] *= np.sqrt(np.where(host == whole.root, 1, (radius / expected)[host]))
-    return _within_parents(parent, topology.order, radius, fitted)
+    tree = Tree(xyz, parent, radius=_within_parents(parent, topology.order, radius, fitted))
+    # A stem that was fitted as a twig has a twig's kinks.
+    sure = np.where(is_stem & (tree.radius > 0), fitted / np.maximum(tree.radius, 1e-12), 1) ** 2
+    return Tree(eased(tree, sure, ~is_stem, _STIFFNESS), parent, radius=tree.radius)
 
 
 def _reach(tree: Tree) -> Floats:
