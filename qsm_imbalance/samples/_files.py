@@ -37,7 +37,7 @@ def write_demo(folder: Path) -> Path:
 
 
 def write_samples(folder: Path) -> None:
-    _write(folder, dict([*_models(), *_two_tools(), *_plot(), *_scans()]))
+    _write(folder, dict([*_models(), *_two_tools(), *_plot(), *_scans(), *_surveys()]))
 
 
 def _write(folder: Path, contents: Mapping[str, bytes]) -> None:
@@ -97,6 +97,18 @@ def _scans() -> Iterator[tuple[str, bytes]]:
         for number, (species, (x, y)) in enumerate(zip(stand.species, paced, strict=True))
     ]
     yield "plot_scan/synthetic_stem_map.csv", "".join(["tag,species,x,y\n", *lines]).encode()
+
+
+def _surveys() -> Iterator[tuple[str, bytes]]:
+    """A tree, and the same four years on from other stations and in another frame: grown, and a limb less."""
+    from ._changes import grown, without_limb
+    from ._survey import survey_tree
+
+    tree = grow_tree(6, "upright", height=6, orders=2)
+    later = survey_tree(grown(without_limb(tree)[0]), 7, spacing=0.014).xyz
+    turn = np.array([[0.8, 0.6, 0], [-0.6, 0.8, 0], [0, 0, 1]])
+    yield "surveys/synthetic_2020.laz", _laz(survey_tree(tree, 6, spacing=0.014).xyz)
+    yield "surveys/synthetic_2024.laz", _laz(later @ turn + np.array([3, -2, 0.5]))
 
 
 def _laz(points: Floats) -> bytes:

@@ -1,0 +1,1 @@
+"""Private: what has changed between two surveys of a tree or a plot."""

@@ -1,0 +1,131 @@
+"""Whether wood that the other survey lacks is really not there, or merely was not seen."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .._types import Floats, Ints, Mask
+from .._vectors import sums
+from ..core._nearest import CylinderIndex
+from ._bending import Carried
+from ._wood import PIECE, Wood
+
+SHARED, ABSENT, UNOBSERVED = range(3)
+
+# Lengths are shares of the tree's size.
+_TOUCHING = 0.003  # a point this near to the wood, beside the noise, is on it
+_BESIDE = 0.015  # points this near that no other wood explains may be this wood, moved
+_VEILED = 0.025  # foliage this near may hide wood, or be taken for it
+_SHORTEST = 0.018  # of the empty length that proves wood absent
+_STANDS = 0.03  # wood certainly stands if this length beyond it is shown
+_CONTRADICTION = 2.0  # a length with points outweighs this much without
+_IN_VIEW = 0.7  # the share of the limbs around that the other survey must show
+_COARSER = 1.2  # a model whose thinnest wood is this much thicker has left out the twigs
+_NEIGHBORS = 24
+
+
+def states(carried: Carried, own: Wood, other: Wood, neighbors: Sequence[Wood]) -> Ints:
+    """For each piece, `SHARED`, `ABSENT` from the other survey, or `UNOBSERVED` by it.
+
+    Wood is absent if it ends the branch, its place is empty, like wood around it was seen, and the empty
+    stretch is longer than those that the other survey has on wood that certainly stands.
+    """
+    wood, tree = carried.wood, carried.wood.tree
+    touching = 3 * carried.noise + _TOUCHING * wood.size
+    nearest = _nearest_marks(wood, _marks(other))
+    is_shown = wood.is_seen & ((carried.partner >= 0) | (nearest < touching))
+    if neighbors:  # a plot's split may give a limb to another tree
+        is_shown |= _nearest_marks(wood, np.concatenate([_marks(each) for each in neighbors])) < touching
+    is_empty = wood.is_seen & ~is_shown & (nearest > _BESIDE * wood.size) & _could_show(wood, own, other)
+
+    stands = tree._topology.subtree_sum(tree.length * is_shown) > _STANDS * wood.size
+    proof = tree.length * is_empty * _share_shown(wood, wood.seen, stands & wood.is_seen, is_shown)
+    # The slight gain on doubtful wood carries a break back to the last place where wood was shown.
+    gain = proof + tree.length * np.where(is_shown, -_CONTRADICTION, 0.01)
+    part = _best_subtrees(wood, gain)
+
+    gap = tree._topology.nearest_marked(is_shown | ~stands)
+    gaps = sums(gap, proof * stands * (part < 0), len(tree))
+    longest_gap = np.percentile(gaps[gaps > 0], 95) if gaps.any() else 0
+    proofs = sums(part[part >= 0], proof[part >= 0], len(tree))
+    is_absent = np.append(proofs > max(_SHORTEST * wood.size, 2 * longest_gap), False)[part]
+    is_absent &= _in_view(wood, part, is_absent, is_shown)
+    # A fit may hang a branch that still stands on one that is gone.
+    is_absent &= ~(stands & (tree._topology.subtree_sum(gain) < 0))
+    is_shared = is_shown | (stands & wood.is_seen)
+    return np.where(is_absent, ABSENT, np.where(is_shared, SHARED, UNOBSERVED))
+
+
+def stem_is_shown(wood: Wood, others: Sequence[Wood]) -> bool:
+    """Whether the other survey has this tree's thick wood, though not as a tree of its own."""
+    if not others:
+        return False
+    is_shown = _nearest_marks(wood, np.concatenate([_marks(each) for each in others])) < _TOUCHING * wood.size
+    return bool(np.average(is_shown[wood.seen], weights=wood.tree.volume[wood.seen]) > 0.5)
+
+
+def _marks(wood: Wood) -> Floats:
+    """Where a survey shows wood: its model, and its points, which also show what the fit has missed."""
+    sample = wood.tree.info.sample
+    points = [] if sample is None else [sample.of_kind("wood"), sample.of_kind("left out")]
+    return np.concatenate([wood.middle[wood.seen], *points])
+
+
+def _nearest_marks(wood: Wood, marks: Floats) -> Floats:
+    """For each piece, the distance to the nearest of the marks that are nearer to it than to other wood."""
+    tree, seen = wood.tree, wood.seen
+    index = CylinderIndex(tree.xyz[seen], tree.xyz[tree.parent[seen]], tree.radius[seen])
+    piece, _, distance = index.nearest(marks, solid=True, within=2 * _BESIDE * wood.size)
+    nearest = np.full(len(tree), np.inf)
+    np.minimum.at(nearest, seen[piece[piece >= 0]], distance[piece >= 0])
+    return nearest
+
+
+def _could_show(wood: Wood, own: Wood, other: Wood) -> Mask:
+    """Where neither foliage nor the other model's lack of twigs explains an empty place."""
+
+    def is_veiled(places: Floats, by: Wood) -> Mask:
+        reach = _VEILED * wood.size
+        return np.isfinite(KDTree(by.tree.info.leaves).query(places, distance_upper_bound=reach)[0])
+
+    is_thin = own.tree.radius < own.spacing
+    could = ~is_veiled(wood.middle, other) & ~(is_thin & is_veiled(own.middle, own))
+    own_thinnest, thinnest = (np.percentile(each.tree.radius[each.seen], 2) for each in (own, other))
+    if other.tree.info.sample is None and thinnest > _COARSER * own_thinnest:
+        could &= wood.tree.radius > _COARSER * thinnest
+    return could
+
+
+def _share_shown(wood: Wood, asking: Ints, witnesses: Mask, is_shown: Mask) -> Floats:
+    """For the pieces that ask, how many of the witnesses nearest to them the other survey shows."""
+    share = np.zeros(len(wood.tree))
+    if count := min(_NEIGHBORS, int(witnesses.sum())):
+        near = KDTree(wood.middle[witnesses]).query(wood.middle[asking], range(1, count + 1))[1]
+        share[asking] = is_shown[witnesses][near].mean(axis=1)
+    return share
+
+
+def _best_subtrees(wood: Wood, gain: Floats) -> Ints:
+    """The subtrees with the greatest sum of `gain`: for each piece the first piece of its own, or −1."""
+    topology, parent = wood.tree._topology, wood.tree.parent.tolist()
+    whole = (topology.subtree_sum(gain) - PIECE * wood.size / 2).tolist()
+    in_parts, is_cut = [0.0] * len(parent), np.zeros(len(parent), dtype=bool)
+    for piece in topology.order[:0:-1].tolist():
+        is_cut[piece] = whole[piece] > in_parts[piece]
+        in_parts[parent[piece]] += max(whole[piece], in_parts[piece])
+    cuts_above = topology.path_sum(is_cut.astype(np.float64))
+    return np.where(cuts_above > 0, topology.nearest_marked(is_cut & (cuts_above == 1)), -1)
+
+
+def _in_view(wood: Wood, part: Ints, is_absent: Mask, is_shown: Mask) -> Mask:
+    """A break takes one limb from among the others. A shadow, or the scan's edge, takes all in a region."""
+    asking = is_absent & wood.is_seen
+    is_witness = wood.is_limb & (is_shown | (part >= 0))
+    share = _share_shown(wood, np.flatnonzero(asking), is_witness, is_shown)
+    for limb in np.unique(part[asking & wood.is_limb]):
+        own = np.flatnonzero(asking & (part == limb))
+        share[own] = _share_shown(wood, own, is_witness & (part != limb), is_shown)[own]
+    volume = wood.tree.volume[asking]
+    seen, total = (sums(part[asking], each, len(part) + 1) for each in (share[asking] * volume, volume))
+    return np.asarray(seen > _IN_VIEW * total)[part]
