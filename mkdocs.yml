@@ -21,6 +21,7 @@ nav:
       - Measure DBH and crowns: metrics.md
       - Correct swollen twigs: twigs.md
       - Explain a lean: stand.md
+      - Compare two surveys: change.md
       - Judge a difference: trust.md
       - Use CloudCompare: cloudcompare.md
       - Make figures: figures.md

@@ -45,6 +45,8 @@ from .pipeline._run import run as run
 from .pipeline._step import Step as Step
 from .readers._reader import Reader as Reader
 from .scan import Scan as Scan
+from .surveys._change import Change as Change
+from .surveys._change import change as change
 from .tree import Tree as Tree
 from .writers._mesh import to_trimesh as to_trimesh
 from .writers._mesh import view as view

@@ -19,10 +19,11 @@ MAY_IMPORT = {
     "analysis": "points core skeleton",
     "writers": "_files clouds core analysis",
     "inputs": BELOW_INPUTS,
-    "pipeline": f"{BELOW_INPUTS} inputs writers",
+    "surveys": "_files core inputs writers",
+    "pipeline": f"{BELOW_INPUTS} inputs writers surveys",
     "samples": "_files core writers",
     "cloudcompare": "",
-    "cli": f"{BELOW_INPUTS} inputs writers pipeline samples cloudcompare",
+    "cli": f"{BELOW_INPUTS} inputs writers surveys pipeline samples cloudcompare",
     "figures": "writers",
     "__main__": "cli",
 }

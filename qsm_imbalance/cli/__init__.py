@@ -17,7 +17,7 @@ from .._version import __version__
 from ._terminal import say
 
 _SECTIONS = {
-    "Scores": {"score": "_score"} | dict.fromkeys(("cluster", "agreement"), "_tables"),
+    "Scores": {"score": "_score", "change": "_change"} | dict.fromkeys(("cluster", "agreement"), "_tables"),
     "Inside a tree": dict.fromkeys(("branches", "profile", "nodes", "taper", "scales"), "_tables"),
     "Pictures": dict.fromkeys(("mesh", "report", "figure", "view", "paint"), "_pictures")
     | {"cloudcompare": "_cloudcompare"},

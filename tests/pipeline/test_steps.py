@@ -27,8 +27,10 @@ def test_every_pipeline_is_run_by_a_test():
     assert {path.stem for path in PROJECT.glob("pipelines/*")} == {
         *WRITTEN,
         "beans",
+        "change",
         "in_leaf",
         "plot_to_report",
+        "why_they_lean",
     }
 
 

@@ -5,10 +5,12 @@ from .._step import Step
 
 
 def _built_ins() -> list[Step]:
-    from . import _analyses, _labels, _outputs, _pictures, _scans, _trees
+    from . import _analyses, _change, _labels, _outputs, _pictures, _scans, _trees
 
     return [
-        step for module in (_trees, _scans, _labels, _analyses, _outputs, _pictures) for step in module.STEPS
+        step
+        for module in (_trees, _scans, _labels, _analyses, _change, _outputs, _pictures)
+        for step in module.STEPS
     ]
 
 
