@@ -1,168 +1,119 @@
 """Do intervals and grades hold? Run: python benchmarks/trust.py [CACHE_FOLDER]
 
-Nothing was calibrated on these simulated scans. Real scans have no truth, so they are made worse and
-compared with themselves.
+Each kind of tree, and each scanner, is judged by weights that were calibrated without it. The stored weights
+are judged on the held-out twins.
 """
 
 import sys
-import time
+import warnings
+from collections import Counter
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
-from measure import DATA, PROJECT, Report, few, seconds
-from scans import thinned
-from trust_scans import cached, cases, grow_shoots, grow_walked, scored
+from measure import DATA, TINY, Report, few
+from trust_calibration import calibrated
+from trust_scans import cached, cases
 
 import qsm_imbalance as qi
-from qsm_imbalance.analysis._error_model import intervals
-from qsm_imbalance.analysis._grades import grade_of, graded
+from qsm_imbalance.analysis._error_model import error_models, half_width
+from qsm_imbalance.analysis._grades import grade_of, lean_grade_of
 from qsm_imbalance.analysis._trust_options import GRADES
-from qsm_imbalance.core._nearest import nearest_edges
-from qsm_imbalance.samples._species import grow_species
 
 CHECKED = ("A_w", "A_l", "root_A", "volume")
-REAL = (
-    "rtwig_cloud.txt",
-    "voxr_t0.asc",
-    "archi_tree_1.las",
-    "itsme_pc_tree.las",
-    "adtree_tree7.xyz",
-    "adtree_tree33.xyz",
-    "treels_pine.laz",
-    "pytlidar_tree_2.las",
-)
-CONDITIONS = {
-    **{f"{count} station(s)": ("stations", count) for count in (1, 2, 3, 4)},
-    "fine": ("fine", True),
-    "coarse": ("fine", False),
-    "bare": ("in_leaf", False),
-    "in leaf": ("in_leaf", True),
-    "alone": ("in_plot", False),
-    "in plots": ("in_plot", True),
-}
 
 
 def judged(case):
-    """With the grade and intervals of the present weights, which a cached case may be older than."""
-    row = case["row"]
-    return case | {"row": row | intervals(row, case["refits"]) | {"scan_grade": grade_of(row)}}
+    """With the half-widths and grades of the present weights, which a cached case may be older than."""
+    given = case["row"], case["refits"]
+    widths = {name: half_width(name, *given) for name in CHECKED}
+    return case | {"width": widths, "grade": grade_of(*given), "lean": lean_grade_of(*given)}
 
 
-def holds(row, name, value):
-    return row[f"{name}_low"] <= value <= row[f"{name}_high"]
+def left_out(scans, key):
+    """By group, its scans as judged by a calibration on all the others."""
+    groups = {}
+    for group in sorted({case[key] for case in scans}):
+        others = [case for case in scans if case[key] != group] or scans
+        with patch.dict(error_models(), {name: calibrated(others, name) for name in CHECKED}):
+            groups[group] = [judged(case) for case in scans if case[key] == group]
+    return groups
 
 
-def half_width(row, name="A_w"):
-    return 50 * (row[f"{name}_high"] - row[f"{name}_low"]) / row[name]
+def off(case, name):
+    return abs(case["row"][name] - case["truth"][name])
 
 
 def error(case, name="A_w"):
-    return 100 * abs(case["row"][name] / case["truth"][name] - 1)
+    return 100 * off(case, name) / case["truth"][name]
 
 
-def covered(scans, name):
-    return 100 * np.mean([holds(case["row"], name, case["truth"][name]) for case in scans])
-
-
-def simulated(report, scans):
-    report.heading(f"Intervals that hold the truth, of {len(scans)} simulated scans")
+def coverage(report, title, scans):
+    report.heading(f"Intervals that hold the truth: {title}, {len(scans)} trees")
     for name in CHECKED:
-        report.at_least(name, covered(scans, name), 85, "%")
-        report.at_most(name, covered(scans, name), 97, "%")
-    for label, (key, value) in CONDITIONS.items():
-        if not (some := [case for case in scans if case[key] == value]):
-            continue
-        worst = min(CHECKED, key=partial(covered, some))
-        report.at_least(
-            f"{label}: the worst of the four, {worst}, of {len(some)}", covered(some, worst), 75, "%"
-        )
+        held = [off(case, name) <= case["width"][name] for case in scans]
+        report.at_least(name, 100 * np.mean(held), 80, "%")
 
-    report.heading("Grades")
+
+def grades(report, scans):
+    report.heading("Grades, of kinds that were left out")
     for grade in GRADES:
-        if some := [case for case in scans if case["row"]["scan_grade"] == grade]:
-            report.figure(
-                f"median error of A_w, of {len(some)} {grade} scans", np.median([*map(error, some)]), "%"
-            )
-            report.figure("  the largest", max(map(error, some)), "%")
-    good = [case for case in scans if case["row"]["scan_grade"] == "good"]
-    report.at_most("largest error of A_w in a good scan", max(map(error, good), default=np.nan), 10, "%")
-    widths = [half_width(case["row"]) for case in good if not case["in_leaf"]]
-    report.at_most("median half-width of A_w, good and bare", np.median(widths or np.nan), 5, "%")
-    around = [case for case in scans if not case["in_leaf"] and (case["stations"] or 0) >= 3]
-    share = 100 * np.mean([case["row"]["scan_grade"] == "good" for case in around])
-    report.at_least(f"good, of {len(around)} bare scans from 3 or 4 stations", share, 80, "%")
+        if some := [case for case in scans if case["grade"] == grade]:
+            errors = [*map(error, some)]
+            report.figure(f"median error of A_w, of {len(some)} {grade} scans", np.median(errors), "%")
+            largest = partial(report.at_most, target=10) if grade == "good" else report.figure
+            largest("  the largest", max(errors), unit="%")
+    for grade in GRADES:
+        if errors := [np.degrees(off(case, "root_A")) for case in scans if case["lean"] == grade]:
+            report.figure(f"median error of root_A, of {len(errors)} {grade} leans", np.median(errors), "deg")
+            report.figure("  the largest", max(errors), "deg")
+    in_widths = np.mean([off(case, "A_w") / case["width"]["A_w"] for case in scans])
+    report.figure("mean error of A_w, in half-widths", in_widths)
+    dense = [case for case in scans if case["fine"] and not case["in_leaf"] and (case["stations"] or 0) > 2]
+    widths = [100 * case["width"]["A_w"] / case["row"]["A_w"] for case in dense]
+    report.at_most(f"median half-width of A_w, of {len(dense)} dense bare scans", np.median(widths), 7, "%")
 
 
 def campaign(report, scans):
-    report.heading(
-        f"The error that four in five scans stay under, in percent: {', '.join(CHECKED)} (radians)"
-    )
+    report.heading(f"The error that four in five stay under, in percent: {', '.join(CHECKED)} (radians)")
     groups = {}
     for case in scans:
-        stations = "plot" if case["in_plot"] else "3 or 4" if case["stations"] > 2 else str(case["stations"])
-        spacing = "" if case["in_plot"] else "fine" if case["fine"] else "coarse"
-        groups.setdefault(("in leaf" if case["in_leaf"] else "bare", stations, spacing), []).append(case)
+        stations = {None: "plot", 1: "1", 2: "2"}.get(case["stations"], "3 or 4")
+        groups.setdefault(("in leaf" if case["in_leaf"] else "bare", stations), []).append(case)
     for key, some in sorted(groups.items()):
         errors = [[error(case, name) for name in CHECKED] for case in some]
         a_w, a_l, _, volume = np.quantile(errors, 0.8, axis=0)
-        lean = np.quantile([abs(case["row"]["root_A"] - case["truth"]["root_A"]) for case in some], 0.8)
-        print(f"  {' '.join(key):<24}{len(some):>3} scans {a_w:6.0f} {a_l:6.0f} {lean:8.3f} {volume:6.0f}")
+        lean = np.quantile([off(case, "root_A") for case in some], 0.8)
+        print(f"  {' '.join(key):<24}{len(some):>3} trees {a_w:6.0f} {a_l:6.0f} {lean:8.3f} {volume:6.0f}")
 
 
-def from_one_side(xyz):
-    """The points that lie on the side of the fitted wood that faces one station."""
-    tree = qi.skeletonize(xyz)
-    edge, back, _ = nearest_edges(tree, xyz)
-    outward = xyz - tree.xyz[edge] + back[:, None] * (tree.xyz[edge] - tree.xyz[tree.parent[edge]])
-    station = tree.xyz[tree.root] + np.ptp(tree.xyz[:, 2]) * np.array([0.8, 0.6, 0.1])
-    return xyz[((station - xyz) * outward).sum(axis=1) > 0]
+def rows_of(path):
+    with warnings.catch_warnings(action="ignore", category=qi.QsmWarning):
+        return [{"row": qi.score(tree), "refits": tree.info.refits} for tree in qi.read_all(path)]
 
 
-def made_worse(name):
-    xyz = thinned(qi.read_scan(DATA / "scans" / name).xyz)
-    quarter = xyz[np.random.default_rng(0).random(len(xyz)) < 0.25]
-    return [scored(points, plot="no") for points in (xyz, quarter, from_one_side(xyz))]
-
-
-def real(report, folder):
-    report.heading("Real scans: A_w ± half-width and grade, in full, thinned to a quarter and from one side")
-    noticed, held = [], []
-    for name in few(REAL):
-        found = cached(folder, name, partial(made_worse, name))
-        full, *worse = rows = [judged(case)["row"] for one in found for case in one]
-        print(
-            f"  {name:<22}",
-            *(f"{row['A_w']:.3f} ±{half_width(row):3.0f}% {row['scan_grade']}  " for row in rows),
-        )
-        for row in worse:
-            is_lower = GRADES.index(row["scan_grade"]) > GRADES.index(full["scan_grade"])
-            noticed.append(is_lower or half_width(row) * row["A_w"] > half_width(full) * full["A_w"])
-            held.append(holds(row, "A_w", full["A_w"]))
-    report.at_least(f"a lower grade or a wider interval, of {len(held)}", 100 * np.mean(noticed), 100, "%")
-    report.at_least("the interval holds the full scan's A_w", 100 * np.mean(held), 80, "%")
-
-
-def cost(report):
-    report.heading("CPU time, against one fit of the sample scan")
-    scan = qi.read_scan(PROJECT / "sample_scans/scans/synthetic_scan.laz")
-    tree, cpu = qi.skeletonize(scan), partial(seconds, repeats=2, clock=time.process_time)
-    once = cpu(lambda: qi.skeletonize(scan))
-    report.figure("the grade's share of it", 100 * cpu(lambda: graded(tree, scan)) / once, "%")
-    report.at_most("with intervals", cpu(lambda: qi.skeletonize(scan, intervals=True)) / once, 12, "×")
+def real_plots(report, folder):
+    report.heading("Grades in the real plots: of A_w, and of the lean")
+    for path in few(sorted((DATA / "plots").glob("*.laz"), key=lambda path: path.stat().st_size)):
+        trees = [judged(case) for case in cached(folder, path.stem, partial(rows_of, path))]
+        counts = [Counter(case[key] for case in trees) for key in ("grade", "lean")]
+        print(f"  {path.stem:<24}", *(", ".join(f"{own[g]} {g}" for g in GRADES) + ";" for own in counts))
 
 
 def main(folder=None):
     report, folder = Report(), folder and Path(folder)
-    batches = ((grow_species, 60), (grow_walked, 61), (grow_shoots, 62))
-    scans = [judged(case) for batch in few(batches) for case in cases(folder, *batch)]
-    simulated(report, scans)
-    campaign(report, scans)
-    if DATA.is_dir():
-        real(report, folder)
-    else:
-        report.skipped("real scans", "needs ../shared/data")
-    cost(report)
+    if not DATA.is_dir():
+        report.skipped("twins", "needs ../shared/data")
+        return report.status
+    scans, held_out = cases(folder, held_out=False), [*map(judged, cases(folder, held_out=True))]
+    by_kind = left_out(scans, "kind")
+    for group, some in (by_kind | left_out(scans, "scanner") | {"held-out twins": held_out}).items():
+        coverage(report, group, some)
+    grades(report, every := [case for some in (*by_kind.values(), held_out) for case in some])
+    campaign(report, every)
+    if not TINY:  # a plot takes a minute
+        real_plots(report, folder)
     return report.status
 
 

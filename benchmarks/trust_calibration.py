@@ -1,7 +1,7 @@
 """Writes the weights of the error model. Run: python benchmarks/trust_calibration.py [CACHE_FOLDER]
 
 Run it again when fitting, leaf removal or the splitting of plots has changed, as tests/test_trained.py will
-tell, and then check with trust.py.
+tell, and then check with trust.py. The twins need the reference data.
 """
 
 import json
@@ -9,18 +9,15 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from measure import PROJECT, few
+from measure import PROJECT
 from scipy.optimize import minimize
 from trained import destination, fit_outputs, store_outputs
-from trust_scans import cases, grow_shoots, grow_walked
+from trust_scans import cases, jobs
 
 import qsm_imbalance as qi
-from qsm_imbalance.analysis import _intervals
-from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws
-from qsm_imbalance.samples._species import grow_species
+from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws, scatter
 
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
-BATCHES = ((grow_species, 0), (grow_walked, 20), (grow_walked, 21), (grow_shoots, 41))
 COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
 TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
 
@@ -40,13 +37,13 @@ GUESSES = {
 FLOORS = {"relative": 0.015, "absolute": 0.001, "offset": 0.05, "scatter": 0.4}
 
 
-def calibrated(scans, name, *, refits):
+def calibrated(scans, name):
     """The likeliest model, widened or narrowed to cover the wanted share of the errors."""
     value = np.array([case["row"][name] for case in scans])
     error = np.abs(value - [case["truth"][name] for case in scans])
     sizes = {flaw: np.array([flaws(case["row"])[flaw] for case in scans]) for flaw in GUESSES}
-    scatter = np.array([_intervals.scatter(name, case["row"], case["refits"]) for case in scans])
-    unused = ["absolute", "offset"] * (name == "volume") + ["scatter"] * (not refits)
+    spread = np.array([scatter(name, case["row"], case["refits"]) for case in scans])
+    unused = ["absolute", "offset"] * (name == "volume")
     guess = np.array([0 if key in unused else size for key, size in (FLOORS | GUESSES).items()])
 
     def model(logs, scale=1.0):
@@ -55,13 +52,13 @@ def calibrated(scans, name, *, refits):
         return ErrorModel(**{key: found.pop(key) for key in FLOORS}, weights=found)
 
     def surprise(logs):
-        width = model(logs).half_width(value, sizes, scatter)
+        width = model(logs).half_width(value, sizes, spread)
         return (
             np.log(width) + (TAILS + 1) / 2 * np.log1p((error / width) ** 2 / TAILS)
         ).sum() + logs @ logs / 2
 
     logs = minimize(surprise, np.zeros(len(guess))).x
-    scale = np.quantile(error / model(logs).half_width(value, sizes, scatter), COVERED)
+    scale = np.quantile(error / model(logs).half_width(value, sizes, spread), COVERED)
     return model(logs, scale)
 
 
@@ -69,16 +66,15 @@ def provenance():
     return {
         "script": "benchmarks/trust_calibration.py",
         "features": [*GUESSES, "scatter"],
-        "seeds": [{"generator": grow.__name__, "batch": batch} for grow, batch in BATCHES],
-        "data": "Simulated scans from `cases` in benchmarks/trust_scans.py, with seeds from the batch",
+        "seeds": [name for name in jobs() if not name.startswith("check")],
+        "data": "Scans of twins and generated trees, from `jobs` in benchmarks/trust_scans.py",
         "covered": COVERED,
     }
 
 
 def main(folder=None):
-    scans = [case for batch in few(BATCHES) for case in cases(folder and Path(folder), *batch)]
-    models = {name: calibrated(scans, name, refits=True) for name in VALUES}
-    models["grade"] = calibrated(scans, "A_w", refits=False)
+    scans = cases(folder and Path(folder), held_out=False)
+    models = {name: calibrated(scans, name) for name in VALUES}
     exact = json.dumps({name: vars(model) for name, model in models.items()})
     rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.3g}"))
     made = provenance() | {"scans": len(scans), "version": qi.__version__}

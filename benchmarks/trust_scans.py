@@ -1,22 +1,24 @@
-"""Simulated scans of known trees, scored with intervals: for trust_calibration.py and trust.py."""
+"""Scans of known trees, twins and generated, and their rows: for trust_calibration.py and trust.py.
+
+A cache folder keeps the scans in `scans`, and the rows in `rows`. Empty `rows` when the fit changes.
+"""
 
 import json
 import warnings
 from functools import partial
 from typing import get_args
-from unittest.mock import patch
 
 import numpy as np
 from measure import TINY, few, sized
 from scans_trees import FORMS, sprinkle, walk_tree
+from twins_cases import HELD_OUT, TUNING
 
 import qsm_imbalance as qi
-from qsm_imbalance.analysis import _intervals
 from qsm_imbalance.analysis._error_model import VALUES
 from qsm_imbalance.samples._foliage import Leaves
 from qsm_imbalance.samples._grower import Habit, grow_tree
 from qsm_imbalance.samples._scanner import scan_tree
-from qsm_imbalance.samples._species import Species
+from qsm_imbalance.samples._species import Species, grow_species
 from qsm_imbalance.samples._stand import grow_stand
 from qsm_imbalance.samples._survey import FIELD, Roughness, survey_tree
 
@@ -36,22 +38,29 @@ def grow_shoots(seed, species, height):
     return grow_tree(seed, habit, height=height, step=height / 50)
 
 
+KINDS = {grow_species: "species", grow_walked: "angular", grow_shoots: "smooth"}
+
+
 def scored(xyz, **options):
-    """For each tree in these points, its row and those of its refits."""
-    with warnings.catch_warnings(), patch.object(_intervals, "intervals", wraps=_intervals.intervals) as spy:
-        warnings.simplefilter("ignore", qi.QsmWarning)
+    """For each tree in these points, its row and the values of its fits."""
+    with warnings.catch_warnings(action="ignore", category=qi.QsmWarning):
         try:
-            list(qi.read_all(qi.Scan(xyz), intervals=True, points="scan", **options))
+            trees = list(qi.read_all(qi.Scan(xyz), points="scan", **options))
         except qi.InputError as error:
             print(f"  refused: {error}")
-    return [
-        {"row": row, "refits": [values_of(other) for other in refits]}
-        for (row, refits), _ in spy.call_args_list
-    ]
+            return []
+    return [{"row": qi.score(tree), "refits": tree.info.refits} for tree in trees]
 
 
-def values_of(row):
-    return {name: row[name] for name in VALUES}
+def truth_of(tree):
+    row = qi.score(tree)
+    return {name: row[name] for name in (*VALUES, "base_x", "base_y")}
+
+
+def twin_scan(twin, in_leaf, stations, seed):
+    about = {"kind": f"{twin.kind} twins", "scanner": "wide beam", "stations": stations, "in_leaf": in_leaf}
+    xyz = twin.scan(in_leaf=in_leaf, stations=stations, seed=seed).xyz
+    return xyz, about | {"fine": True}, [truth_of(twin.tree)]
 
 
 def single_tree(seed, grow):
@@ -63,7 +72,7 @@ def single_tree(seed, grow):
     tree = grow(seed + seed // 3, species, height)
     spacing = height / random.uniform(*(FINE if fine else COARSE))
     foliage = in_leaf * random.uniform(0.4, 0.75)
-    if seed // 24 % 3 == 2:  # two more scanners
+    if is_plain := seed // 24 % 3 == 2:  # two more scanners
         xyz = (
             scan_tree(tree, seed, stations=stations, spacing=spacing)
             if random.random() < 0.5
@@ -72,9 +81,8 @@ def single_tree(seed, grow):
     else:
         field = {"leaves": str(random.choice(get_args(Leaves))), "rough": _roughness(random)}
         xyz = survey_tree(tree, seed, stations=stations, spacing=spacing, foliage=foliage, **field).xyz
-    about = {"stations": stations, "fine": fine, "in_leaf": in_leaf, "in_plot": False, "species": species}
-    about |= {"spacings_tall": height / spacing, "truth": values_of(qi.score(tree))}
-    return [about | case for case in scored(xyz, plot="no")]
+    about = {"kind": KINDS[grow], "scanner": "ideal" if is_plain else "narrow beam", "stations": stations}
+    return xyz, about | {"fine": fine, "in_leaf": in_leaf}, [truth_of(tree)]
 
 
 def plot(seed, grow):
@@ -93,34 +101,67 @@ def plot(seed, grow):
     xyz = stand.survey(seed, spacing=spacing, apart=14, rough=_roughness(random)).xyz
     if seed % 5 == 0:
         xyz = xyz[xyz[:, 0] < stand.bases[:, 0].max() + 1]
-    about, cases = {"stations": None, "fine": fine, "in_leaf": in_leaf, "in_plot": True}, []
-    for case in scored(xyz, plot="yes"):
-        number = np.hypot(*(stand.bases[:, :2] - [case["row"]["base_x"], case["row"]["base_y"]]).T).argmin()
-        truth = values_of(qi.score(stand.trees[number]))
-        cases.append(about | case | {"species": stand.species[number], "truth": truth})
-    return cases
+    about = {"kind": KINDS[grow], "scanner": "narrow beam", "stations": None, "fine": fine}
+    return xyz, about | {"in_leaf": in_leaf}, [truth_of(tree) for tree in stand.trees]
 
 
 def _roughness(random):
     return Roughness(**{name: value * random.uniform(0.2, 1.6) for name, value in vars(FIELD).items()})
 
 
+def jobs():
+    """By name, what makes each scan. Those that start with `check` are never calibrated on."""
+    found = {}
+    for batch, grow in enumerate(KINDS):
+        for number in sized(range(24), tiny=[22]):
+            seed = 72 * batch + (5 * number + batch) % 72  # 5 strides through all conditions
+            found[f"tree-{seed}"] = partial(single_tree, seed, grow)
+        found |= {f"plot-{seed}": partial(plot, seed, grow) for seed in few(range(3 * batch, 3 * batch + 3))}
+    views = [(False, 4, 0), (True, 4, 0), (False, 2, 1), (True, 2, 1), (False, 1, 2), (True, 3, 2)]
+    for prefix, twins, count in (("twin", TUNING, 6), ("check", HELD_OUT, 3)):
+        for twin in few(twins):
+            for view in few(views[:count]):
+                found["-".join(map(str, (prefix, twin.name, *view)))] = partial(twin_scan, twin, *view)
+    return found
+
+
 def cached(folder, name, work):
-    """What `work` returns, kept in `folder` if there is one. Empty the folder when the fit changes."""
+    """What `work` returns, kept in `folder` if there is one."""
     if folder is None or TINY:
         return work()
-    if not (path := folder / f"{name}.json").exists():
-        folder.mkdir(parents=True, exist_ok=True)
+    if not (path := folder / "rows" / f"{name}.json").exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(work()))
     return json.loads(path.read_text())
 
 
-def cases(folder, grow, batch):
-    """100 scans: 24 trees in leaf, 48 bare ones of which half meet other scanners, and 7 plots of four."""
-    jobs = [(single_tree, 72 * batch + seed) for seed in sized(range(72), tiny=[38])]
-    jobs += [(plot, 50 * batch + seed) for seed in few(range(7))]
+def scan_of(folder, name, make):
+    if folder is None or TINY:
+        return make()
+    if not (path := folder / "scans" / f"{name}.npz").exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        xyz, *known = make()
+        np.savez(path, xyz=xyz, known=json.dumps(known))
+    with np.load(path) as stored:
+        return stored["xyz"], *json.loads(stored["known"].item())
+
+
+def cases_of(folder, name, make):
+    xyz, about, truths = scan_of(folder, name, make)
+    found = scored(xyz, plot="yes" if len(truths) > 1 else "no")
+    for case in found:
+        away = [
+            np.hypot(*(true[axis] - case["row"][axis] for axis in ("base_x", "base_y"))) for true in truths
+        ]
+        case |= about | {"name": name, "truth": truths[np.argmin(away)]}
+    return found
+
+
+def cases(folder, *, held_out):
+    """Each tree's row, fits, truth and conditions: of the held-out twins, or of all the other scans."""
     return [
         case
-        for make, seed in jobs
-        for case in cached(folder, f"{make.__name__}_{seed}", partial(make, seed, grow))
+        for name, make in jobs().items()
+        if name.startswith("check") == held_out
+        for case in cached(folder, name, partial(cases_of, folder, name, make))
     ]

@@ -11,17 +11,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from .._types import Floats, Row
 from ..core._indices import score
-from ..skeleton._consensus import VALUES
+from ..skeleton._consensus import VALUES as VALUES
 from ..tree import Tree
 from ._circular import azimuth_interval
 
 _Size = TypeVar("_Size", float, Floats)
+Refits: TypeAlias = Sequence[Mapping[str, float]]
+_SCATTER_PER_CLUTTER = 0.2  # as a share of the value; about what real and simulated scans show
 _GREATEST = {"A": math.pi, "alpha": math.pi / 2, "M": 2.0, "mu": 1.0}
 
 
@@ -49,7 +51,7 @@ class ErrorModel:
     offset: float
     """Flaws bend even a straight tree, so their error is a share of the value plus this."""
     scatter: float
-    """The weight of how far refits lie from the value."""
+    """The weight of how far the fits differ."""
     weights: Mapping[str, float]
 
     def parts(self, value: _Size, sizes: Mapping[str, _Size]) -> dict[str, _Size]:
@@ -65,9 +67,9 @@ class ErrorModel:
 
 @cache
 def error_models() -> dict[str, ErrorModel]:
-    """One for each of `VALUES`; and for the `grade`, one of `A_w` that needs no refits."""
+    """One for each of `VALUES`."""
     stored: dict[str, Row] = json.loads(files(__package__).joinpath("_error_model.json").read_bytes())
-    return {name: ErrorModel(**model) for name, model in stored.items() if name != "made"}
+    return {name: ErrorModel(**stored[name]) for name in VALUES}
 
 
 def with_intervals(tree: Tree) -> Tree:
@@ -75,10 +77,10 @@ def with_intervals(tree: Tree) -> Tree:
     return tree._with_info(tree.info.measured(**intervals(score(tree), tree.info.refits)))
 
 
-def intervals(row: Row, refitted: Sequence[Mapping[str, float]]) -> dict[str, float]:
-    sizes, bounds = flaws(row), dict[str, float]()
+def intervals(row: Row, refits: Refits) -> dict[str, float]:
+    bounds = dict[str, float]()
     for name in VALUES:
-        width = error_models()[name].half_width(row[name], sizes, scatter(name, row, refitted))
+        width = half_width(name, row, refits)
         greatest = _GREATEST.get(name.removeprefix("root_").partition("_")[0], math.inf)
         bounds |= {
             f"{name}_low": max(row[name] - width, 0.0),
@@ -87,6 +89,12 @@ def intervals(row: Row, refitted: Sequence[Mapping[str, float]]) -> dict[str, fl
     return bounds | azimuth_interval(row | bounds)
 
 
-def scatter(name: str, row: Row, refitted: Sequence[Mapping[str, float]]) -> float:
-    """The standard deviation of the fits that the tree was chosen from."""
-    return float(np.std([other[name] for other in refitted], ddof=1)) if len(refitted) > 1 else 0.0
+def half_width(name: str, row: Row, refits: Refits) -> float:
+    return error_models()[name].half_width(float(row[name]), flaws(row), scatter(name, row, refits))
+
+
+def scatter(name: str, row: Row, refits: Refits) -> float:
+    """The standard deviation of the fits that the tree was chosen from, or a guess if there was only one."""
+    if len(refits) < 2:
+        return float(_SCATTER_PER_CLUTTER * row["scan_clutter"] * row[name])
+    return float(np.std([fit[name] for fit in refits], ddof=1))

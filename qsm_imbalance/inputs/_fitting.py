@@ -58,6 +58,7 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
     from ..foliage._crown import Crown
     from ..skeleton._consensus import consensus
     from ..skeleton._skeletonize import Fitter
+    from ._suspicion import with_suspicion
 
     scan, stems = _labeled(scan, options)
     fitter = Fitter(_wood(scan, options), options, root)
@@ -73,6 +74,7 @@ def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None =
             Grave("Two stems stand apart and were joined into one tree. Check the segmentation.")
         )
     tree = options.sized(graded(completed(seen._with_info(info)), fitter.voxels, seen))
+    tree = with_suspicion(tree)
     if not options.intervals:
         return tree
     tree = with_intervals(tree)

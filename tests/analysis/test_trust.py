@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
-from qsm_imbalance.analysis._error_model import VALUES, intervals
+from qsm_imbalance._remarks import Grave
+from qsm_imbalance.analysis._error_model import VALUES, half_width, intervals
 from qsm_imbalance.analysis._evidence import Evidence
-from qsm_imbalance.analysis._grades import graded
+from qsm_imbalance.analysis._grades import _reason, grade_of, graded
 from qsm_imbalance.analysis._trust_options import of_least_grade
 from qsm_imbalance.core._nearest import nearest_edges
 from qsm_imbalance.samples._grower import grow_tree
@@ -84,6 +85,24 @@ def test_a_crown_that_barely_touches_another_is_not_good():
     row = row_of(seen(), scan_contact=0.003)
     assert row["scan_grade"] == "fair"
     assert "0.3% of the crown touches others" in row["scan_reason"]
+
+
+def test_a_straight_tree_is_not_poor_for_a_small_absolute_error():
+    row = row_of(seen(spacing=0.012)) | {"A_w": 0.01}
+    assert half_width("A_w", row, ()) > 0.25 * row["A_w"]
+    assert grade_of(row, ()) == "fair"
+    assert "a neighbor's A_w must differ by 0.0" in _reason(row, (), 0)
+
+
+def test_the_lean_has_a_grade_of_its_own_and_the_error_grows_with_the_flaws():
+    whole, cut = row_of(seen()), row_of(seen(), scan_cut_crown=1)
+    assert whole["scan_lean_grade"] == "good" != cut["scan_lean_grade"]
+    assert 0 < whole["scan_error"] < 0.04 < cut["scan_error"]
+
+
+def test_a_tree_with_a_grave_warning_is_never_good():
+    row = qi.score(graded(TREE._with_info(TREE.info.warned(Grave("Sheared."))), seen().xyz))
+    assert (row["scan_grade"], row["scan_lean_grade"]) == ("fair", "fair")
 
 
 def test_a_sparse_scan_is_not_good():

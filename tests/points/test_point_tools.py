@@ -5,6 +5,7 @@ import pytest
 
 from qsm_imbalance.plots._neighborhood import contact_shares
 from qsm_imbalance.points._circles import ransac_circle
+from qsm_imbalance.points._thinning import center_and_size, even_voxels, sample
 from qsm_imbalance.points._voxels import Voxels
 
 
@@ -40,3 +41,22 @@ def test_contact_does_not_depend_on_far_trees():
 def test_contact_is_the_share_of_a_tree_that_lies_in_another():
     line = np.outer(np.linspace(0.01, 5.99, 500), [1, 0, 0]) + np.array([-3e5, 6e6 + 0.1, 0.1])
     assert contact_shares([line + np.array([shift, 0, 0]) for shift in (0, 4.5, 30)]) == [0.25, 0.25, 0]
+
+
+def test_samples_and_grids_stay_put_when_points_are_shuffled_or_one_is_lost():
+    xyz = np.random.default_rng(0).normal(size=(5000, 3))
+    other = np.random.default_rng(1).permutation(xyz[1:])
+    assert len({*map(tuple, sample(xyz, 500))} & {*map(tuple, sample(other, 500))}) >= 499
+    assert sample(xyz, 500).mean(axis=0) == pytest.approx(0, abs=0.15)
+    assert np.array_equal(np.hstack(center_and_size(xyz)), np.hstack(center_and_size(other)))
+
+
+def test_repeated_spots_get_a_voxel_each_but_leaves_of_all_sizes_keep_theirs():
+    random = np.random.default_rng(0)
+    spots = random.uniform(0, 4, (1000, 3)) * [1, 1, 0]
+
+    def count(repeats):
+        xyz = random.normal(spots.repeat(repeats, axis=0), 0.002)
+        return len(even_voxels(xyz, *center_and_size(xyz)).xyz)
+
+    assert count(60) <= len(spots) < count(random.integers(10, 200, len(spots))) / 5
