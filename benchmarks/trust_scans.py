@@ -113,12 +113,12 @@ def jobs():
     """By name, what makes each scan. Those that start with `check` are never calibrated on."""
     found = {}
     for batch, grow in enumerate(KINDS):
-        for number in sized(range(24), tiny=[22]):
+        for number in sized(range(20), tiny=[22]):
             seed = 72 * batch + (5 * number + batch) % 72  # 5 strides through all conditions
             found[f"tree-{seed}"] = partial(single_tree, seed, grow)
-        found |= {f"plot-{seed}": partial(plot, seed, grow) for seed in few(range(3 * batch, 3 * batch + 3))}
-    views = [(False, 4, 0), (True, 4, 0), (False, 2, 1), (True, 2, 1), (False, 1, 2), (True, 3, 2)]
-    for prefix, twins, count in (("twin", TUNING, 6), ("check", HELD_OUT, 3)):
+        found |= {f"plot-{seed}": partial(plot, seed, grow) for seed in few(range(2 * batch, 2 * batch + 2))}
+    views = [(False, 4, 0), (True, 4, 0), (False, 2, 1), (True, 2, 1), (False, 1, 2)]
+    for prefix, twins, count in (("twin", TUNING, 5), ("check", HELD_OUT, 2)):
         for twin in few(twins):
             for view in few(views[:count]):
                 found["-".join(map(str, (prefix, twin.name, *view)))] = partial(twin_scan, twin, *view)

@@ -121,7 +121,7 @@ def _add_points(
         if not -0.75 < t < 1.75:
             continue
         x, y, z = x - t * ux, y - t * uy, z - t * uz
-        reach = np.sqrt(x * x + y * y + z * z) + 1e-150
+        reach = np.sqrt(x * x + y * y + z * z + (1e-3 * nodes[k, 3]) ** 2)  # on the axis, a point has no side
         s = min(max(t, 0.0), 1.0)
         off = reach - (1 - s) * nodes[k, 3] - s * nodes[k + 1, 3]
         weight = 1 / (1 + (off / (_OUTLIER * ((1 - s) * nodes[k, 4] + s * nodes[k + 1, 4]))) ** 2) ** 2
