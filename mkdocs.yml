@@ -23,6 +23,7 @@ nav:
       - Explain a lean: stand.md
       - Compare two surveys: change.md
       - Judge a difference: trust.md
+      - Compare models from several tools: harmonizing.md
       - Use CloudCompare: cloudcompare.md
       - Make figures: figures.md
       - Repeat a study: pipelines.md
@@ -34,6 +35,7 @@ nav:
       - The method: method.md
       - Choosing an index: choosing-an-index.md
       - From a scan to a tree: scans.md
+      - Measured accuracy: accuracy.md
       - Coming from treeDbalance: treedbalance.md
       - Glossary: glossary.md
   - Reference:
