@@ -27,6 +27,9 @@ _AXES = (
     *(("easting", "northing", up) for up in ("elevation", "height", "altitude", "z")),
     ("x", "y", "elevation"),
 )
+_TAG = re.compile(
+    r"(tree|stem)?tag(id|no|nr)?|stem(id|no|nr)|tree(name|code)"
+)  # a later step may split by it
 _MADE_UP_NAME = re.compile(r"(v|x|var|col|column|field|unnamed)?\d*")
 # Tables that describe trees have few rows. Past this many, the file is taken for a scan unseen.
 LONGEST_TABLE = 200_000
@@ -108,7 +111,9 @@ class TextCloud(Cloud):
             self._source,
             wanted | {name: self._columns[name] for name in names},
             texts=frozenset(name for name in names if self._is_text(self._columns[name])),
-            ids=frozenset(self.id_fields.intersection(names)),
+            ids=frozenset(
+                name for name in names if name in self.id_fields or _TAG.fullmatch(field_key(name))
+            ),
             decimal=self._decimal,
             layout=self._layout,
         )

@@ -4,6 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -60,6 +62,14 @@ class Plots:
                 plots = [part for plot in plots for part in self._parted_if_local(plot, column)]
         return plots
 
+    def have_overlapping_scans(self, plot: Plot) -> bool:
+        """Whether files of several trees cover the same ground, as other plots or other surveys do."""
+        sources = [self.scored.rows[self.first_rows[tree]]["source"] for tree in plot.trees]
+        sizes = Counter(sources)
+        among_others = np.array([sizes[source] > 1 for source in sources], dtype=bool)
+        bases = self.bases[plot.trees[among_others]]
+        return _overlap(bases, list(compress(sources, among_others)), self.within) >= 0.5
+
     def _parted_if_local(self, plot: Plot, column: str) -> list[Plot]:
         """Plots that lie side by side are one map, in which a tree near a border may be the neighbor's."""
         values = self._values_of(plot, column)
@@ -71,7 +81,8 @@ class Plots:
         if any(values):
             is_local = overlap > 0 or _overlap(self.bases[plot.trees], values, self.within) > 0
         else:
-            is_local = overlap >= 0.5  # of many sparse quadrats, a few overlap by chance
+            # Of many sparse quadrats a few overlap by chance, and a lone stem is no plot.
+            is_local = overlap >= 0.5 and len({cells[row] for row in named}) < len(named)
         return self._parted(plot, column, values) if is_local else [plot]
 
     def _parted(self, plot: Plot, column: str, values: Sequence[str | None]) -> list[Plot]:
@@ -114,6 +125,7 @@ def _names_plots(column: str) -> bool:
     return bool(_NAMES_PLOTS.fullmatch(plain_name(column)))
 
 
+@lru_cache(10_000)
 def _key(name: str) -> str:
     """Words and numbers between spaces, so that Plot_03 and plot3 are one name, and plot31 another."""
     return f" {' '.join(part.lstrip('0') or '0' for part in _WORD_OR_NUMBER.findall(name.casefold()))} "
@@ -130,7 +142,9 @@ def _named_by(path: Path, values: set[str], column: str, *, is_plot: bool) -> st
     # The surest first. A bare number in a name may as well count its tree or its scan.
     rules: list[Callable[[str], bool]] = [lambda key: is_plot and key in (stem, _key(path.name))]
     if not _names_plots(column):
-        values = {value for value in values if not value.isdecimal()}  # any count or class has a 1
+        values = (
+            {value for value in values if not value.isdecimal()} if is_plot else set()
+        )  # 1 may be any class
     else:
         rules += [
             lambda key: follows_word(key, stem) or (is_plot and stem == f" p{key}"),

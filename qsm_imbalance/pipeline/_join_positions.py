@@ -63,7 +63,9 @@ class PositionMatch:
         self._trees: Floats = np.array([np.median(each, axis=0) for each in bases]).reshape(-1, 2)
         self._stems: Floats = np.column_stack([table.meters(name) for name in columns]) + self.offset
         first_rows = [own[0] for own in models.values()]
-        plots = Plots(table, self._stems, trees, first_rows, self._trees, within).found(plot_column)
+        layout = Plots(table, self._stems, trees, first_rows, self._trees, within)
+        plots = layout.found(plot_column)
+        self._scans_overlap = any(map(layout.have_overlapping_scans, plots))
         self._plots = [(plot, Pairs.of(*self._places(plot), within)) for plot in plots]
         self.partners = {
             self._names[plot.trees[tree]]: (int(plot.rows[stem]), float(distance))
@@ -131,6 +133,11 @@ class PositionMatch:
         name, settled = self.table.name, {row for row, _ in self.partners.values()}
         if self._plots[0][0].name:  # the stems of plots that were not scored are not missed
             settled |= set(range(len(self._stems))).difference(*(plot.rows for plot, _ in self._plots))
+        if self._scans_overlap:
+            yield (
+                f"Several scans cover the same coordinates, and compete for the stems of {name}. If they are "
+                "different plots, name its column of plots with --match-within; if not, join each on its own."
+            )
         for plot in self._sparsely_paired:
             yield (
                 f"Most of {name}{_in(plot)} pairs with no tree, so the rest may pair by chance. Check its "

@@ -64,6 +64,10 @@ def test_a_text_scan_without_points_says_so(tmp_path):
         entries(text_plot(tmp_path / "a.csv", []))
 
 
+def test_tags_stay_text_before_they_are_named_as_the_tree_field(tmp_path):
+    assert set(qi.read_scan(text_plot(tmp_path / "a.csv", ["1.1", "1.10"], "Tag"))["Tag"]) == {"1.1", "1.10"}
+
+
 def test_padded_ids_still_have_a_range(tmp_path):
     path = text_plot(tmp_path / "a.csv", ["007", "008", "NA", "010"])
     assert set(qi.read_scan(path, where={"treeID": "8..10"})["treeID"]) == {"008", "010"}
@@ -86,6 +90,24 @@ def test_normalized_heights_are_restored_also_after_writing(tmp_path, suffix):
         np.testing.assert_allclose(restored.xyz, true, rtol=0, atol=1e-4)
     assert qi.read_scan(path, zref="ignore")["z"].max() < 10
     assert qi.read_scan(path, where={"z": "..1"})["z"].min() > 390
+
+
+def test_a_normalized_plot_scores_as_the_true_one_also_in_tiles_and_after_segment(tmp_path, cli):
+    x, y = np.mgrid[-3:12:0.15, -3:3:0.15].reshape(2, -1)
+    trees = [scan() + np.array([at, 0, 0.7 * at]) for at in (0, 9)]
+    _, true = normalized(tmp_path / "a.las", np.vstack([np.column_stack([x, y, 0.7 * x]), *trees]))
+    las(tmp_path / "true.las", true)
+    cli("segment", "a.las", "-o", "labeled.las")
+    expected, *others = (
+        [
+            row[name]
+            for row in cli("score", *given, "--json", "--workers=1").json
+            for name in ("A_w", "base_z")
+        ]
+        for given in (["true.las"], ["a.las"], ["a.las", "--tile=8"], ["labeled.las"])
+    )
+    assert expected[1::2] == pytest.approx([400, 406.3], abs=0.15)
+    assert others == [pytest.approx(expected, abs=1e-3)] * 3
 
 
 @pytest.mark.parametrize("zref", [np.zeros(len(POINTS)), np.random.default_rng(0).uniform(0, 9, len(POINTS))])

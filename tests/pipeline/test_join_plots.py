@@ -70,6 +70,11 @@ def test_a_plot_that_the_map_lacks_gets_no_stems_of_another(joined):
     assert "no stem for 2 trees: C_1, C_2" in done.err
 
 
+def test_scans_of_the_same_ground_are_pointed_out_if_no_column_parts_them(joined):
+    assert "Several scans cover the same" in joined({"a.csv": A, "b.csv": B}, "x,y\n0,0\n5,5\n").err
+    assert "Several scans" not in joined({"A.csv": A, "B.csv": B}).err
+
+
 def test_plots_are_told_apart_within_sites(joined):
     north, south = ([f"{site},{line}" for line in STEMS.split()[1:]] for site in ("north", "south"))
     stems = "\n".join(["site,plot,tag,species,x,y", *north, *(line.replace(",a", ",s") for line in south)])
