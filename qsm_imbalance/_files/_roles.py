@@ -39,6 +39,7 @@ _NAMES = {
     "source_id": "sourceid",
     "edge_type": "edgetype",
     "edge_color": "edgecolor",
+    "inferred": "inferred",
 }
 _USUAL = {
     role.replace("?", axis): names.replace("?", axis).split()

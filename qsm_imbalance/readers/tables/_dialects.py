@@ -128,7 +128,7 @@ def _node_roles(roles: Collection[str], name: str, options: ModelOptions) -> tup
     optional = [size, "length", "edge_type", "edge_color", *(options.columns or ())]
     # Beside a radius, other tools' volumes are rounded or describe subtrees, and their weights are of a fit.
     if name == "node_csv" or "source_id" in roles:
-        optional += ["link", "volume", "weight"]
+        optional += ["link", "volume", "weight", "inferred"]
     elif size not in roles:
         optional += ["volume", "weight"]
     return ["id", "parent", *xyz_roles("")], optional
