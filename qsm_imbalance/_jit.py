@@ -35,7 +35,8 @@ class _OptionalCache(FunctionCache):
 
 def compiled(function: _Function) -> _Function:
     """Compile on first call, and keep the machine code on disk wherever a cache folder can be written."""
-    dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # there is no such folder
         dispatcher._cache = _OptionalCache(function)  # type: ignore[no-untyped-call]
     return cast(_Function, dispatcher)

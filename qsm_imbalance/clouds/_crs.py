@@ -232,7 +232,7 @@ def _distortion(text: str, place: Floats) -> float:
     # A step of a meter along each axis, measured on the ellipsoid. PROJ's own factors may be for a sphere.
     corners = (place + np.array([[0, 0], [1, 0], [0, 1]])) / crs.axis_info[0].unit_conversion_factor
     try:
-        east, north = pyproj.Proj(crs)(*corners.T, inverse=True, errcheck=True)
+        east, north = pyproj.Proj(crs)(corners[:, 0], corners[:, 1], inverse=True, errcheck=True)
     except pyproj.exceptions.ProjError:
         return 1.0
     azimuth, _, length = crs.get_geod().inv(east[[0, 0]], north[[0, 0]], east[1:], north[1:])
