@@ -1,12 +1,13 @@
-"""The time to write a large mesh, and the size and opening time of a report of 1,000 trees.
+"""The time to write a large mesh, and the size and opening time of reports of 1,000 models and of 400 scans.
 
-    python benchmarks/pictures.py [--trees N]
+    python benchmarks/pictures.py [--trees N] [--scans N]
 
-The mesh needs the reference data; opening the report needs Playwright and `chromium`.
+The mesh and the pine plot need the reference data; opening a report needs Playwright and `chromium`.
 """
 
 import argparse
 import importlib.util
+import itertools
 import shutil
 import sys
 import tempfile
@@ -14,7 +15,7 @@ import time
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 from measure import DATA, Report, few, seconds, sized
 
@@ -22,6 +23,8 @@ import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
 
 CHERRY = DATA / "models" / "treeqsm_mat_struct" / "qsm2shade__Prunus_avium_QSM_optimised.mat"
+PINES = DATA / "plots" / "treels_pine_plot.laz"
+SAMPLE_PLOT = Path(__file__).parents[1] / "sample_scans" / "plot_scan" / "synthetic_plot.laz"
 WOOD_IS_DRAWN = """() => {
     const copy = new OffscreenCanvas(64, 64).getContext("2d");
     copy.drawImage(document.querySelector("#wood"), 0, 0, 64, 64);
@@ -40,7 +43,7 @@ def mesh(report, folder):
     report.figure("its size", path.stat().st_size / 1e6, "MB")
 
 
-def html_report(report, folder, count):
+def report_of_models(report, folder, count):
     models = [
         grow_tree(seed, ("upright", "leaning", "crooked")[seed % 3], step=0.035) for seed in few(range(9))
     ]
@@ -53,9 +56,42 @@ def html_report(report, folder, count):
             stretched = model.xyz * [1 + number / count / 2, 1, 1]
             yield model._replace(xyz=stretched, info=replace(model.info, tree_id=f"T{number:04}"))
 
-    path, rows = folder / "report.html", [qi.score(tree) for tree in trees()]
+    write_and_open(report, folder / "models.html", trees, 50)
+
+
+def report_of_pines(report, folder):
+    report.heading("Report of the pine plot")
+    if not PINES.exists() or sized(False, tiny=True):
+        report.skipped("its size", "needs the reference data, and a full run")
+        return
+    trees = list(qi.read_all(PINES))
+    path = qi.write_report(folder / "pines.html", map(qi.score, trees), trees)
+    report.at_most("its size", path.stat().st_size / 1e6, 10, "MB")
+
+
+def report_of_scans(report, folder, count):
+    """Copies of the sample plot's trees, 3 m apart, each with all of its points."""
+    fitted = list(itertools.islice(qi.read_all(SAMPLE_PLOT), sized(6, tiny=1)))
+    edges, points = (
+        round(mean(each)) for each in zip(*((len(t), len(t.info.sample.xyz)) for t in fitted), strict=True)
+    )
+    report.heading(f"Report of {count:,} scanned trees of about {edges:,} cylinders and {points:,} points")
+
+    def trees():
+        for number in range(count):
+            tree = fitted[number % len(fitted)]
+            shift = [3 * (number % 20), 3 * (number // 20), 0] - tree.xyz[tree.root]
+            sample = replace(tree.info.sample, xyz=tree.info.sample.xyz + shift)
+            info = replace(tree.info, tree_id=f"T{number:04}", sample=sample)
+            yield tree._replace(xyz=tree.xyz + shift, info=info)
+
+    write_and_open(report, folder / "scans.html", trees, 60)
+
+
+def write_and_open(report, path, trees, most_megabytes):
+    rows = [qi.score(tree) for tree in trees()]
     report.figure("write it", seconds(lambda: qi.write_report(path, rows, trees()), repeats=1), "s")
-    report.at_most("its size", path.stat().st_size / 1e6, 50, "MB")
+    report.at_most("its size", path.stat().st_size / 1e6, most_megabytes, "MB")
     if not (shutil.which("chromium") and importlib.util.find_spec("playwright")):
         report.skipped("open it", "needs Playwright and chromium")
         return
@@ -86,9 +122,12 @@ def browse(path):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trees", type=int, default=sized(1000, tiny=4))
-    count, report = parser.parse_args().trees, Report()
+    parser.add_argument("--scans", type=int, default=sized(400, tiny=2))
+    counts, report = parser.parse_args(), Report()
     warnings.simplefilter("ignore", qi.QsmWarning)
     with tempfile.TemporaryDirectory() as folder:
         mesh(report, Path(folder))
-        html_report(report, Path(folder), count)
+        report_of_models(report, Path(folder), counts.trees)
+        report_of_pines(report, Path(folder))
+        report_of_scans(report, Path(folder), counts.scans)
     sys.exit(report.status)

@@ -61,8 +61,8 @@ def run_data(path):
     return json.loads(re.search(r'id="data">(.*?)</script>', path.read_text("utf-8"))[1])
 
 
-def details(path):
-    found = re.findall(r'id="tree-(\d+)">(.*?)</script>', path.read_text("utf-8"))
+def details(path, part="tree"):
+    found = re.findall(rf'id="{part}-(\d+)">(.*?)</script>', path.read_text("utf-8"))
     return {int(number): json.loads(zlib.decompress(base64.b64decode(text))) for number, text in found}
 
 
@@ -181,7 +181,7 @@ def opened(browser, path, **device):
         page.goto(path.as_uri())
         yield page
     assert errors == []
-    assert {url for url in requests if not url.startswith(("data:", "blob:"))} == {path.as_uri()}
+    assert {url for url in requests if not url.startswith(("data:", "blob:", "about:"))} == {path.as_uri()}
 
 
 @pytest.fixture

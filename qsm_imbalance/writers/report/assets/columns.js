@@ -73,7 +73,7 @@ const holdsNumbers = (name) =>
   name !== "tree_id" && trees.every(({ row }) => !isGiven(row[name]) || SPELLED_NUMBER.test(row[name]));
 
 const fields = data.fields.filter((name) => !isBound(name) && !isOfScans(name) && !data.metrics.includes(name));
-export const scanColumns = data.fields.filter(isOfScans);
+export const scanColumns = data.fields.filter((name) => isOfScans(name) && !/^scan_suspicion_[xyz]$/.test(name));
 export const textFields = fields.filter((name) => !isNumber(name) && isFilled(name));
 export const chartColumns = [...MEANINGS.keys(), ...SIZES, ...data.metrics, ...fields, ...scanColumns].filter(
   (name) => isFilled(name) && holdsNumbers(name),

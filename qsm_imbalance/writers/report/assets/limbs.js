@@ -17,18 +17,27 @@ export function limbAt(model, edge) {
   return limb && { kind: "limb", ...limb };
 }
 
-/** The limb that carries this piece and more. */
-export function widerThan(model, { first, count }) {
-  const limb = model.limbs.findLast((each) => each.count > count && holds(each, first, count));
-  return limb && { kind: "limb", ...limb };
+/** The next larger piece: for a limb the one that carries it, and for an outer part all from the fork before. */
+export function widerThan(model, piece) {
+  if (piece.kind === "limb") {
+    const limb = model.limbs.findLast((each) => each.count > piece.count && holds(each, piece.first, piece.count));
+    return limb && { kind: "limb", ...limb };
+  }
+  const path = indices(0, piece.first + 1).filter((edge) => edge + model.carries[edge] > piece.first);
+  const { ends } = model.versions[0];
+  for (let step = path.length - 1; step > 0; step--) {
+    const parent = path[step - 1];
+    if (model.carries[parent] === model.carries[path[step]] + 1) continue;
+    // Within the parent's wood, a position could name either.
+    const isClear = (edge) => Math.hypot(...minus(middleOf(model, edge), pointAt(ends, parent))) > model.radius[parent];
+    const first = path.slice(step).find(isClear);
+    if (first < piece.first) return beyond(model, first);
+  }
 }
 
-export const beyond = (model, edge) => ({
-  kind: "beyond",
-  first: edge,
-  count: model.carries[edge],
-  handle: middleOf(model, edge),
-});
+export function beyond(model, edge) {
+  return { kind: "beyond", first: edge, count: model.carries[edge], handle: middleOf(model, edge) };
+}
 
 export const clumpAt = (model, point) => ({ kind: "points", point, handle: pointAt(model.points["left out"], point) });
 

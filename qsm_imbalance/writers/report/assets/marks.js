@@ -13,10 +13,15 @@ export function drawMarks(canvas, views, { azimuth, unit, place, pointed }) {
   for (const view of views) {
     if (view.side.centroid) drawCentroid(context, view);
     context.fillStyle = INK;
-    if (views.length > 1) context.fillText(view.side.isBalanced ? "Balanced" : "Original", view.center[0], 46);
+    if (views.length > 1)
+      context.fillText(
+        view.side.isBalanced ? "Balanced" : "Original",
+        view.center[0],
+        context.canvas.clientHeight - 14,
+      );
     for (const { text, at, color, isChosen } of view.side.labels) {
       const [x, foot] = view.project(at);
-      const y = Math.min(foot + 12, canvas.clientHeight - 10); // a stem that leaves the view is named there
+      const y = Math.min(foot + 12, canvas.clientHeight - 42); // a stem that leaves the view is named there
       Object.assign(context, {
         font: `bold ${MARK_FONT}`,
         fillStyle: isChosen ? INK : color,

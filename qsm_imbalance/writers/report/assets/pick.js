@@ -31,7 +31,9 @@ export function showPick(pick, members, { onPick, onChoose, onLight }) {
       element(
         "p",
         {},
-        piece ? describePiece(member.model, piece) : "To merge or drop a whole tree, use the buttons under the view.",
+        piece
+          ? describePiece(member.model, piece)
+          : "Take its outer part, or merge or drop the whole tree with the buttons below.",
       ),
       element("div", {}, ...extentButtons(pick, onPick), ...other),
       ...(piece ? actionRows(pick, members, onLight, () => onPick(null)) : []),
@@ -49,7 +51,7 @@ function extentButtons(pick, onPick) {
   if (edge === undefined) return [];
   const [wider, outer] = [piece && widerThan(model, piece), beyond(model, edge)];
   const choices = [
-    wider && ["Wider", wider, "Take the whole limb that carries this"],
+    wider && ["Wider", wider, "Go back to the fork before"],
     outer.count < (piece?.count ?? model.count) && [
       "Only from the click on",
       outer,

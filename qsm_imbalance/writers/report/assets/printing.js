@@ -22,13 +22,18 @@ export function preparePrinting(table) {
   });
 }
 
+const wordsOf = (label) => label.split(/(?<=[a-z]{2}_(?=..)| )/);
+
 /** Each block starts with the ids, and fits across a page. */
 function columnBlocks([ids, ...others], shown) {
   const widthOf = ({ label, text, interval }) =>
     2 +
     Math.min(
       WIDEST_PRINTED,
-      shown.reduce((most, { row }) => Math.max(most, (text(row) + interval(row)).length), 1.15 * label.length),
+      shown.reduce(
+        (most, { row }) => Math.max(most, (text(row) + interval(row)).length),
+        1.15 * Math.max(...wordsOf(label).map((word) => word.length)),
+      ),
     );
   const blocks = [];
   let room = 0;
@@ -47,7 +52,9 @@ function printedTable(columns, shown) {
   const head = element(
     "tr",
     {},
-    ...columns.map(({ label, isNumeric }) => element("th", { class: isNumeric ? "" : "text" }, label)),
+    ...columns.map(({ label, isNumeric }) =>
+      element("th", { class: isNumeric ? "" : "text" }, ...wordsOf(label).flatMap((word) => [word, element("wbr")])),
+    ),
   );
   const body = element("tbody");
   setChildren(

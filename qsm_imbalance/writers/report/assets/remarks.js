@@ -15,7 +15,7 @@ import {
 import { element, find, setChildren, setDefinitions, setNotice } from "./elements.js";
 import { counted, whole } from "./numbers.js";
 
-const MOST_LISTED = 8; // names before a message; the rest are counted
+const MOST_LISTED = 8; // names under a message; more unfold
 
 const warningOrder = new Map(
   data.warnings.flatMap(({ rank, wordings }, place) => wordings.map(([text]) => [text, { text, rank, place }])),
@@ -28,17 +28,25 @@ export function warningsOf({ row }) {
     .sort((a, b) => a.place - b.place);
 }
 
-function listed(ids) {
-  if (ids.length === trees.length && ids.length > 1) return "All trees";
-  return (
-    ids.slice(0, MOST_LISTED).join(", ") +
-    (ids.length > MOST_LISTED ? ` and ${whole(ids.length - MOST_LISTED)} more` : "")
+function listed(ids, lead = "") {
+  const text = lead + (ids.length === trees.length && ids.length > 1 ? "all trees" : ids.join(", "));
+  if (ids.length <= MOST_LISTED || ids.length === trees.length) return element("div", { class: "muted" }, text);
+  return element(
+    "details",
+    { class: "muted" },
+    element("summary", {}, lead + counted(ids.length, "tree")),
+    ids.join(", "),
   );
 }
 
 function remarkItem({ rank, wordings: [[text, ids], ...others] }) {
-  const alike = others.length ? ` The like holds for ${listed(others.flatMap(([, own]) => own))}.` : "";
-  return element("li", { "data-rank": rank }, text, element("div", { class: "muted" }, `${listed(ids)}.${alike}`));
+  const alike = others.length
+    ? listed(
+        others.flatMap(([, own]) => own),
+        "With other figures for ",
+      )
+    : "";
+  return element("li", { "data-rank": rank }, text, listed(ids, "For "), alike);
 }
 
 export function showRun() {
