@@ -107,10 +107,10 @@ def extra_fields(header: Any) -> list[Any]:
 
 
 def _declared_no_data(header: Any) -> Iterator[tuple[str, float]]:
+    """From the bytes, which hold it in the widest type of its kind. laspy 2.5 misreads them."""
     for field in extra_fields(header):
-        if 0 < field.data_type <= 10:
+        if 0 < field.data_type <= 10 and field.options & field.NO_DATA_BIT_MASK:
             with np.errstate(all="ignore"):
-                missing = field.no_data
-            if missing is not None:
-                scale, offset = (field.scale or [1])[0], (field.offset or [0])[0]
-                yield field.format_name(), missing[0].item() * scale + offset
+                stored = np.frombuffer(field._no_data, f"<{field.dtype().kind}8").astype(field.dtype())
+            scale, offset = (field.scale or [1])[0], (field.offset or [0])[0]
+            yield field.format_name(), stored[0].item() * scale + offset

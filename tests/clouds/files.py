@@ -95,8 +95,11 @@ def las(path, xyz, *, point_format=3, no_data=None, records=(), **fields):
     header.vlrs.extend(records)
     for name, values in fields.items():
         if name not in header.point_format.dimension_names:
-            missing = None if no_data is None else [no_data]
-            header.add_extra_dim(laspy.ExtraBytesParams(name, values.dtype, no_data=missing))
+            header.add_extra_dim(laspy.ExtraBytesParams(name, values.dtype))
+    for record in header.vlrs.get("ExtraBytesVlr") if no_data is not None else ():
+        for field in record.extra_bytes_structs:  # laspy 2.5 has no way to declare it
+            field._no_data[0][:] = np.array([no_data], f"<{field.dtype().kind}8").view("i1").tolist()
+            field.options |= field.NO_DATA_BIT_MASK
     data = laspy.LasData(header)
     data.x, data.y, data.z = xyz.T
     for name, values in fields.items():
