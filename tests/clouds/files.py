@@ -89,6 +89,14 @@ def obj(path, xyz=XYZ, lines=EDGES):
     return path
 
 
+def declare_no_data(header, value):
+    """For all extra fields. laspy 2.5 has no way to."""
+    for record in header.vlrs.get("ExtraBytesVlr"):
+        for field in record.extra_bytes_structs:
+            field._no_data[0][:] = np.array([value], f"<{field.dtype().kind}8").view("i1").tolist()
+            field.options |= field.NO_DATA_BIT_MASK
+
+
 def las(path, xyz, *, point_format=3, no_data=None, records=(), **fields):
     header = laspy.LasHeader(point_format=point_format, version="1.4" if point_format > 3 else "1.2")
     header.scales, header.offsets = [0.0001] * 3, np.floor(xyz.min(axis=0))
@@ -96,10 +104,8 @@ def las(path, xyz, *, point_format=3, no_data=None, records=(), **fields):
     for name, values in fields.items():
         if name not in header.point_format.dimension_names:
             header.add_extra_dim(laspy.ExtraBytesParams(name, values.dtype))
-    for record in header.vlrs.get("ExtraBytesVlr") if no_data is not None else ():
-        for field in record.extra_bytes_structs:  # laspy 2.5 has no way to declare it
-            field._no_data[0][:] = np.array([no_data], f"<{field.dtype().kind}8").view("i1").tolist()
-            field.options |= field.NO_DATA_BIT_MASK
+    if no_data is not None:
+        declare_no_data(header, no_data)
     data = laspy.LasData(header)
     data.x, data.y, data.z = xyz.T
     for name, values in fields.items():

@@ -13,7 +13,7 @@ from qsm_imbalance.clouds import _las
 from qsm_imbalance.tree import Tree
 from qsm_imbalance.writers._paint import paint_scan
 from qsm_imbalance.writers._scene import ColorOptions, to_rgb
-from tests.clouds.files import MAP, entries, las, load, ply, scan, table
+from tests.clouds.files import MAP, declare_no_data, entries, las, load, ply, scan, table
 from tests.support import need_program, real_data
 
 # A stem of weight 2, and a level branch of weight 1 whose centroid is at (1, 0, 2).
@@ -95,7 +95,7 @@ def test_a_las_scan_keeps_its_records_scale_offset_and_crs(tmp_path, point_forma
         before.evlrs = laspy.vlrs.vlrlist.VLRList([crs])
     else:
         before.vlrs.append(crs)
-    before.header.vlrs.get("ExtraBytesVlr")[0].extra_bytes_structs[0].no_data = [7]
+    declare_no_data(before.header, 7)
     before.write(path)
     after = laspy.read(paint_scan(bent(MAP), path, tmp_path / "b.laz"))
     for name in before.point_format.dimension_names:
@@ -106,7 +106,7 @@ def test_a_las_scan_keeps_its_records_scale_offset_and_crs(tmp_path, point_forma
         [after.header.scales, after.header.offsets], [before.header.scales, before.header.offsets]
     )
     assert CRS in [getattr(record, "string", "") for record in (*after.vlrs, *(after.evlrs or ()))]
-    assert after.vlrs.get("ExtraBytesVlr")[0].extra_bytes_structs[0].no_data == [7]
+    assert after.vlrs.get("ExtraBytesVlr")[0].extra_bytes_structs[0].no_data[0] == 7
     assert f"comment crs {CRS}".encode() in paint_scan(bent(MAP), path, tmp_path / "b.ply").read_bytes()
 
 
@@ -225,7 +225,7 @@ def test_a_real_plot_keeps_its_geokeys_and_its_no_data_id(tmp_path):
         assert np.array_equal(after[name], before[name]), name
     keys = [data.vlrs.get("GeoKeyDirectoryVlr")[0].record_data_bytes() for data in (before, after)]
     assert keys[0] == keys[1]
-    assert after.vlrs.get("ExtraBytesVlr")[0].extra_bytes_structs[0].no_data == [np.finfo(float).max]
+    assert after.vlrs.get("ExtraBytesVlr")[0].extra_bytes_structs[0].no_data[0] == np.finfo(float).max
 
 
 def test_cloudcompare_loads_the_colors_and_every_field(tmp_path):
