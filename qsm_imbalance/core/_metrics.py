@@ -138,6 +138,8 @@ def _crown_of_points(tree: Tree) -> Row:
     if (sample := tree.info.sample) is None:
         return {}
     points = np.vstack([sample.of_kind("wood"), sample.of_kind("foliage")]) - tree.xyz[tree.root]
+    if not len(points):
+        return {}
     corners, foliage = _convex_hull(points[:, :2]), sample.of_kind("foliage")[:, 2] - tree.xyz[tree.root, 2]
     is_in_leaf = len(foliage) > _FEW_LEAVES * len(points)
     return {
