@@ -180,7 +180,7 @@ def test_tables_are_checked_before_any_tree_is_read(cli, score, table, step, mes
 
 
 def test_a_command_checks_its_table_first(score, monkeypatch):
-    monkeypatch.setattr(_work, "open_input", lambda *_: pytest.fail("a tree was read"))
+    monkeypatch.setattr(_work, "_opened", lambda *_: pytest.fail("a tree was read"))
     assert "no column 'id'" in score("tree,species\n1,Acer\n", "--key", "id").err
 
 
