@@ -6,21 +6,27 @@ from dataclasses import replace
 import numpy as np
 
 from .._types import INFERRED, Floats, Ints, Mask
-from .._vectors import dot, least_of_each, norm
+from .._vectors import dot, least_of_each, norm, unit
 from ..tree import Tree
 from ._branches import main_children
 from ._operations import renumbered
 
+_LONG_GAP, _KINK = 0.15, np.radians(30)  # meters; a hidden stretch of a limb runs straight on
 _CLEAR_OF_THE_FORK = 0.4  # meters along a limb; nearer to its parent, a position could name either
 
 
 def limb_starts(tree: Tree) -> Ints:
     """For each edge, the first edge of its limb; for those of the stem, the root.
 
-    At a fork, the child that carries the most wood goes on, and each other one starts a limb.
+    At a fork, the child that carries the most wood goes on, and each other one starts a limb. So does a gap
+    that a fit bridged with a kink, since what lies beyond may be a neighbor's.
     """
     starts = ~main_children(tree, tree._topology.subtree_sum(tree.volume))
-    return tree._topology.nearest_marked(starts)
+    is_gap = (tree.attributes.get(INFERRED, 0) > 0) & (tree.length > _LONG_GAP)
+    heading = unit(tree._edges)
+    turns = (dot(heading, heading[tree.parent]) < np.cos(_KINK)) & (tree.parent != tree.root)
+    turns |= np.bincount(tree.parent + 1, turns & ~starts, len(tree) + 1)[1:] > 0
+    return tree._topology.nearest_marked(starts | is_gap & turns & ~is_gap[tree.parent])
 
 
 def limb_handles(tree: Tree) -> Floats:

@@ -105,15 +105,13 @@ class Corrector:
 
     def refreshed(self, scan: Scan, labels: list[str], options: LabelOptions, *, has_own_wood: bool) -> Scan:
         """With all that follows from the points of these trees made again."""
-        from ..plots._splitting import with_trees
-
         trees = rows_by_tree(scan, str(scan.info.tree_field))[0]
         known = {label: own for label, own in scan.info.of_trees.items() if label in trees}
         if not known:
             raise NoTreeLeftError("the corrections leave no tree in it.")
         labels = [label for label in labels if label in known]
         info = replace(scan.info, of_trees=known | {label: {} for label in labels})
-        measured = with_trees(replace(scan, info=info), replace(options, within=None)).info.of_trees
+        measured = up_to_trees(replace(scan, info=info), replace(options, within=None)).info.of_trees
         scan = replace(
             scan, info=replace(info, of_trees=known | {label: measured[label] for label in labels})
         )
@@ -148,7 +146,7 @@ class Corrector:
             self.history[stand.labels[source]]["checked"] = 1
         elif source != target:
             is_limb = line.action in LIMB_ACTIONS
-            moved = self._limb(line, stand, source, options) if is_limb else stand.owner == source
+            moved = self._limb(line, stand, source, target, options) if is_limb else stand.owner == source
             if not moved.any():
                 raise InputError(f"the wood {at(line.position)} has no points of its own.")
             stand.owner[moved] = target
@@ -160,7 +158,9 @@ class Corrector:
             if source == NO_TREE and WOOD in stand.scan.fields and not stand.scan[WOOD][moved].any():
                 self._never_judged = np.append(self._never_judged, stand.scan.rows[moved])
 
-    def _limb(self, line: Correction, stand: "_Stand", source: int, options: LabelOptions) -> Mask:
+    def _limb(
+        self, line: Correction, stand: "_Stand", source: int, target: int, options: LabelOptions
+    ) -> Mask:
         """A tree is fitted once for all the limbs that it loses, as the user saw it."""
         from ._limb_points import NO_TREE, FittedPoints, loose_limb
 
@@ -169,11 +169,17 @@ class Corrector:
             limb[limb] = loose_limb(stand.scan.subset(limb), line.position)
             return limb
         fitted = self._fitted.setdefault(stand.labels[source], FittedPoints(stand.scan.subset(limb), options))
-        from_fork = line.action.endswith("_limb")
-        key = _digest(
-            fitted.scan.rows, line.position.tolist(), from_fork, options.foliage, options.wood_field
+        rival = stand.scan.subset((stand.owner == target) & (line.action == "move_limb"))
+
+        def find() -> Mask:
+            claimed = fitted.limb_of(rival.xyz, line.position) if len(rival) else None
+            return (
+                fitted.limb_at(line.position, from_fork="limb" in line.action) if claimed is None else claimed
+            )
+
+        found = self.memory(
+            _digest(fitted.scan.rows, _digest(rival.rows), line.action, line.position.tolist()), find
         )
-        found = self.memory(key, partial(fitted.limb_at, line.position, from_fork=from_fork))
         limb[limb] = np.isin(stand.scan.rows[limb], fitted.scan.rows[found])
         return limb
 

@@ -26,12 +26,13 @@ Labeling: TypeAlias = Callable[[Scan, LabelOptions], Scan]
 
 def label(scan: Scan, options: LabelOptions, until: Stage = "wood", *, is_one_tree: bool = False) -> Scan:
     from ..foliage._wood import with_wood
+    from ..plots._disputes import with_disputes
     from ..plots._ground import with_ground
     from ..plots._splitting import Tile, with_trees
 
     scan = with_ground(scan, scan.frame if isinstance(scan, Tile) else None)
     if until != "ground" and not is_one_tree:
-        scan = with_trees(scan, options)
+        scan = with_disputes(with_trees(scan, options))
     return with_wood(scan, tree_rows(scan).values(), options) if until == "wood" else scan
 
 

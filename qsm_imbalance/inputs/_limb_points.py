@@ -14,6 +14,7 @@ from .._vectors import norm
 from ..core._limbs import carried_by, edge_at, limb_starts
 from ..core._nearest import nearest_edges
 from ..foliage._options import CrownOptions, WoodOptions
+from ..plots._disputes import lead_of_rival
 from ..plots._splitting import foot_of
 from ..points._voxels import Voxels
 from ..scan import HEIGHT, WOOD, Scan
@@ -33,6 +34,8 @@ _EXPLAINED = 0.04  # points this near to the model go where its wood goes
 _WIDEST_GAP = 0.5  # within a limb that the model lacks
 _UNDERGROWTH = 1.0
 _SLABS = np.arange(0.25, 2.6, 0.25)  # above a position; a stem fills them all
+_FINEST_GAP = 0.025
+_CLEAR_LEAD = 1.0  # in the cost of paths; where neither tree has it, the widest gap decides
 _NEIGHBORS = 10
 NO_TREE = -1
 
@@ -107,6 +110,20 @@ class FittedPoints:
         chosen = {name: value for kind in kinds for name, value in values_of(self.options, kind).items()}
         return fit_and_grade(self._labeled, SkeletonizeOptions(**chosen))
 
+    def limb_of(self, rival: Floats, position: Floats) -> Mask | None:
+        """The limb at a position as it grows from another tree; None unless it fits that one better.
+
+        Our own model cannot tell where such a limb ends, since it hangs it on any twig, often back to front.
+        """
+        xyz = self.scan.xyz
+        lead = lead_of_rival(xyz, rival, position)
+        if (here := lead[norm(xyz - position).argmin()]) < _CLEAR_LEAD / 2:
+            return None
+        goes, stays = lead >= min(here, _CLEAR_LEAD), lead < -_CLEAR_LEAD
+        is_wood = self._is_wood if (goes & self._is_wood).any() else np.ones(len(xyz), dtype=bool)
+        limb = _clinging(xyz[is_wood], goes[is_wood], stays[is_wood])
+        return limb if is_wood.all() else np.asarray(limb[KDTree(xyz[is_wood]).query(xyz)[1]])
+
     def limb_at(self, position: Floats, *, from_fork: bool) -> Mask:
         """Wood that the model lacks goes with what it clings to, and foliage with the nearest wood."""
         xyz, tree = self.scan.xyz, self._tree
@@ -137,7 +154,7 @@ def _clinging(xyz: Floats, goes: Mask, stays: Mask) -> Mask:
 
     This is a minimum spanning forest with the two kinds as its roots, which parts them at the widest gap.
     """
-    voxels = Voxels.around(xyz, xyz[0], _EXPLAINED)
+    voxels = Voxels.around(xyz, xyz[0], _FINEST_GAP)
     count = len(voxels.xyz)
     # The nearest few see no farther than their own twig, so coarser voxels lend steps across gaps.
     coarse = np.unique(Voxels.around(voxels.xyz, np.zeros(3), _WIDEST_GAP / 4).of_point, return_index=True)[1]

@@ -37,6 +37,7 @@ _MOST_KEPT = 48  # crowns in memory, at some megabytes each
 # The cost of a meter of path, what it rises by straight toward the stem and straight down, and that of a gap.
 _ALONG, _INWARD, _DOWNWARD, _GAP = 0.3, 1.5, 3.0, 12.0
 _BENEFIT_OF_THE_DOUBT = 0.8  # by this much cheaper, a neighbor's claim is as good as the tree's own
+_UNREACHED = 1e6
 _UNSURE = 0.5  # the difference in cost that multiplies the odds by e
 
 
@@ -60,16 +61,16 @@ class _Crown:
     spacing: Floats
 
     @classmethod
-    def of(cls, points: Floats) -> Self:
+    def of(cls, points: Floats, voxel: float = _VOXEL) -> Self:
         corner = np.floor(points.min(axis=0))
-        xyz = Voxels.around(points, corner, _VOXEL).xyz.round(6) + corner
+        xyz = Voxels.around(points, corner, voxel).xyz.round(6) + corner
         levels = [
             np.unique(Voxels.around(xyz, corner, size).of_point, return_index=True)[1]
             for size in _BRIDGING_VOXELS
         ]
         steps = np.vstack([own[_nearest_pairs(xyz[own])] for own in (np.arange(len(xyz)), *levels)])
         steps, index = steps[distinct(steps, len(xyz))], KDTree(xyz)
-        spacing = np.clip(np.ravel(index.query(xyz, [3])[0]), _VOXEL, 2 * _VOXEL)
+        spacing = np.clip(np.ravel(index.query(xyz, [3])[0]), voxel, 2 * voxel)
         foot = xyz[xyz[:, 2] < xyz[:, 2].min() + _FOOT].mean(axis=0)
         return cls(xyz, foot, index, np.vstack([steps, steps[:, ::-1]]), spacing)
 
@@ -129,14 +130,35 @@ def with_disputes(scan: Scan) -> Scan:
     return replace(scan, info=replace(scan.info, of_trees={**known, **new}))
 
 
-def _claims(crown: _Crown, own: Floats, rival: _Crown, rivals_own: Floats) -> Iterator[Dispute]:
+def _contacts(crown: _Crown, rival: _Crown, rivals_own: Floats) -> tuple[Ints, Floats]:
+    """The voxels that the rival touches, and its cost of reaching each."""
     gap, nearest = map(np.asarray, rival.index.query(crown.xyz, distance_upper_bound=_TOUCHING))
     entries = np.flatnonzero(np.isfinite(gap) & np.isfinite(np.append(rivals_own, np.inf)[nearest]))
+    across = rival.cost(rival.xyz[nearest[entries]], crown.xyz[entries], crown.spacing[entries])
+    return entries, rivals_own[nearest[entries]] + across
+
+
+def lead_of_rival(xyz: Floats, rival_xyz: Floats, position: Floats) -> Floats:
+    """For each of a tree's points, how much cheaper it is for the rival, by way of the limb at a position."""
+    crown, rival = _Crown.of(xyz, _VOXEL / 2), _Crown.of(rival_xyz, _VOXEL / 2)
+    entries, spent = _contacts(crown, rival, rival.from_own_stem())
+    if not len(entries):
+        return np.full(len(xyz), -np.inf)
+    entry = crown.reached(rival, entries, spent)[1][crown.index.query(position)[1]]
+    beside = norm(crown.xyz[entries] - crown.xyz[entry]) < 2 * _VOXEL
+    lead = (
+        np.minimum(crown.from_own_stem(), _UNREACHED)
+        - crown.reached(rival, entries[beside], spent[beside])[0]
+    )
+    return np.asarray(lead[crown.index.query(xyz)[1]])
+
+
+def _claims(crown: _Crown, own: Floats, rival: _Crown, rivals_own: Floats) -> Iterator[Dispute]:
+    entries, spent = _contacts(crown, rival, rivals_own)
     if not len(entries):
         return
-    across = rival.cost(rival.xyz[nearest[entries]], crown.xyz[entries], crown.spacing[entries])
-    cost, entry = crown.reached(rival, entries, rivals_own[nearest[entries]] + across)
-    chance = expit((np.minimum(own, 1e6) - cost - _BENEFIT_OF_THE_DOUBT) / _UNSURE)
+    cost, entry = crown.reached(rival, entries, spent)
+    chance = expit((np.minimum(own, _UNREACHED) - cost - _BENEFIT_OF_THE_DOUBT) / _UNSURE)
     claimed = sums(entry, chance, len(own))
     if claimed[best := claimed.argmax()] >= 1:
         limb = np.flatnonzero((entry == best) & (chance > chance[entry == best].max() / 2))
