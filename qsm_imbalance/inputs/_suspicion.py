@@ -45,7 +45,8 @@ def with_suspicion(tree: Tree) -> Tree:
         return tree
     found = [*_limbs(tree, disputes), *_left_out(tree, sample), *_top(tree, sample), *_warned(tree)]
     said = sorted((own for own in found if own.weight > _WORTH_SAYING), key=lambda own: -own.weight)[:2]
-    place = said[0].place.round(2).tolist() if said else [None] * 3
+    places = sorted((own.place for own in said), key=lambda place: (place == tree.xyz[tree.root]).all())
+    place = places[0].round(2).tolist() if said else [None] * 3
     info = tree.info.measured(
         scan_suspicion=round(1 - float(np.prod([1 - own.weight for own in found])), 3),
         scan_suspicion_reason=" ".join(own.reason for own in said),
@@ -103,4 +104,4 @@ def _warned(tree: Tree) -> Iterator[_Suspect]:
     """Grave warnings tell of further mistakes, but that of a cut crown of none that could be corrected."""
     if list(tree.info.ranks.values()).count(RANKS[Grave]) > bool(tree.info.measures.get("scan_cut_crown")):
         base = tree.xyz[tree.root]
-        yield _Suspect(_WARNED, np.inf, f"A warning says that the tree {at(base)} is likely wrong.", base)
+        yield _Suspect(_WARNED, np.inf, "A warning says that the scores are likely wrong.", base)

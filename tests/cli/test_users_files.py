@@ -35,7 +35,7 @@ def folder(cli):
 
 @pytest.fixture
 def no_reading(monkeypatch):
-    monkeypatch.setattr(_work, "open_input", lambda *_: pytest.fail("a tree was read"))
+    monkeypatch.setattr(_work, "_opened", lambda *_: pytest.fail("a tree was read"))
 
 
 @pytest.mark.parametrize("name", WRITERS)

@@ -102,7 +102,7 @@ def edited(cli):
     cli("segment", "scan.las", "-o", "labeled.las")
     edit("labeled.las", "edited.las")
     cloud_ = laspy.read("edited.las")
-    cloud_.classification[cloud_.height_above_ground < 0.2] = 2
+    cloud_.classification = np.where(cloud_.height_above_ground < 0.2, 2, cloud_.classification)
     cloud_.write("edited.las")
     return qi.read_scan("labeled.las"), qi.read_scan("edited.las")
 
