@@ -28,7 +28,7 @@ _APEX = 0.1  # the part of the crown that gives its apex
 _LIMB_WAY = (0.1, 0.4)
 _LEADER_WAY = (0.35, 0.9)
 # In addition, for a meter of new wood:
-_IN_OPEN_AIR = 2.0  # where a scanner would have seen it
+_IN_OPEN_AIR = 3.0  # where a scanner would have seen it
 _LIMB_TURN = 1.5  # at a right angle to a thin host; limbs leave a stem at any angle
 _LEADER_TURN = 2.0
 

@@ -35,9 +35,9 @@ def tapered(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Tree:
     trust = np.pad(seen.volume, added) * (1.05 - doubt)
     expected *= np.quantile(fitted / expected, 0.5, weights=trust, method="inverted_cdf")
     radius = fitted + doubt * np.interp(fitted / expected, _TOO_THIN, (1, 0)) * (expected - fitted)
-    # New wood takes halfway after the wood that it grows from.
+    # New wood takes after the wood that it grows from.
     host = topology.nearest_marked(np.arange(len(xyz)) < len(seen))[len(seen) :]
-    radius[len(seen) :] *= np.sqrt(np.where(host == whole.root, 1, (radius / expected)[host]))
+    radius[len(seen) :] *= np.where(host == whole.root, 1, (radius / expected)[host])
     tree = Tree(xyz, parent, radius=_within_parents(parent, topology.order, radius, fitted))
     # A stem that was fitted as a twig has a twig's kinks.
     sure = np.where(is_stem & (tree.radius > 0), fitted / np.maximum(tree.radius, 1e-12), 1) ** 2
