@@ -15,6 +15,7 @@ _LIMB = 0.9  # a limb's radius against a stem's, for the same reach and load
 # A fit thins out toward its ends. Its radius counts for nothing where this share of the reach is inferred.
 _STEM_DOUBTED, _LIMB_DOUBTED = 1 / 3, 2 / 3
 _TOO_THIN = (0.6, 0.95)  # of the expected radius: wood that comes nearer to it was likely measured
+_STOUTEST = 1.5  # against the expected radius; beyond it, a stub was fitted too thick
 _STIFFNESS = 3.0  # against that of unsure wood in full clutter
 _FOOT = (0.4, 0.8)  # of the fit's whole reach: toward the foot it holds, however much is hidden
 
@@ -37,10 +38,10 @@ def tapered(seen: Tree, xyz: Floats, parent: Ints, cells: Floats) -> Tree:
     radius = fitted + doubt * np.interp(fitted / expected, _TOO_THIN, (1, 0)) * (expected - fitted)
     # New wood takes after the wood that it grows from.
     host = topology.nearest_marked(np.arange(len(xyz)) < len(seen))[len(seen) :]
-    radius[len(seen) :] *= np.where(host == whole.root, 1, (radius / expected)[host])
+    radius[len(seen) :] *= np.where(host == whole.root, 1, np.minimum(radius / expected, _STOUTEST)[host])
     tree = Tree(xyz, parent, radius=_within_parents(parent, topology.order, radius, fitted))
     # A stem that was fitted as a twig has a twig's kinks.
-    sure = np.where(is_stem & (tree.radius > 0), fitted / np.maximum(tree.radius, 1e-12), 1) ** 2
+    sure = np.where(is_stem & (fitted > 0), fitted / np.maximum(tree.radius, 1e-12), 1) ** 2
     return Tree(eased(tree, sure, ~is_stem, _STIFFNESS), parent, radius=tree.radius)
 
 
