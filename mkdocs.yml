@@ -17,6 +17,7 @@ nav:
   - How to:
       - Score a plot: plots.md
       - Score trees in leaf: leaves.md
+      - See what was inferred: crowns.md
       - Add field data: field-data.md
       - Measure DBH and crowns: metrics.md
       - Correct swollen twigs: twigs.md
