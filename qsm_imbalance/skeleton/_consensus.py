@@ -52,11 +52,13 @@ def _is_plain(fit: Fit) -> bool:
 
 def _logs(rows: Sequence[Mapping[str, float]]) -> Floats:
     floors = [0.0 if name == "volume" else _SMALL_ANGLE for name in _SAY]
-    return np.log(np.array([[row[name] for name in _SAY] for row in rows]) + floors)
+    return np.asarray(np.log(np.array([[row[name] for name in _SAY] for row in rows]) + floors))
 
 
 def _agree(rows: Sequence[Mapping[str, float]]) -> bool:
-    return len(rows) >= _FEWEST and _logs(rows)[:, :2].std(axis=0, ddof=1).max() < _SETTLED * len(rows) ** 0.5
+    if len(rows) < _FEWEST:
+        return False
+    return bool(_logs(rows)[:, :2].std(axis=0, ddof=1).max() < _SETTLED * len(rows) ** 0.5)
 
 
 def _most_typical(rows: Sequence[Mapping[str, float]]) -> int:

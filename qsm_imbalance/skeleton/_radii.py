@@ -7,22 +7,32 @@ from scipy.sparse.linalg import splu, spsolve
 
 from .._graphs import heaviest_paths
 from .._types import Floats, Ints, Mask
-from .._vectors import least_of_each
+from .._vectors import dot, least_of_each, norm, unit
 from ..core._pipe_model import carried_length
+from ..points._thinning import Neighbors
 from ..tree import Tree
+from ._strands import Strands
 
 _LEEWAY = np.log(1.25)  # how far a radius may swell or shrink against the taper of its branch
 _DRIFT = 0.1  # the variance that the departure from the pipe model gains as the log radius falls by 1
 _OUTER = 0.4  # the share of the edges, those that carry least, that are taken for twigs
-_FILLED_TO_HOLLOW = (2.8, 4.2)  # radius over scatter; a blurred line gives 2 to 3
-_STILL_TO_SWAYED = (0.88, 1.05)  # the twigs' scatter over their branches'; noise in range alone gives 0.85
+# Radius over scatter. A blurred line gives 2 to 3, a tube more, and a twig that is already slimmed 1.6.
+_FILLED = (1.4, 2.0, 2.8, 4.2)
+_HOLLOW = (4, 8)  # the same for one edge, from doubtful to surely a tube
+_BRANCH = (1.5, 4)  # in median radii: thick enough to have sides, and thin enough to sway
+_SAME_SIDE = 0.95  # the cosine of 18 degrees
+_FEWEST_PAIRS = 100  # fewer tell no correlation
+_PATCHY = (
+    0.16,
+    0.25,
+)  # the correlation of residuals; noise alone gives up to 0.15, through the fit's own error
 _BEYOND_BLUR = 2.4  # in blurred radii; thicker wood is measured well
 _THINNEST = 0.35  # in blurred radii; the pipe model alone would end each twig in a point
 _REACH = 10  # in radii; the length over which the bends of unsure wood in full clutter are evened out
 
 
 def tapered(
-    tree: Tree, scatter: Floats, sure: Floats, clean: Floats, thickest_twig: float, step: float
+    tree: Tree, scatter: Floats, sure: Floats, clean: Floats, thickest_twig: float, step: float, swayed: float
 ) -> Floats:
     """Radii for a tree whose own are raw measurements.
 
@@ -31,13 +41,14 @@ def tapered(
         sure: from 0 to 1, how surely each edge's points line a tube.
         clean: from 0 to 1, how free each edge's surroundings are of leaves and other clutter.
         thickest_twig: the radius up to which an unsure measurement may exceed the pipe model's.
+        swayed: from 0 to 1, how surely twigs that look blurred are thinner than they look.
     """
     measured = np.log(np.maximum(tree.radius, 1e-12))
-    carried = carried_length(tree)
-    pipe = np.log(np.maximum(carried, 1e-12)) / 2
+    pipe = np.log(np.maximum(carried_length(tree), 1e-12)) / 2
     order, starts = heaviest_paths(tree.parent, tree.length)
     path = np.cumsum(starts) - 1
-    blur, blurred_radius = _blur(tree.radius, scatter, carried)
+    blur, blurred_radius = _blur(tree, scatter)
+    blur *= swayed
     sure = sure * (tree.length > 0)
 
     stem = order[(path == path[order == tree.root]) & (order != tree.root)]
@@ -52,19 +63,37 @@ def tapered(
     return np.exp(_thinning_outward(tree, radius, sure + 0.02, order, starts))
 
 
-def _blur(radius: Floats, scatter: Floats, carried: Floats) -> tuple[Floats, float]:
-    """From 0 to 1, how far each radius is that of the scan's blur; and the radius that twigs are given.
+def sway(strands: Strands, cloud: Neighbors, edge: Ints, step: float) -> float:
+    """From 0 to 1, how surely the points stray in patches, as wind and stations out of register make them.
 
-    A wide beam, wind and stations out of register make all thin wood look equally thick. That is the case if
-    the points of the outer wood fill it instead of lining it, and stray more than those of the next thicker.
+    Noise in range does not swell wood, and leaves the residuals of neighbors along a branch uncorrelated.
     """
+    thickness = strands.radius / np.median(strands.radius)
+    on_branch = ((thickness > _BRANCH[0]) & (thickness < _BRANCH[1]))[edge]
+    cloud, edge = cloud.keep(on_branch), edge[on_branch]
+    axis, offset = unit(strands.xyz[edge + 1] - strands.xyz[edge]), cloud.xyz - strands.xyz[edge]
+    offset -= axis * dot(offset, axis)[:, None]
+    residual, side = norm(offset) - strands.radius[edge], unit(offset)
+    a, b = cloud.pairs[:, (np.abs(residual) < 3 * strands.scatter[edge])[cloud.pairs].all(axis=0)]
+    in_line = (dot(side[a], side[b]) > _SAME_SIDE) & (
+        np.abs(dot(cloud.xyz[a] - cloud.xyz[b], axis[a])) > step / 4
+    )
+    if in_line.sum() < _FEWEST_PAIRS:
+        return 0.0
+    return float(np.interp(np.corrcoef(residual[a[in_line]], residual[b[in_line]])[0, 1], _PATCHY, (0, 1)))
+
+
+def _blur(tree: Tree, scatter: Floats) -> tuple[Floats, float]:
+    """From 0 to 1, how far each radius may be only the scan's blur; and the radius of that blur.
+
+    A wide beam and sway make all thin wood look equally thick. The points then fill it instead of lining it.
+    """
+    carried = carried_length(tree)
     outer = carried <= np.quantile(carried, _OUTER)
-    twig = float(np.median(radius[outer]))
-    is_filled = np.interp(twig / np.median(scatter[outer]), _FILLED_TO_HOLLOW, (1, 0))
-    bearing = (radius > 1.5 * twig) & (radius < 4 * twig)
-    sway = np.median(scatter[outer]) / np.median(scatter[bearing]) if bearing.any() else 0.0
-    is_filled *= np.interp(sway, _STILL_TO_SWAYED, (0, 1))
-    return is_filled * np.interp(radius / twig, (1, _BEYOND_BLUR), (1, 0)), twig
+    twig = float(np.median(tree.radius[outer]))
+    is_filled = np.interp(twig / np.median(scatter[outer]), _FILLED, (0, 1, 1, 0))
+    is_thin = np.interp(tree.radius / twig, (1, _BEYOND_BLUR), (1, 0))
+    return is_filled * is_thin * np.interp(tree.radius / scatter, _HOLLOW, (1, 0)), twig
 
 
 def _departure(tree: Tree, observed: Floats, sure: Floats, pipe: Floats, step: float) -> Floats:

@@ -20,7 +20,7 @@ from ._foot import Foot, footed
 from ._mending import certainty, cleanness, is_round
 from ._options import FitOptions
 from ._preparation import Prepared, prepare, require_points
-from ._radii import eased, tapered
+from ._radii import eased, sway, tapered
 from ._search import find_strands
 from ._strands import Strands
 
@@ -183,7 +183,10 @@ def _tree_of(wood: _Wood, *, drop_scraps: bool) -> tuple[Tree, float]:
     radius = np.where(skeleton.joins, radius, (radius + radius[parent]) / 2)
     thickest_twig = step * (0.7 - 0.45 * clutter)
     scatter, is_clean = skeleton.at_nodes(strands.scatter), skeleton.at_nodes(clean)
-    radius = tapered(Tree(xyz, parent, radius=radius), scatter, sure, is_clean, thickest_twig, step)
+    # In leaf, the outermost wood that is seen is no twig: it carries more than it shows.
+    bare = 1 - float(wood.scan.info.measures.get("scan_foliage") or 0)
+    swayed = bare * sway(strands, wood.scan.cloud, wood.assigned[0], step)
+    radius = tapered(Tree(xyz, parent, radius=radius), scatter, sure, is_clean, thickest_twig, step, swayed)
     raw = Tree(eased(Tree(xyz, parent, radius=radius), sure, skeleton.joins, clutter), parent, radius=radius)
 
     unseen = strands.around(strands.support, 1).mean(axis=0) < 0.25
