@@ -52,7 +52,8 @@ def row_of_trees():
 
 def write_las(path, xyz):
     Path(path).parent.mkdir(exist_ok=True)
-    cloud = laspy.create()
-    cloud.header.scales = [0.001] * 3
+    header = laspy.LasHeader()
+    header.scales = np.full(3, 0.001)  # first, or laspy 2.5 stores the points by its usual scale
+    cloud = laspy.LasData(header)
     cloud.xyz = xyz
     cloud.write(path)

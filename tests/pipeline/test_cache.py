@@ -36,8 +36,9 @@ def calls(cli, monkeypatch):
     def strips(points, options):
         return points.with_field("treeID", np.rint(points["x"] / options.width).astype(int) + 1)
 
-    cloud = laspy.create()
-    cloud.header.scales = [0.0001] * 3
+    header = laspy.LasHeader()
+    header.scales = [0.0001] * 3
+    cloud = laspy.LasData(header)
     cloud.xyz, cloud.intensity = PLOT, np.arange(len(PLOT)) % 1000
     cloud.write("plot.las")
     step = qi.Step("strips", "", options=StripOptions, on_scan=noting("label", strips))

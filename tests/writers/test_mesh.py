@@ -285,6 +285,6 @@ def test_inferred_wood_has_a_field_and_closed_tubes():
 @pytest.mark.parametrize("suffix", [".ply", ".obj", ".glb"])
 def test_inferred_wood_is_pale_in_every_format(tmp_path, suffix):
     write_mesh(half_inferred(), tmp_path / f"a{suffix}")
-    mesh = trimesh.load_scene(tmp_path / f"a{suffix}", process=False).to_mesh()
+    mesh = trimesh.load(tmp_path / f"a{suffix}", process=False, force="mesh")
     colors = (mesh.visual.to_color() if suffix == ".obj" else mesh.visual).vertex_colors
     assert {tuple(color[:3]) for color in colors.tolist()} == {(68, 1, 84), (162, 135, 169)}
