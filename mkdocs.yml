@@ -18,6 +18,8 @@ nav:
       - Score a plot: plots.md
       - Score trees in leaf: leaves.md
       - See what was inferred: crowns.md
+      - Read the report: report.md
+      - Check and correct a plot: checking.md
       - Add field data: field-data.md
       - Measure DBH and crowns: metrics.md
       - Correct swollen twigs: twigs.md
