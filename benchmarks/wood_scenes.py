@@ -4,7 +4,7 @@ They aim at variety, not at any species, and share no code with the trees, leave
 result. The classifier knows no units, so sizes are drawn in relation to the pitch between points.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,6 +14,7 @@ from qsm_imbalance.core._nearest import CylinderIndex
 
 UP = np.array([0.0, 0.0, 1.0])
 PIECES = 10  # of each shoot
+FORMS = ("axial", "whorled", "forking", "axial", "whorled") * 4 + ("axial", "forking", "palm")
 
 
 class Dice:
@@ -53,15 +54,14 @@ class Wood:
         return 2 * np.pi * self.radius * norm(self.axis)
 
 
-def grow(dice):
-    """A stem of length 1 and its orders of shoots: along an axis, in whorls, or by forking."""
-    form = ("axial", "axial", "whorled", "forking")[dice.integers(4)]
+def grow(form, dice):
+    """A stem of length 1 and its orders of shoots: along an axis, in whorls, by forking, or none."""
     orders = dice.integers(3, 8) if form == "forking" else dice.integers(2, 5)
-    brood = dice.scale(25, 1800) ** (1 / orders)
+    brood, orders = dice.scale(25, 1800) ** (1 / orders), 0 if form == "palm" else orders
     wobble, lift, thinnest = dice.scale(0.03, 0.3), dice.uniform(-0.05, 0.12), dice.scale(0.0003, 0.002)
     start, heading = np.zeros((1, 3)), unit(UP + dice.normal(0, 0.1, (1, 3)))
-    length, girth, parts = np.ones(1), np.array([dice.scale(0.008, 0.04)]), []
-    taper = dice.uniform(0.65, 0.9) if form == "forking" else dice.uniform(0.1, 0.45)
+    length, girth, parts = np.ones(1), np.array([dice.scale(0.005, 0.03)]), []
+    taper = dice.uniform(0.65, 0.9) if form in ("forking", "palm") else dice.uniform(0.1, 0.45)
     if form == "forking":
         length *= dice.uniform(0.25, 0.6)
     along = np.linspace(0, 1, PIECES)
@@ -95,8 +95,22 @@ def grow(dice):
     return Wood(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def with_spurs(wood, pitch, dice):
+    """Short shoots along the thin wood, each a few points long."""
+    thin = norm(wood.axis) * (wood.radius < 1.5 * pitch) + 1e-12
+    host = dice.draw(thin, thin.sum() / (pitch * dice.scale(8, 30)))
+    heading = unit(dice.across(wood.axis[host]) + unit(wood.axis[host]) * 0.6 + UP * dice.uniform(0, 0.6))
+    spurs = Wood(
+        wood.start[host] + wood.axis[host] * dice.uniform(size=(len(host), 1)),
+        heading * pitch * dice.scale(3, 9) * dice.uniform(0.3, 1.5, (len(host), 1)),
+        np.full(len(host), wood.radius.min()),
+        wood.outer[host],
+    )
+    return Wood(*map(np.concatenate, zip(vars(wood).values(), vars(spurs).values(), strict=True)))
+
+
 def bark(wood, count, dice):
-    """Points and normals on wood that is out of round, rough, and fluted at its foot."""
+    """Points on wood that is out of round, rough, and fluted at its foot; their normals; how they sway."""
     piece = dice.draw(wood.area, count)
     normal = dice.across(wood.axis[piece])
     center = wood.start[piece] + wood.axis[piece] * dice.uniform(-0.02, 1.02, (len(piece), 1))
@@ -105,19 +119,21 @@ def bark(wood, count, dice):
     lumps += dice.waves(center + normal * radius[:, None], thickest / 2) * dice.scale(0.003, 0.06)
     flutes = 1 + np.cos(dice.integers(3, 7) * np.arctan2(normal[:, 1], normal[:, 0]))
     foot = np.exp(-norm(center) / (thickest * dice.uniform(1, 5))) * dice.scale(0.05, 2)
-    return center + normal * (radius * (1 + lumps + foot * flutes**2 / 4))[:, None], normal
+    xyz = center + normal * (radius * (1 + lumps + foot * flutes**2 / 4))[:, None]
+    return xyz, normal, (wood.radius.min() / radius) ** 0.7
 
 
-def leaves(wood, area, density, pitch, dice):
+def leaves(wood, area, density, pitch, needles, dice):
     """Points and normals on blades or needles with this area, along twigs or in tufts at their ends."""
     weight = norm(wood.axis) * np.exp(wood.outer * dice.scale(0.4, 5))
     if dice.chance(0.4):
         weight = norm(wood.axis) * (wood.radius <= np.percentile(wood.radius, dice.uniform(40, 95)))
     if dice.chance(0.4):  # the shaded inside and underside of a crown are bare
         weight = weight * np.exp(dice.waves(wood.start, 0.6) + dice.uniform(0, 8) * wood.start[:, 2])
-    needles = dice.chance(0.27)
+    if needles and dice.chance(0.6):  # the lower limbs are dead
+        weight = weight * (wood.start[:, 2] > dice.uniform(0.4, 0.85) * wood.start[:, 2].max()) + 1e-12
     leaflets = 2 * dice.integers(3, 16) if not needles and dice.chance(0.33) else 1
-    size = min(pitch * (dice.scale(1.2, 9) if needles else dice.scale(0.7, 14)), 0.06)
+    size = min(pitch * (dice.scale(0.8, 9) if needles else dice.scale(0.7, 14)), 0.06)
     width = pitch / 8 if needles else size / dice.scale(1, 4)
     count = max(min(area / (0.8 * size * width), area * density), 30)
     if leaflets > 1:
@@ -133,7 +149,7 @@ def leaves(wood, area, density, pitch, dice):
     base += out * wood.radius[twig, None]
     if not needles:
         base += out * size * dice.uniform(-0.3, 0.8)
-    if dice.chance(0.15 if needles else 0.6):  # on shoots too fine to be seen
+    if dice.chance(0.45 if needles else 0.6):  # on shoots too fine to be seen
         spread = min(dice.scale(1, 12) * pitch, 0.05)
         if dice.chance(0.4):  # in clumps
             base += dice.normal(0, spread, wood.start.shape)[twig]
@@ -161,11 +177,30 @@ def leaves(wood, area, density, pitch, dice):
     return base[leaf] + offset * grown[leaf, None], normal[leaf]
 
 
-def swept(xyz, normal, pitch, stations, dice):
-    """The surface points that rays meet first, and where the scanner puts them."""
+def fronds(wood, area, density, dice):
+    """Points and normals on a palm's arching leaves, of which the oldest hang along its stem."""
+    count, length = dice.integers(10, 40), dice.scale(0.12, 0.5)
+    out, along = dice.across(np.tile(UP, (count, 1)))[:, None], np.linspace(0, 1, 60)[:, None]
+    rise = np.maximum(dice.uniform(-1.5, 1.4, (count, 1, 1)) - along * dice.uniform(0.5, 1.8), -1.5)
+    ahead = np.cos(rise) * out + np.sin(rise) * UP
+    midrib = wood.start[-1] + wood.axis[-1] + ahead.cumsum(axis=1) * length / len(along)
+    points = int(area * density)
+    at = dice.integers(count, size=points), dice.integers(8, len(along), points)
+    side = np.cross(out[at[0], 0], UP) * np.where(dice.chance(0.5, (points, 1)), 1, -1)
+    leaflet = unit(side + ahead[at] * dice.uniform(0.2, 1) - UP * dice.scale(0.1, 3))
+    reach = (
+        length * dice.uniform(0.1, 0.25) * np.sin(0.3 + 2.5 * along[at[1]]) * dice.uniform(size=(points, 1))
+    )
+    across = ahead[at] * dice.uniform(0, length / len(along), (points, 1)) * dice.uniform(0.4, 1)
+    return midrib[at] + leaflet * reach + across, unit(np.cross(leaflet, ahead[at]))
+
+
+def swept(xyz, normal, looseness, pitch, stations, gale, dice):
+    """The surface points that rays meet first, and where the scanner puts them. Wind smears the twigs."""
     distance, beam, snapped = dice.scale(0.35, 1.5), dice.uniform(0.3, 0.55), dice.chance(0.6)
     noise, mixing = pitch * dice.scale(0.03, 0.5), dice.chance(0.5) * dice.uniform(0, 0.4)
-    misfit, wind = pitch * dice.scale(0.01, 0.4), dice.chance(0.4) * pitch * dice.scale(0.1, 1)
+    misfit, wind = pitch * dice.scale(0.01, 0.5), pitch * gale
+    flutter = wind * dice.uniform(0, 0.4)
     middle, seen, points = np.median(xyz[::50], axis=0), [], []
     for bearing in dice.uniform(0, 7) + np.arange(stations) * 2 * np.pi / stations:
         station = np.array([distance * np.cos(bearing), distance * np.sin(bearing), 0.1])
@@ -192,9 +227,9 @@ def swept(xyz, normal, pitch, stations, dice):
         gap = reach[back] - depth
         depth = depth + gap * dice.uniform(size=len(gap)) * (gap < 15 * pitch) * dice.chance(mixing, len(gap))
         found = station + (ray * dice.normal(depth, noise)[:, None]) @ frame + dice.normal(0, misfit, 3)
-        sway = wind * dice.waves(found, 0.3) * np.minimum(norm(found[:, :2]) * 4, 1)
+        sway = dice.normal(wind * dice.waves(found, 0.3), flutter) * looseness[front]
         seen.append(front)
-        points.append(found + sway[:, None] * right)
+        points.append(found + sway[:, None] * unit(dice.normal(size=3) * [1, 1, 0.4]))
     return np.concatenate(seen), np.concatenate(points)
 
 
@@ -209,37 +244,67 @@ def sprinkled(xyz, normal, is_wood, pitch, dice):
     return seen, dice.normal(xyz[seen], pitch * dice.scale(0.03, 0.45))
 
 
+def thinned(points, pitch, fading, dice):
+    """The rows left where a crown hides its own top, and where the user keeps one point in each cube."""
+    height = points[:, 2] / points[:, 2].max()
+    rows = np.flatnonzero(
+        dice.chance(fading ** -np.clip((height - dice.uniform(0.1, 0.5)) / 0.6, 0, 1), len(height))
+    )
+    if dice.chance(0.45):
+        return rows
+    rows = rows[np.argsort(dice.uniform(size=len(rows)))]
+    cube = np.floor(points[rows] / (pitch * dice.uniform(0.7, 2))) @ [1e10, 1e5, 1]
+    return rows[np.unique(cube, return_index=True)[1]]
+
+
 def scene(seed):
-    """Points, and which of them are wood. So is a leaf's point on the bark: it shows where the twig is."""
-    dice = Dice(seed)
-    stations = dice.integers(1, 7) if dice.chance(0.65) else 0
-    leafiness = 0 if seed % 7 == 0 else dice.scale(0.5, 9)
-    while True:  # shoots that the points cannot tell apart would teach that a blur is wood
-        wood = grow(dice)
-        area = wood.area.sum()
-        pitch = np.sqrt(area * (1 + leafiness) / dice.scale(20_000, 80_000) / (1.5 if stations else 1))
+    """Points, and which of them are wood that a fit could use.
+
+    A leaf's point on the bark is, as it shows where the branch runs. A twig that is buried in needles is not.
+    """
+    dice, form = Dice(seed), FORMS[seed % len(FORMS)]
+    stations = dice.integers(1, 8) if dice.chance(0.75) else 0
+    is_bare = seed % 4 == 0 and form != "palm"
+    leafiness = 0 if is_bare else dice.scale(0.04, 0.5) if dice.chance(0.15) else dice.scale(0.5, 9)
+    gale = dice.scale(0.5, 2.5) if dice.chance(0.55 if is_bare else 0.25) else dice.scale(0.02, 0.5)
+    least_gap = 1.5 if leafiness > 1.5 else 4.5 + 2.5 * gale
+    while True:  # bare shoots that the points cannot tell apart would teach that a blur is wood
+        wood = grow(form, dice)
+        pitch = np.sqrt(
+            wood.area.sum() * (1 + leafiness) / dice.scale(12_000, 60_000) / (1.5 if stations else 1)
+        )
         middles = wood.start[PIECES * 2 // 3 :: PIECES]
-        if np.median(KDTree(middles).query(middles, [2])[0]) > 4 * pitch:
+        if np.median(KDTree(middles).query(middles, [2])[0]) > least_gap * pitch:
             break
-    density = (max(14 / stations, 4) if stations else 1.3) / pitch**2
+    if form != "palm" and dice.chance(0.4 if is_bare else 0.1):
+        wood = with_spurs(wood, pitch, dice)
+    wood = replace(wood, radius=wood.radius + pitch * dice.scale(0.02, 0.4))  # a wide beam swells the twigs
+    area, density = wood.area.sum(), (max(14 / stations, 4) if stations else 1.3) / pitch**2
     surfaces = [bark(wood, area * density, dice)]
     if leafiness:
         contrast = 1 if stations else dice.scale(0.4, 2.5)
-        surfaces.append(leaves(wood, area * leafiness / contrast, density * contrast, pitch, dice))
-    xyz, normal = map(np.concatenate, zip(*surfaces, strict=True))
+        cover = area * leafiness / contrast, density * contrast
+        needles = dice.chance(0.75 if form == "whorled" else 0.1)
+        foliage = fronds(wood, *cover, dice) if form == "palm" else leaves(wood, *cover, pitch, needles, dice)
+        surfaces.append((*foliage, np.ones(len(foliage[0]))))
+    xyz, normal, looseness = map(np.concatenate, zip(*surfaces, strict=True))
     is_wood = np.arange(len(xyz)) < len(surfaces[0][0])
     if stations and leafiness and dice.chance(0.25):  # the wood and the leaves do not hide each other
-        (seen, points), (more, others) = (swept(*surface, pitch, stations, dice) for surface in surfaces)
+        (seen, points), (more, others) = (swept(*each, pitch, stations, gale, dice) for each in surfaces)
         seen, points = np.append(seen, more + is_wood.sum()), np.vstack([points, others])
     elif stations:
-        seen, points = swept(xyz, normal, pitch, stations, dice)
+        seen, points = swept(xyz, normal, looseness, pitch, stations, gale, dice)
     else:
         seen, points = sprinkled(xyz, normal, is_wood, pitch, dice)
-    if dice.chance(0.45):  # thinned by the user, to one point in each cube
-        shuffled = np.argsort(dice.uniform(size=len(seen)))
-        cube = np.floor(points[shuffled] / (pitch * dice.uniform(0.7, 1.6))) @ [1e10, 1e5, 1]
-        kept = shuffled[np.unique(cube, return_index=True)[1]]
-        seen, points = seen[kept], points[kept]
+    kept = thinned(
+        points, pitch, dice.scale(2, 4 + 60 * min(leafiness, 3)) if dice.chance(0.4) else 1.0, dice
+    )
+    seen, points = seen[kept], points[kept]
+    if is_bare:
+        return points, is_wood[seen]
     tubes = CylinderIndex(wood.start, wood.start + wood.axis, wood.radius)
-    on_bark = tubes.nearest(xyz[seen], solid=True, within=0.2 * pitch)[0] >= 0
-    return points, (is_wood[seen] | on_bark) & (norm(points - xyz[seen]) < 3 * pitch)
+    piece = tubes.nearest(xyz[seen], solid=True, within=0.2 * pitch)[0]
+    is_twig = wood.radius[piece] < 0.8 * pitch
+    is_buried = is_twig & (is_wood[seen][KDTree(points).query(points, 16, eps=1)[1]].mean(axis=1) < 0.45)
+    is_ghost = norm(points - xyz[seen]) > (3 + 2 * gale) * pitch
+    return points, (is_wood[seen] | (piece >= 0)) & ~is_buried & ~is_ghost

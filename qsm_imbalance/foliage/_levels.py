@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from .._jit import compiled
 from .._types import Floats, Ints
+from ..points._thinning import sampled_rows
 from ..points._voxels import Voxels
 
 Singles: TypeAlias = NDArray[np.float32]
@@ -17,6 +18,8 @@ Near: TypeAlias = NDArray[np.int32]
 
 NEAR = 20
 _VOXEL_SIZES = (1.3, 2.6, 5.2, 10.4)  # in point spacings, from a twig to a limb; the networks learned these
+_SPACING_STEP = 10 ** (1 / 16)  # the same steps in meters and in centimeters
+_PROBES = 4000
 _BLOCK = 4096
 
 
@@ -45,8 +48,8 @@ class Level:
 
 
 def levels_of(xyz: Floats) -> list[Level]:
-    """The levels of a cloud of distinct points."""
-    points = ((xyz - np.median(xyz, axis=0)) / spacing_of(xyz)).astype(np.float32)
+    """The levels of a cloud of distinct points near the origin."""
+    points = (xyz / spacing_of(xyz)).astype(np.float32)
     levels = [Level(points, np.arange(len(xyz)), 0.5)]
     for size in _VOXEL_SIZES:
         voxels = Voxels.around(levels[-1].xyz.astype(np.float64), np.zeros(3), size)
@@ -57,9 +60,11 @@ def levels_of(xyz: Floats) -> list[Level]:
 
 
 def spacing_of(xyz: Floats) -> float:
-    """The usual distance to a point's eighth neighbor."""
+    """The usual distance to a point's eighth neighbor, rounded so that a point less moves no grid."""
     search = KDTree(xyz, leafsize=64, balanced_tree=False, compact_nodes=False)
-    return float(np.median(search.query(xyz[:: len(xyz) // 4000 + 1], [9])[0]))
+    probes = sampled_rows(xyz.astype(np.float32).astype(np.float64), _PROBES)  # deaf to rounding errors
+    spacing = np.median(search.query(xyz[probes], [9])[0])
+    return float(_SPACING_STEP ** np.round(np.log(spacing) / np.log(_SPACING_STEP)))
 
 
 @compiled

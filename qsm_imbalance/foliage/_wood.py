@@ -1,4 +1,4 @@
-"""Tell a tree's wood from its foliage. The likely wood gives a rough model, and that settles the doubts."""
+"""Tell a tree's wood from its foliage. The leafier the tree, the more of its doubtful points are removed."""
 
 import re
 from collections.abc import Iterable
@@ -7,29 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import InputError, listing, suggestion
-from .._jit import compiled
 from .._types import Floats, Ints, Mask
-from .._vectors import sums
-from ..core._nearest import nearest_edges
+from ..points._thinning import center_and_size, even_voxels, own_frame
 from ..scan import WOOD, Scan, ground_of
-from ..skeleton._options import FitOptions
 from ..skeleton._preparation import FEWEST_POINTS
-from ..skeleton._skeletonize import model_scan
-from ._network import Verdict, is_clearly_bare
+from ._levels import levels_of
+from ._network import clear_foliage, wood_chances
 from ._options import WoodOptions
 
-_ROUGH = FitOptions(voxel=0.9, remove_outliers=False, remove_ground=False)  # in units of the spacing
 _ABOUT_WOOD = re.compile("wood|lea[fv]|foli", re.IGNORECASE)
 _LABELS_ADVICE = "To select the wood by other values, use --where FIELD=VALUES."
 
-# The chance of wood that a point needs:
-_TO_BE_MODELED = 0.45
-_ON_A_BRANCH = 0.25
-_BESIDE_A_BRANCH = 0.75
-_ANYWHERE = 0.93
-# The mean chance that a branch needs, and what a stretch without points counts for:
-_BRANCH = 0.62
-_GAP = 0.4
+# Between these shares of clear foliage, from none to all of a tree's doubtful points are removed:
+_BARE = 0.02  # what the networks find in bare scans, which keep every point
+_FULL_LEAF = (0.04, 0.1, 0.1)  # for each network; the first overlooks much
+_DOUBTFUL = 0.6  # a chance of wood; above a half, since a false branch does more harm than a missed twig
+_SMOOTHED = 12  # nearest points; their mean chance counts twice as much as a point's own
 
 
 def with_wood(scan: Scan, trees: Iterable[Ints], options: WoodOptions) -> Scan:
@@ -41,8 +34,8 @@ def with_wood(scan: Scan, trees: Iterable[Ints], options: WoodOptions) -> Scan:
     standing = ~ground_of(scan) & np.isfinite(scan.xyz).all(axis=1)
     wood, is_forced = np.zeros(len(scan), dtype=np.uint8), options.foliage == "remove"
     for rows in (rows[standing[rows]] for rows in trees):
-        is_bare = not is_forced and (_was_selected_as_wood(scan) or is_clearly_bare(scan.xyz[rows]))
-        wood[rows] = is_bare or _judged_wood(scan.xyz[rows], surely_in_leaf=is_forced)
+        is_all_wood = not is_forced and _was_selected_as_wood(scan)
+        wood[rows] = is_all_wood or _judged_wood(scan.xyz[rows], surely_in_leaf=is_forced)
     return scan.with_field(WOOD, wood)
 
 
@@ -94,38 +87,22 @@ def _are_swapped(z: Floats, foliage: Mask) -> bool:
 
 def _judged_wood(xyz: Floats, *, surely_in_leaf: bool) -> Mask:
     """Which of one tree's points are wood. A bare tree has no foliage at all."""
-    verdict = Verdict.on(xyz, surely_in_leaf=surely_in_leaf)
-    if not len(verdict.chance):
-        return np.ones(len(xyz), dtype=bool)
-    return _lining_branches(verdict.xyz, verdict.chance)[verdict.voxel]
-
-
-def _lining_branches(xyz: Floats, chance: Floats) -> Mask:
-    """A doubtful point is wood if it lines a branch that its points bear out as a whole."""
-    try:
-        tree = model_scan(Scan(xyz[chance > _TO_BE_MODELED]), _ROUGH)[0]
-    except InputError:  # not one tree, which the real fit will say
-        return chance > 0.5
-    possible = np.flatnonzero(chance > _ON_A_BRANCH)
-    edge, _, distance = nearest_edges(tree, xyz[possible])
-    lining = distance < 0.5 + 0.15 * tree.radius[edge]
-    count = sums(edge, lining, len(tree))
-    support = np.where(
-        count > 0, sums(edge, lining * chance[possible], len(tree)) / np.maximum(count, 1), _GAP
-    )
-    real = _gainful(tree.parent, tree._topology.order, tree.length * (support - _BRANCH))
-    wood = chance > _ANYWHERE
-    wood[possible] |= real[edge] & (lining | (chance[possible] > _BESIDE_A_BRANCH))
-    return wood
-
-
-@compiled
-def _gainful(parent: Ints, order: Ints, gain: Floats) -> Mask:
-    """The part of a tree, from its root, with the largest total gain. `order` starts at the root."""
-    total = gain.copy()
-    for node in order[:0:-1]:
-        total[parent[node]] += max(total[node], 0)
-    kept = np.ones(len(parent), dtype=np.bool_)
-    for node in order[1:]:
-        kept[node] = kept[parent[node]] and total[node] > 0
-    return kept
+    everything = np.ones(len(xyz), dtype=bool)
+    if len(xyz) < FEWEST_POINTS:
+        return everything
+    xyz = own_frame(xyz).local(xyz)
+    voxels = even_voxels(xyz, *center_and_size(xyz))
+    if len(voxels.xyz) < FEWEST_POINTS:
+        return everything
+    levels, leafiness = levels_of(voxels.xyz), 1.0
+    for chance, full in zip(wood_chances(levels), _FULL_LEAF, strict=True):
+        if not surely_in_leaf:
+            leafiness = min(leafiness, (clear_foliage(levels, chance) - _BARE) / (full - _BARE))
+        if leafiness <= 0:  # no later network could raise it, so they are spared
+            return everything
+    around = chance.take(levels[0].near[:, 1:_SMOOTHED]).mean(axis=1)
+    chance = (chance + 2 * around) / 3
+    doubtful = np.flatnonzero(chance < _DOUBTFUL)
+    is_wood = np.ones(len(chance), dtype=bool)
+    is_wood[doubtful[np.argsort(chance[doubtful])[: round(leafiness * len(doubtful))]]] = False
+    return is_wood[voxels.of_point]

@@ -7,10 +7,10 @@ import pytest
 
 import qsm_imbalance as qi
 from qsm_imbalance._info import Info, Origin
-from qsm_imbalance.foliage._network import is_clearly_bare
 from qsm_imbalance.inputs._fitting import wood_of
 from qsm_imbalance.inputs._options import SkeletonizeOptions
 from qsm_imbalance.samples._grower import grow_tree
+from qsm_imbalance.samples._species import grow_species
 from qsm_imbalance.samples._survey import Roughness, survey_tree
 
 AUTO = SkeletonizeOptions()
@@ -55,7 +55,7 @@ def test_needles_are_foliage_too(tree):
 def test_labels_depend_on_neither_place_nor_heading_nor_unit(in_leaf, labeled):
     turn = np.array([[0.6, 0.8, 0], [-0.8, 0.6, 0], [0, 0, 1]])
     moved = qi.classify_wood(qi.Scan(in_leaf.xyz @ turn * 100 + [5e7, 6e8, 1e4]))
-    assert agreement(moved["wood"], labeled["wood"]) > 0.97
+    assert agreement(moved["wood"], labeled["wood"]) > 0.999
 
 
 def test_a_tree_in_leaf_is_cleaned_and_says_so(tree, in_leaf, labeled):
@@ -75,15 +75,39 @@ def test_a_tree_in_leaf_is_cleaned_and_says_so(tree, in_leaf, labeled):
 def test_a_bare_tree_keeps_every_point_unless_removal_is_forced(bare):
     wood = wood_of(bare, AUTO)
     assert (len(wood), wood.info.measures, wood.info.repairs) == (len(bare), {"scan_foliage": 0}, {})
-    few = np.random.default_rng(0).normal(bare.xyz[bare["z"].argmax()], 0.1, (len(bare) // 60, 3))
+    few = np.random.default_rng(0).normal(bare.xyz[bare["z"].argmax()], 0.03, (len(bare) // 120, 3))
     scan = qi.Scan(np.vstack([bare.xyz, few]))
     assert len(wood_of(scan, AUTO)) == len(scan)
     assert len(wood_of(scan, SkeletonizeOptions(foliage="remove"))) < len(scan) - len(few) / 2
 
 
-def test_a_glance_tells_a_large_bare_scan_from_one_in_leaf(tree):
-    bare, in_leaf = (survey_tree(tree, 1, spacing=0.004, foliage=share, rough=CALM).xyz for share in (0, 0.3))
-    assert (is_clearly_bare(bare), is_clearly_bare(in_leaf)) == (True, False)
+def test_twigs_that_wind_and_a_wide_beam_have_smeared_are_no_foliage(tree):
+    scan = survey_tree(tree, 1, stations=6, spacing=0.025, rough=Roughness(beam=0.004, wind=0.02, mixed=0.3))
+    assert qi.classify_wood(scan)["wood"].mean() > 0.99
+
+
+def test_what_is_removed_grows_evenly_with_the_leaves(in_leaf):
+    is_wood = in_leaf["true_wood"] > 0
+    wood, leaves = in_leaf.xyz[is_wood], in_leaf.xyz[~is_wood]
+    leaves = leaves[np.argsort(-leaves[:, 2])]
+    step = len(wood) // 50
+    removed = [(qi.classify_wood(np.vstack([wood, leaves[: k * step]]))["wood"] == 0).sum() for k in range(9)]
+    assert np.abs(np.diff(removed)).max() < 3 * step
+    assert removed[-1] == pytest.approx(8 * step, rel=0.3)
+
+
+def test_a_crown_of_few_points_is_foliage_all_the_same():
+    scan = survey_tree(grow_species(1, "conifer", 12), 1, spacing=0.04, foliage=0.7, leaves="sprays")
+    scan = scan.subset(
+        np.random.default_rng(0).random(len(scan)) < 0.02 ** np.clip(scan["z"] / 5 - 0.4, 0, 1)
+    )
+    is_high_leaf = (scan["true_wood"] == 0) & (scan["z"] > 7)
+    assert qi.classify_wood(scan)["wood"][is_high_leaf].mean() < 0.1
+
+
+def test_a_point_less_changes_hardly_any_label(in_leaf, labeled):
+    fewer = qi.classify_wood(in_leaf.xyz[1:])
+    assert agreement(fewer["wood"], labeled["wood"][1:]) > 0.999
 
 
 def test_keep_ignores_leaves_and_labels(labeled):
