@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 import numpy as np
 from measure import DATA, TINY, Report, few
-from trust_calibration import calibrated
+from trust_calibration import calibrated, unexplained
 from trust_scans import cached, cases
 
 import qsm_imbalance as qi
@@ -52,7 +52,7 @@ def error(case, name="A_w"):
 def coverage(report, title, scans):
     report.heading(f"Intervals that hold the truth: {title}, {len(scans)} trees")
     for name in CHECKED:
-        held = [off(case, name) <= case["width"][name] for case in scans]
+        held = [unexplained(case, name) <= case["width"][name] for case in scans]
         report.at_least(name, 100 * np.mean(held), 80, "%")
 
 

@@ -15,7 +15,7 @@ from trained import destination, fit_outputs, store_outputs
 from trust_scans import cases, jobs
 
 import qsm_imbalance as qi
-from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws, scatter
+from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws, hidden, magnitude, scatter
 
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
 COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
@@ -37,10 +37,16 @@ GUESSES = {
 FLOORS = {"relative": 0.015, "absolute": 0.001, "offset": 0.05, "scatter": 0.4}
 
 
+def unexplained(case, name):
+    """The error, less what an interval allows for hidden twigs."""
+    short = case["truth"][name] - case["row"][name]
+    return max(-short, short - hidden(name, case["row"]), 0)
+
+
 def calibrated(scans, name):
     """The likeliest model, widened or narrowed to cover the wanted share of the errors."""
-    value = np.array([case["row"][name] for case in scans])
-    error = np.abs(value - [case["truth"][name] for case in scans])
+    value = np.array([magnitude(name, case["row"]) for case in scans])
+    error = np.array([unexplained(case, name) for case in scans])
     sizes = {flaw: np.array([flaws(case["row"])[flaw] for case in scans]) for flaw in GUESSES}
     spread = np.array([scatter(name, case["row"], case["refits"]) for case in scans])
     unused = ["absolute", "offset"] * (name == "volume")

@@ -24,6 +24,8 @@ from ._circular import azimuth_interval
 _Size = TypeVar("_Size", float, Floats)
 Refits: TypeAlias = Sequence[Mapping[str, float]]
 _SCATTER_PER_CLUTTER = 0.2  # as a share of the value; about what real and simulated scans show
+# Without its wood under 2 cm, a real tree's A_l is about 40% lower. Foliage hides that at 80% of the points.
+_HIDDEN_TWIGS = 1.3
 _GREATEST = {"A": math.pi, "alpha": math.pi / 2, "M": 2.0, "mu": 1.0}
 
 
@@ -84,13 +86,23 @@ def intervals(row: Row, refits: Refits) -> dict[str, float]:
         greatest = _GREATEST.get(name.removeprefix("root_").partition("_")[0], math.inf)
         bounds |= {
             f"{name}_low": max(row[name] - width, 0.0),
-            f"{name}_high": min(row[name] + width, greatest),
+            f"{name}_high": min(row[name] + hidden(name, row) + width, greatest),
         }
     return bounds | azimuth_interval(row | bounds)
 
 
 def half_width(name: str, row: Row, refits: Refits) -> float:
-    return error_models()[name].half_width(float(row[name]), flaws(row), scatter(name, row, refits))
+    return error_models()[name].half_width(magnitude(name, row), flaws(row), scatter(name, row, refits))
+
+
+def magnitude(name: str, row: Row) -> float:
+    """What a value's error grows with. A lean also shifts the more, the more weight lies in crooked limbs."""
+    return float(row[name] + (row[f"{name.removeprefix('root_')}_w"] if name.startswith("root_") else 0))
+
+
+def hidden(name: str, row: Row) -> float:
+    """How much higher an index by length would be with the twigs that leaves may hide."""
+    return float(name.endswith("_l") * _HIDDEN_TWIGS * (row.get("scan_foliage") or 0) ** 3 * row[name])
 
 
 def scatter(name: str, row: Row, refits: Refits) -> float:

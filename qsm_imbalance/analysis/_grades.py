@@ -11,7 +11,7 @@ from ._evidence import Evidence
 from ._trust_options import Grade
 
 _GOOD, _FAIR = 0.08, 0.25  # the half-width of a value's 90% interval, as a share of it
-_STRAIGHT = 0.12  # A_w; an error of a quarter of this still tells a straighter tree from a crooked one
+_STRAIGHT = 0.06  # A_w; an error of a quarter of this still tells a straighter tree from a crooked one
 _UPRIGHT = 0.12  # root_A, which is 7 degrees; a smaller lean is graded as if it were this large
 _HALF_WIDTH_PER_ERROR = 2.0  # a 90% interval reaches about twice as far as the mean error
 # However slight these look, a whole limb may have been lost or gained.
@@ -86,7 +86,7 @@ def _reason(row: Row, refits: Refits, unseen_bearing: float) -> str:
     worst = sorted(parts, key=parts.__getitem__, reverse=True)
     named = [flaw for flaw in worst[:3] if parts[flaw] >= parts[worst[0]] / 2]
     named += [flaw for flaw in _risks(row) if flaw not in named]
-    if row["A_w"] < _STRAIGHT / 2:
+    if row["A_w"] < _STRAIGHT:
         named.append("straight")
     words = row | {
         "apart": 2**0.5 * half_width("A_w", row, refits),
