@@ -76,7 +76,7 @@ def main(python=None):
         report.skipped("real scans", "needs ../shared/data")
         return report.status
     clouds = [load(name) for name in SCANS]
-    fit = partial(qi.skeletonize, foliage="keep")  # as the peers do
+    fit = partial(qi.skeletonize, foliage="keep", fits=1)  # as the peers do
     trees = [fit(points) for points in clouds]
     ours = sum(seconds(partial(fit, points), clock=time.process_time) for points in clouds)
     peers = {peer: run_peer(python, peer, clouds) for peer in ("PyTLidar", "sylva-rs") if python}

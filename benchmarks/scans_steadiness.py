@@ -14,6 +14,7 @@ import numpy as np
 from measure import DATA, Report, few, seconds, sized
 from scans import thinned
 from scipy.spatial.transform import Rotation
+from trust_scans import scored
 
 import qsm_imbalance as qi
 from qsm_imbalance.samples._grower import grow_tree
@@ -68,7 +69,7 @@ def scans(report, names):
 
 
 def median_score(points, **options):
-    return np.median([qi.score(tree)["A_w"] for tree in qi.read_all(qi.Scan(points), **options)])
+    return np.median([case["row"]["A_w"] for case in scored(qi.Scan(points), **options)])
 
 
 def plots(report, names):

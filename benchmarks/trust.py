@@ -5,7 +5,6 @@ are judged on the held-out twins.
 """
 
 import sys
-import warnings
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -14,9 +13,8 @@ from unittest.mock import patch
 import numpy as np
 from measure import DATA, TINY, Report, few
 from trust_calibration import calibrated, unexplained
-from trust_scans import cached, cases
+from trust_scans import cached, cases, scored
 
-import qsm_imbalance as qi
 from qsm_imbalance.analysis._error_model import error_models, half_width
 from qsm_imbalance.analysis._grades import grade_of, lean_grade_of
 from qsm_imbalance.analysis._trust_options import GRADES
@@ -88,15 +86,10 @@ def campaign(report, scans):
         print(f"  {' '.join(key):<24}{len(some):>3} trees {a_w:6.0f} {a_l:6.0f} {lean:8.3f} {volume:6.0f}")
 
 
-def rows_of(path):
-    with warnings.catch_warnings(action="ignore", category=qi.QsmWarning):
-        return [{"row": qi.score(tree), "refits": tree.info.refits} for tree in qi.read_all(path)]
-
-
 def real_plots(report, folder):
     report.heading("Grades in the real plots: of A_w, and of the lean")
     for path in few(sorted((DATA / "plots").glob("*.laz"), key=lambda path: path.stat().st_size)):
-        trees = [judged(case) for case in cached(folder, path.stem, partial(rows_of, path))]
+        trees = [judged(case) for case in cached(folder, path.stem, partial(scored, path))]
         counts = [Counter(case[key] for case in trees) for key in ("grade", "lean")]
         print(f"  {path.stem:<24}", *(", ".join(f"{own[g]} {g}" for g in GRADES) + ";" for own in counts))
 

@@ -18,7 +18,7 @@ import qsm_imbalance as qi
 from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws, hidden, magnitude, scatter
 
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
-COVERED = 0.93  # a margin over 90%, since other trees and scanners bring errors that these do not
+COVERED = 0.95  # a margin over 90%, since other trees and scanners bring errors that these do not
 TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
 
 # A weight stays near its guess unless the scans speak against it, so that a rare flaw still counts.

@@ -41,15 +41,18 @@ def grow_shoots(seed, species, height):
 KINDS = {grow_species: "species", grow_walked: "angular", grow_shoots: "smooth"}
 
 
-def scored(xyz, **options):
+def scored(source, **options):
     """For each tree in these points, its row and the values of its fits."""
+    found = []
     with warnings.catch_warnings(action="ignore", category=qi.QsmWarning):
-        try:
-            trees = list(qi.read_all(qi.Scan(xyz), points="scan", **options))
-        except qi.InputError as error:
-            print(f"  refused: {error}")
-            return []
-    return [{"row": qi.score(tree), "refits": tree.info.refits} for tree in trees]
+        trees = qi.read_all(source, points="scan", **options)
+        while True:
+            try:
+                found += ({"row": qi.score(tree), "refits": tree.info.refits} for tree in trees)
+            except qi.InputError as error:  # the other trees still follow
+                print(f"  refused: {error}")
+            else:
+                return found
 
 
 def truth_of(tree):
@@ -148,7 +151,7 @@ def scan_of(folder, name, make):
 
 def cases_of(folder, name, make):
     xyz, about, truths = scan_of(folder, name, make)
-    found = scored(xyz, plot="yes" if len(truths) > 1 else "no")
+    found = scored(qi.Scan(xyz), plot="yes" if len(truths) > 1 else "no")
     for case in found:
         away = [
             np.hypot(*(true[axis] - case["row"][axis] for axis in ("base_x", "base_y"))) for true in truths

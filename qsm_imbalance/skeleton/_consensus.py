@@ -12,7 +12,8 @@ from ..tree import Tree
 from ._skeletonize import Fit, Fitter
 
 VALUES = (*INDICES, *ROOT_VALUES, "volume")
-_FEWEST, _MOST = 3, 7  # fits of a scan that is not plain; the most keep a plot under 2.5 times one fit's cost
+_FEWEST, _MOST = 3, 7  # fits of a scan that is not plain
+_MOST_IN_A_PLOT = 5  # which keeps a plot under 2.5 times the cost of one fit a tree
 _SETTLED = 0.01  # the standard error of A_w and A_l, as a share of them, at which no further fit is made
 _PLAIN = 0.9  # the share of the volume in clear tubes above which fits hardly differ
 _IN_LEAF = 0.05  # the share of foliage above which no scan is plain
@@ -28,7 +29,7 @@ def consensus(fitter: Fitter, count: int | None, completed: Callable[[Tree], Tre
     fits: list[Fit] = []
     rows: list[dict[str, float]] = []
     refusals = []
-    for number in range(count or _MOST):
+    for number in range(count or (_MOST_IN_A_PLOT if fitter.is_in_a_plot else _MOST)):
         try:
             fits.append(fit := fitter.fit(number))
         except InputError as refusal:

@@ -88,6 +88,10 @@ class Fitter:
                 self._prepared, self._first = self._prepare(~self._remote), None
 
     @property
+    def is_in_a_plot(self) -> bool:
+        return self._scan.info.measures.get("scan_contact") is not None
+
+    @property
     def voxels(self) -> Floats:
         """The points as the fits see them."""
         return self._prepared.frame.placed(self._prepared.cloud.xyz)

@@ -32,7 +32,7 @@ def scores(tree):
     return [qi.score(tree)[name] for name in SCORES]
 
 
-def chosen(bends, count=None, clear=0.5):
+def chosen(bends, count=None, clear=0.5, *, in_plot=False):
     """The tip and number of fits, from fits that bend so far. None is a refusal."""
 
     def one(number):
@@ -41,7 +41,7 @@ def chosen(bends, count=None, clear=0.5):
         tree = qi.Tree([(0, 0, 0), (0, 0, 1), (bends[number], 0, 2)], [-1, 0, 1], radius=0.1)
         return Fit(tree._with_info(tree.info.measured(scan_invented=0)), tree.xyz, True, clear)
 
-    tree = consensus(SimpleNamespace(fit=one), count, lambda tree: tree)
+    tree = consensus(SimpleNamespace(fit=one, is_in_a_plot=in_plot), count, lambda tree: tree)
     return tree.xyz[2, 0], tree.info.measures["scan_fits"]
 
 
@@ -49,6 +49,7 @@ def test_fits_go_on_while_they_disagree_and_the_typical_one_is_kept():
     assert chosen([0.5], clear=0.95) == (0.5, 1)
     assert chosen([0.501, 0.5, 0.499]) == (0.5, 3)
     assert chosen([3, 0.4, 0.6, 0.5, 0.45, 0.55, 0.1]) == (0.5, 7)
+    assert chosen([0.4, 0.6, 0.5, 0.45, 0.55], in_plot=True) == (0.5, 5)
     assert chosen([0.4, 0.6, 0.5], count=3, clear=0.95) == (0.5, 3)
 
 
