@@ -27,7 +27,7 @@ def on_first_compilation() -> None:
     if (os.cpu_count() or 1) > 1:
         # What it has finished is in the cache, where this process finds it.
         ahead = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.samples._warm_up"],
+            [sys.executable, "-P", "-m", f"{__package__}.cli._warm_up"],
             env=os.environ | {_ASKED: ""},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,

@@ -4,9 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._jit import compiled
+from .._threads import in_threads
 from .._types import Floats, Ints
 from ..tree import Tree
 
+_BLOCK = 16_384  # points; fewer are not worth a thread
 _LEAF = 4
 
 
@@ -50,7 +52,12 @@ class CylinderIndex:
         xyz = np.require(points, np.float64, ["C", "W"]).reshape(-1, 3)
         limit = np.ones(len(xyz), dtype=np.int64) if below is None else below
         row, along, distance = np.empty(len(xyz), dtype=np.int64), np.zeros(len(xyz)), np.empty(len(xyz))
-        _search(self._boxes, self._rows, xyz, limit, solid, float(within), row, along, distance)
+
+        def search(part: slice) -> None:
+            found = row[part], along[part], distance[part]
+            _search(self._boxes, self._rows, xyz[part], limit[part], solid, float(within), *found)
+
+        in_threads(search, [slice(start, start + _BLOCK) for start in range(0, len(xyz), _BLOCK)])
         return np.append(self._order, -1)[row], along, distance
 
 

@@ -49,11 +49,11 @@ def _results(waiting: deque[Task], pool: Pool) -> Iterator[Result]:
             waiting.extendleft(_next_on_a_plot(task, result, tiles_left))
             yield result
         else:
-            size = min(len(result.entries) // (8 * pool.workers) + 1, _MOST_TREES_PER_TASK)
-            for start in reversed(range(0, len(result.entries), size)):
-                waiting.appendleft(
-                    Task(task.file, result.sha256, entries=result.entries[start : start + size])
-                )
+            # The largest scans go first, so that no worker is left with one while the others idle.
+            entries = tuple(sorted(result.entries, key=lambda entry: -len(entry.model.scan or ())))
+            size = min(len(entries) // (8 * pool.workers) + 1, _MOST_TREES_PER_TASK)
+            for start in reversed(range(0, len(entries), size)):
+                waiting.appendleft(Task(task.file, result.sha256, entries=entries[start : start + size]))
             yield result
 
 

@@ -13,6 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from .._errors import QsmError, UsageError
+from .._threads import cores, using_cores
 from ._work import Job, Result, Task, perform
 
 _TASKS_PER_WORKER = 2  # one running and one ready, so that no worker waits for us
@@ -78,12 +79,14 @@ class _ProcessPool:
         self._job = job
         self.workers: int = workers or cpu_count()
         self._lanes = [_Lane() for _ in range(self.workers)]
+        self._backlog = 1
         self._woken = SimpleQueue[object]()
         self._lifeline, self._our_end = Pipe(duplex=False)
 
     def has_room(self, backlog: int) -> bool:
         # The last few tasks go to whichever worker is free first.
         depth = _TASKS_PER_WORKER if backlog > 4 * self.workers else 1
+        self._backlog = backlog
         return any(len(lane.tasks) < depth for lane in self._lanes)
 
     def submit(self, task: Task) -> None:
@@ -96,8 +99,9 @@ class _ProcessPool:
             lane.executor = ProcessPoolExecutor(
                 1, initializer=_tie_to, initargs=(self._lifeline,), env=_ONE_THREAD
             )
+        sharing = self._backlog + sum(len(each.tasks) for each in self._lanes)
         try:
-            future = lane.executor.submit(perform, self._job, task)
+            future = lane.executor.submit(_perform_on, max(self.workers // sharing, 1), self._job, task)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
@@ -126,6 +130,12 @@ class _ProcessPool:
         self._lifeline.close()
 
 
+def _perform_on(count: int, job: Job, task: Task) -> Result:
+    """A task that has no others beside it, such as splitting one plot, gets their cores."""
+    with using_cores(count):
+        return perform(job, task)
+
+
 def _tie_to(lifeline: Any) -> None:
     """A worker leaves Ctrl-C to the run, and ends with it even if the run is killed."""
 
@@ -148,7 +158,7 @@ class _LazyPool:
 
     @property
     def workers(self) -> int:
-        return self._wanted or os.cpu_count() or 1
+        return self._wanted or cores()
 
     def has_room(self, backlog: int) -> bool:
         worth_it = self._wanted or time.monotonic() - self._started > _PATIENCE_SECONDS
@@ -167,7 +177,7 @@ class _LazyPool:
             return self._processes.collect()
         task, self._task = self._task, None
         assert task is not None
-        return task, perform(self._job, task)
+        return task, _perform_on(self.workers, self._job, task)
 
     def close(self) -> None:
         if self._processes:
@@ -233,4 +243,4 @@ class _Sealed:
         self._job, self._task = job, task
 
     def perform(self) -> Result:
-        return perform(self._job, self._task)
+        return _perform_on(1, self._job, self._task)
