@@ -31,12 +31,12 @@ def bent(tree: Tree, rotation_vectors: Floats) -> Tree:
     return tree._replace(xyz=tree.xyz[tree.root] + tree._topology.path_sum(edges))
 
 
-def grown(tree: Tree, *, shoot: float = 0.04, ring: float = 0.1, sag: float = 0.1) -> Tree:
+def grown(tree: Tree, *, shoot: float = 0.04, ring: float = 0.08, sag: float = 0.1) -> Tree:
     """The tree with new shoots, thicker wood, and its branches on the side of +x bent down.
 
     Args:
         shoot: the length of the shoots on that side, as a share of the height.
-        ring: the share that each radius gains.
+        ring: the share that the thickest radius gains. Thinner wood gains a greater share.
         sag: the angle by which the outermost wood on that side turns down.
     """
     base = tree.xyz[tree.root]
@@ -44,7 +44,8 @@ def grown(tree: Tree, *, shoot: float = 0.04, ring: float = 0.1, sag: float = 0.
     xyz = bent(tree, np.outer(sag * reach / max(reach.max(), 1), [0, 1, 0])).xyz
     tips = np.flatnonzero((tree._topology.child_count == 0) & (xyz[:, 0] > base[0]) & (tree.length > 0))
     heading = (tree._edges[tips] / tree.length[tips, None] + [0, 0, 0.3]) * shoot * np.ptp(xyz[:, 2])
-    radius = np.append((1 + ring) * tree.radius, tree.radius[tips])
+    thickened = tree.radius + ring * tree.radius**0.7 * tree.radius.max() ** 0.3
+    radius = np.append(thickened, tree.radius[tips])
     parent = np.append(tree.parent, tips)
     return Tree(np.vstack([xyz, xyz[tips] + heading]), parent, radius=radius, info=tree.info)
 

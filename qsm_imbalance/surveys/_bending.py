@@ -25,7 +25,7 @@ _SETTLED = 0.3  # the way behind the front over which the tolerance for partners
 _TOLERANCES = (0.03, 0.004)
 _LEAST_NOISE = 1e-4
 _BEND = 0.003  # radians; the usual change at a joint of the stem. Thinner wood bends more.
-_THICKENING = 0.015  # the usual change at a joint in the logarithm of the growth in radius
+_THICKENING = 0.005  # the usual change at a joint in the logarithm of the growth in radius
 _RESOLVED = 0.75  # point spacings; a thinner radius tells more of the scanner than of the tree
 _RIGID = 1e4  # how much more firmly a joint holds together than the points hold a segment
 

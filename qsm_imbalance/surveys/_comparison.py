@@ -20,13 +20,16 @@ from ._presence import ABSENT, UNOBSERVED, states
 from ._wood import Motion, Wood
 
 VALUES = (*INDICES, *ROOT_VALUES)
-# The half width of a 90% interval is the root of the sum of the squares of these shares.
-_OF_A_STEP = 0.25  # of what lost and new wood do, whose radii are measured once
-_OF_THE_SHAPE = 0.4  # of what bending and thickening do
+# The half width of a 90% interval is the root of the sum of the squares of these shares. They were chosen on
+# the tuning twins of benchmarks/change.py, and rounded up, since real surveys differ in more ways.
+_OF_A_STEP = (0.3, 1.0)  # of what lost or new wood does, if it is thick, and if it is too thin to measure
+_OF_THE_SHAPE = np.repeat([0.5, 0.15], [len(INDICES), len(ROOT_VALUES)])  # of what carrying over does
 _OF_DISCORD = 1.0  # of how far the two models disagree on that
-_OF_THE_REST = 0.3  # of the difference between the plain scores that is put down to chance
-_OF_NOISE = 10.0  # of the value, for each tree's size of distance between the two models
+_OF_THE_REST = 0.25  # of the difference between the plain scores that is put down to chance
+_OF_GROWTH = 0.12  # of the value, for each factor e in volume: which limbs thicken most is hard to see
 _OF_UNOBSERVED = 0.2  # of the value, if all of the volume were unobserved
+_OF_SPACING = 6.0  # of the value, for a spacing of the points as wide as the tree is large
+_OF_NOISE = 0.6  # of a radian, for a distance as large between the two models
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,12 @@ class Side:
         """The same wood, as the other survey has it."""
         return Scored.of(self.carried.wood.tree, self.is_absent)
 
+    @property
+    def thin_share(self) -> float:
+        """Of the absent volume: that which is inferred, or thinner than the points are apart."""
+        tree, is_thin = self.wood.tree, ~self.wood.is_seen | (2 * self.wood.tree.radius < self.wood.spacing)
+        return float(tree.volume[self.is_absent & is_thin].sum() / (self.volume(ABSENT) or 1))
+
     def volume(self, state: int) -> float:
         return float(self.wood.tree.volume[self.state == state].sum())
 
@@ -116,15 +125,16 @@ class Comparison:
         forward, backward = old.there.values - old.here.values, new.here.values - new.there.values
         shape = (forward + backward) / 2
         change, value = loss + shape + gain, (old.whole.values + new.whole.values) / 2
-        noise = max(side.carried.noise / side.wood.size for side in (old, new))
         errors = [
-            _OF_A_STEP * loss,
-            _OF_A_STEP * gain,
-            _OF_THE_SHAPE * shape * (np.arange(len(VALUES)) < len(INDICES)),
+            np.interp(old.thin_share, (0, 1), _OF_A_STEP) * loss,
+            np.interp(new.thin_share, (0, 1), _OF_A_STEP) * gain,
+            _OF_THE_SHAPE * shape,
             _OF_DISCORD * (forward - backward),
             _OF_THE_REST * (new.whole.values - old.whole.values - change),
-            _OF_NOISE * noise * value,
+            _OF_GROWTH * np.log(old.carried.wood.tree.volume.sum() / old.wood.tree.volume.sum()) * value,
             _OF_UNOBSERVED * self.unobserved * value,
+            _OF_SPACING * max(side.wood.spacing / side.wood.size for side in (old, new)) * value,
+            np.full(len(VALUES), _OF_NOISE * max(side.carried.noise / side.wood.size for side in (old, new))),
         ]
         return change, np.linalg.norm(errors, axis=0)
 

@@ -19,7 +19,9 @@ _BESIDE = 0.015  # points this near that no other wood explains may be this wood
 _VEILED = 0.025  # foliage this near may hide wood, or be taken for it
 _SHORTEST = 0.018  # of the empty length that proves wood absent
 _STANDS = 0.03  # wood certainly stands if this length beyond it is shown
+_STRAYS = 0.2  # of the usual number of points on so much bark; fewer do not show it
 _CONTRADICTION = 2.0  # a length with points outweighs this much without
+_OUTWEIGHS = 4.0  # empty wood is absent if it bears this many times more absent wood than shown
 _IN_VIEW = 0.7  # the share of the limbs around that the other survey must show
 _COARSER = 1.2  # a model whose thinnest wood is this much thicker has left out the twigs
 _NEIGHBORS = 24
@@ -32,11 +34,9 @@ def states(carried: Carried, own: Wood, other: Wood, neighbors: Sequence[Wood]) 
     stretch is longer than those that the other survey has on wood that certainly stands.
     """
     wood, tree = carried.wood, carried.wood.tree
-    touching = 3 * carried.noise + _TOUCHING * wood.size
-    nearest = _nearest_marks(wood, _marks(other))
-    is_shown = wood.is_seen & ((carried.partner >= 0) | (nearest < touching))
+    is_shown, nearest = _shown(carried, other)
     if neighbors:  # a plot's split may give a limb to another tree
-        is_shown |= _nearest_marks(wood, np.concatenate([_marks(each) for each in neighbors])) < touching
+        is_shown |= _touched(wood, neighbors, 3 * carried.noise + _TOUCHING * wood.size)
     is_empty = wood.is_seen & ~is_shown & (nearest > _BESIDE * wood.size) & _could_show(wood, own, other)
 
     stands = tree._topology.subtree_sum(tree.length * is_shown) > _STANDS * wood.size
@@ -51,18 +51,40 @@ def states(carried: Carried, own: Wood, other: Wood, neighbors: Sequence[Wood]) 
     proofs = sums(part[part >= 0], proof[part >= 0], len(tree))
     is_absent = np.append(proofs > max(_SHORTEST * wood.size, 2 * longest_gap), False)[part]
     is_absent &= _in_view(wood, part, is_absent, is_shown)
-    # A fit may hang a branch that still stands on one that is gone.
+    # A fit may hang a branch that still stands on one that is gone. That saves the branch, but not its bearer.
     is_absent &= ~(stands & (tree._topology.subtree_sum(gain) < 0))
+    gone, kept = (
+        tree._topology.subtree_sum(tree.volume * each) for each in (is_absent, is_shown & ~is_absent)
+    )
+    is_absent |= is_empty & (gone > _OUTWEIGHS * kept)
     is_shared = is_shown | (stands & wood.is_seen)
     return np.where(is_absent, ABSENT, np.where(is_shared, SHARED, UNOBSERVED))
 
 
 def stem_is_shown(wood: Wood, others: Sequence[Wood]) -> bool:
     """Whether the other survey has this tree's thick wood, though not as a tree of its own."""
-    if not others:
-        return False
-    is_shown = _nearest_marks(wood, np.concatenate([_marks(each) for each in others])) < _TOUCHING * wood.size
+    is_shown = _touched(wood, others, _TOUCHING * wood.size) if others else ~wood.is_seen
     return bool(np.average(is_shown[wood.seen], weights=wood.tree.volume[wood.seen]) > 0.5)
+
+
+def _shown(carried: Carried, other: Wood) -> tuple[Mask, Floats]:
+    """The pieces that the other survey shows; and for each, how near the marks come that are nearest to it."""
+    wood, marks, is_paired = carried.wood, _marks(other), carried.partner >= 0
+    bark, density = wood.tree.radius * wood.tree.length, 0.0
+    if is_paired.any():  # the bark that closes over a limb's place must not pass for the limb
+        distance = _nearest_pieces(wood, np.flatnonzero(is_paired), marks)[1]
+        is_taken = distance < 3 * carried.noise + other.spacing / 2
+        marks, density = marks[~is_taken], is_taken.sum() / bark[is_paired].sum()
+    piece, distance = _nearest_pieces(wood, wood.seen, marks)
+    count = sums(piece, distance < 3 * carried.noise + _TOUCHING * wood.size, len(bark))
+    nearest = np.full(len(bark), np.inf)
+    np.minimum.at(nearest, piece, distance)
+    return is_paired | (count > _STRAYS * density * bark), nearest
+
+
+def _touched(wood: Wood, others: Sequence[Wood], within: float) -> Mask:
+    piece, distance = _nearest_pieces(wood, wood.seen, np.concatenate([_marks(each) for each in others]))
+    return sums(piece, distance < within, len(wood.tree)) > 0
 
 
 def _marks(wood: Wood) -> Floats:
@@ -72,14 +94,11 @@ def _marks(wood: Wood) -> Floats:
     return np.concatenate([wood.middle[wood.seen], *points])
 
 
-def _nearest_marks(wood: Wood, marks: Floats) -> Floats:
-    """For each piece, the distance to the nearest of the marks that are nearer to it than to other wood."""
-    tree, seen = wood.tree, wood.seen
-    index = CylinderIndex(tree.xyz[seen], tree.xyz[tree.parent[seen]], tree.radius[seen])
-    piece, _, distance = index.nearest(marks, solid=True, within=2 * _BESIDE * wood.size)
-    nearest = np.full(len(tree), np.inf)
-    np.minimum.at(nearest, seen[piece[piece >= 0]], distance[piece >= 0])
-    return nearest
+def _nearest_pieces(wood: Wood, among: Ints, marks: Floats) -> tuple[Ints, Floats]:
+    tree = wood.tree
+    index = CylinderIndex(tree.xyz[among], tree.xyz[tree.parent[among]], tree.radius[among])
+    found, _, distance = index.nearest(marks, solid=True, within=2 * _BESIDE * wood.size)
+    return among[found], np.where(found < 0, np.inf, distance)
 
 
 def _could_show(wood: Wood, own: Wood, other: Wood) -> Mask:
