@@ -1,6 +1,6 @@
 """Change between surveys, against the truth. Run: python benchmarks/change.py [tuning] [twins|plots|real...]
 
-Without `tuning`, the twins are those that nothing was tuned on.
+Without `tuning`, the twins are those that nothing was tuned on. Conifers have no limb of 8% to lose.
 """
 
 import sys
@@ -65,7 +65,9 @@ def outcome(twin, case):
 def twins(report, chosen):
     for case in ("unchanged", "thinned", "in leaf", "lost limb", "grown"):
         report.heading(f"Twins, {case}")
-        results = [outcome(twin, case) for twin in few(chosen)]
+        results = [
+            outcome(twin, case) for twin in few(chosen) if case != "lost limb" or twin.kind != "conifer"
+        ]
         column = {name: np.array([result[name] for result in results]) for name in results[0]}
         judged = {"unchanged": 2, "lost limb": 3}.get(case)
         name, error = "Error of A_w's change, as a share of A_w: median", np.median(column["error"])

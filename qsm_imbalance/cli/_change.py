@@ -36,7 +36,7 @@ def change(
     The later survey is aligned on the earlier. Each change has a 90% interval, and wood that only one survey
     could show is taken as unchanged.
     """
-    from ..surveys._change import compare
+    from ..surveys._change import SOME_FAILED, compare
     from ..surveys._pictures import check_names
 
     check_names(mesh, figure)
@@ -48,7 +48,7 @@ def change(
                 batch.output(path)
         found = compare(list(earlier.trees()), list(later.trees()), options)
         if earlier.failures or later.failures:
-            later.warn("Some trees failed, so their partners in the other survey pass for lost or new.")
+            later.warn(SOME_FAILED)
         if found.alignment:
             say("Note", str(found.alignment))
         if output or as_json:

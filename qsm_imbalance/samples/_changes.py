@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from .._types import Floats
+from .._types import Floats, Mask
 from ..core._branches import main_children
 from ..core._operations import renumbered
 from ..tree import Tree
@@ -15,14 +15,17 @@ from ._stand import Stand
 from ._survey import wood_of
 
 
+def without(tree: Tree, is_cut: Mask) -> Tree:
+    """The tree without these edges, and all that they carry."""
+    kept = tree._topology.path_sum(is_cut.astype(np.float64)) == 0
+    return tree._replace(np.flatnonzero(kept), parent=renumbered(tree.parent, kept))
+
+
 def without_limb(tree: Tree, share: float = 0.08) -> tuple[Tree, Floats]:
     """The tree without the side branch that is nearest to this share of its volume, and where that began."""
     carried = tree._topology.subtree_sum(tree.volume) / tree.volume.sum()
     limb = np.where(main_children(tree, carried), np.inf, np.abs(carried - share)).argmin()
-    kept = tree._topology.nearest_marked(np.arange(len(tree)) == limb) != limb
-    return tree._replace(np.flatnonzero(kept), parent=renumbered(tree.parent, kept)), tree.xyz[
-        tree.parent[limb]
-    ]
+    return without(tree, np.arange(len(tree)) == limb), tree.xyz[tree.parent[limb]]
 
 
 def bent(tree: Tree, rotation_vectors: Floats) -> Tree:

@@ -24,6 +24,8 @@ _NEARBY = 0.12  # the same at worst, as where one fit starts at a root or in a s
 _TIGHT = 0.003  # the same, once the wood has been laid together; no planting is as regular
 _FEWEST_IN_A_PATTERN = 4  # stems; the places of fewer agree by chance
 LEAST_KINSHIP = 0.5  # different trees reach about 0.3, and two scans of one tree over 0.8
+_CERTAIN = 0.8  # the kinship at which the search for a better frame ends
+_WITHIN = 0.9  # the overlap of a stump with the tree that it was
 _YAWS = np.radians(np.arange(0, 360, 7.5))
 _MOST_GUESSES, _MOST_WITNESSES, _MOST_VOTERS, _NEIGHBORS = 4, 5, 30, 6
 _FOOT_ERROR = 0.0005  # the least that is assumed, where a few feet agree by luck
@@ -69,8 +71,11 @@ class Alignment:
 def aligned(before: Sequence[Wood], after: Sequence[Wood]) -> tuple[Alignment, list[Match]] | None:
     """None if the surveys are of different places."""
     surveys = _Surveys(before, after)
-    trials = [surveys.matches(guess, _MOST_WITNESSES) for guess in surveys.guesses()]
-    witnesses = max(trials, key=lambda matches: sum(match.kinship for match in matches))
+    witnesses: list[Match] = []
+    for guess in surveys.guesses():
+        witnesses = max(witnesses, surveys.matches(guess, _MOST_WITNESSES), key=_conviction)
+        if sum(match.kinship > _CERTAIN for match in witnesses) >= min(surveys.fewest, 3):
+            break
     if not witnesses:
         return None
     surest = [match for match in witnesses if match.kinship >= LEAST_KINSHIP] or witnesses
@@ -78,7 +83,12 @@ def aligned(before: Sequence[Wood], after: Sequence[Wood]) -> tuple[Alignment, l
     if not matches:
         return None
     alignment = surveys.alignment(matches)
-    return (alignment, matches) if surveys.are_one_place(alignment) else None
+    return (alignment, matches) if surveys.are_one_place(alignment, matches[0]) else None
+
+
+def _conviction(matches: list[Match]) -> float:
+    """One sure pair outweighs several that only stand in one place."""
+    return sum(max(match.kinship, LEAST_KINSHIP) ** 4 for match in matches)
 
 
 class _Surveys:
@@ -122,18 +132,20 @@ class _Surveys:
             float(np.median([match.kinship for match in matches])),
         )
 
-    def are_one_place(self, alignment: Alignment) -> bool:
-        """By the limbs; or, where foliage hides those, by the pattern of the stems or by map coordinates."""
+    def are_one_place(self, alignment: Alignment, first: Match) -> bool:
+        """By the limbs; or, where those are hidden or gone, by the stems' pattern or their coordinates."""
+        old, new = self.before[first.before], self.after[first.after]
         is_pattern = alignment.stems >= max(2 * _FEWEST_IN_A_PATTERN, 0.7 * self.fewest)
-        is_mapped = norm(self.old_feet[0]) > 1000 * self.size and alignment.shift < _NEARBY * self.size
+        is_on_a_map = norm(old.foot) > 1000 * self.size  # near the origin stand trees of all places
+        is_within = max(overlap(new, old, first.motion), overlap(old, new, first.motion.inverse)) > _WITHIN
+        is_in_place = alignment.shift < _SAME_SPOT * self.size and (is_on_a_map or is_within)
         is_tight = (alignment.residual or 0) < _TIGHT * self.size
-        return alignment.kinship >= LEAST_KINSHIP or bool(is_tight and (is_pattern or is_mapped))
+        return alignment.kinship >= LEAST_KINSHIP or bool(is_tight and (is_pattern or is_in_place))
 
 
 def _alike(one: Wood, other: Wood) -> bool:
     """Whether the stems are about as thick. A sapling beside a stump is not the felled tree."""
-    first, second = (np.average(wood.tree.radius, weights=wood.tree.volume) for wood in (one, other))
-    return bool(0.6 < first / second < 1 / 0.6)
+    return bool(0.6 < one.tree.radius.max() / other.tree.radius.max() < 1 / 0.6)
 
 
 def _by_crown(moving: Wood, fixed: Wood) -> Iterator[tuple[float, Motion]]:

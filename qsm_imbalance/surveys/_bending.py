@@ -13,7 +13,7 @@ from scipy.sparse.linalg import spsolve
 from scipy.spatial.transform import Rotation
 
 from .._types import Floats, Ints
-from .._vectors import norm, sums
+from .._vectors import dot, norm, sums
 from ..core._branches import main_children
 from ._wood import PIECE, Wood, across, cross_matrices
 
@@ -133,6 +133,8 @@ def carried_over(own: Wood, other: Wood) -> Carried:
     pieces, partner, offset = _partners(wood, other, own.seen)
     noise = _noise(wood, pieces, offset)
     is_close = norm(offset) < 4 * noise + tree.radius[pieces] / 2 + _TOLERANCES[-1] * own.size
+    ahead = dot(wood.middle[pieces] - other.tree.xyz[partner], other.direction[partner])
+    is_close &= (ahead < 4 * noise) | (other.tree._topology.child_count[partner] > 0)  # not past a tip
     pieces, partner = pieces[is_close], partner[is_close]
     growth = _growth(wood, other, segments, pieces, partner)
     grown = wood.tree._replace(radius=tree.radius * growth, weight=tree.volume * growth**2)
@@ -171,4 +173,5 @@ def _growth(own: Wood, other: Wood, segments: _Segments, pieces: Ints, partner: 
         own_part, pull = sums(segment, weight, count), sums(segment, weight * measured, count)
         stiffness, link = np.full((joints, 1), _THICKENING**-2), np.ones((joints, 1, 1))
         growth = segments.solve(own_part[:, None, None], pull[:, None], link, stiffness, 0 * stiffness)[:, 0]
-    return np.exp(growth[segments.of_piece])
+    factor: Floats = np.exp(growth[segments.of_piece])
+    return factor

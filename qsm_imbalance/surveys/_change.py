@@ -8,8 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._errors import InputError, QsmWarning, UsageError, counted, listing, suggestion
 from .._files._outputs import refuse_inputs
+from .._remarks import SEPARATOR, said_once, trees_by_message
 from .._types import Row, StrPath
 from .._vectors import norm
 from ..inputs._read import read_all
@@ -33,7 +36,16 @@ TREE_COLUMNS = (
     *(f"{name}_{when}" for name in ("A_w", "root_A", "volume") for when in ("before", "after")),
     *("base_x", "base_y", "base_z", "warnings"),
 )
-_MUCH_UNOBSERVED = 0.3
+_MUCH_UNOBSERVED = 0.2  # of the volume; a scan in dense leaf stays below this
+
+SOME_FAILED = "The partner of a tree that failed passes for lost or new."
+_BY_PLACE = "Only the stem's place pairs these trees, since their limbs disagree. Check that they are one."
+_UNSEEN = (
+    "Much of the wood is in one survey only, where the other may not have seen it, and counts as unchanged. "
+    "Look at the figure: a crown that was cut back evenly looks the same."
+)
+_MERGED = "The other survey shows this stem, but as part of another tree. Check how the plots were split."
+_OUTSIDE = "It stands beyond the trees of the other survey. Check that both surveys cover its place."
 
 
 @dataclass(frozen=True)
@@ -111,12 +123,21 @@ def change(before: Any, after: Any, *, match: Pairing = "position", **options: A
 
 
 def _trees(survey: Any, options: dict[str, Any]) -> list[Tree]:
-    survey = (
-        [survey] if isinstance(survey, Tree) else list(survey) if isinstance(survey, Iterator) else survey
-    )
-    if isinstance(survey, list | tuple) and all(isinstance(tree, Tree) for tree in survey):
-        return list(survey)
-    return list(read_all(survey, **options))
+    given = [survey] if isinstance(survey, Tree) else list(survey) if isinstance(survey, Iterator) else survey
+    if isinstance(given, list | tuple) and all(isinstance(tree, Tree) for tree in given):
+        return list(given)
+    waiting, trees, errors = read_all(given, **options), list[Tree](), []
+    while True:
+        try:
+            trees.extend(waiting)
+            break
+        except InputError as error:  # a plot goes on after a tree that fails
+            errors.append(error)
+    if errors and not trees:
+        raise errors[0]
+    for failure in errors:
+        warnings.warn(f"{failure.text} {SOME_FAILED}", QsmWarning, stacklevel=3)
+    return trees
 
 
 def compare(before: Sequence[Tree], after: Sequence[Tree], options: ChangeOptions) -> Change:
@@ -125,36 +146,54 @@ def compare(before: Sequence[Tree], after: Sequence[Tree], options: ChangeOption
     old, new = [Wood.of(tree) for tree in before], [Wood.of(tree) for tree in after]
     alignment, matches, frames = (_by_id if options.match == "id" else _by_position)(old, new)
     new = [wood.moved(frame) for wood, frame in zip(new, frames, strict=True)]
+    # Trees with coordinates of their own have no neighbors.
+    old_plot, new_plot = (old, new) if alignment else ([], [])
 
-    def around(wood: Wood, others: list[Wood], own: int | None = None) -> list[Wood]:
-        near = (
-            at
-            for at, other in enumerate(others)
-            if norm(other.foot - wood.foot) < (wood.size + other.size) / 2
-        )
-        return [others[at] for at in near if at != own and alignment]
-
-    rows, limbs, shown = [], [], []
+    rows, limbs, shown = list[Row](), [], []
     for match in matches:
         first, second = old[match.before], new[match.after]
-        neighbors = around(second, old, match.before), around(first, new, match.after)
-        comparison = Comparison.of(first, second, frames[match.after].inverse.then(match.motion), neighbors)
+        motion = frames[match.after].inverse.then(match.motion)
+        comparison = Comparison.of(first, second, motion, _around(first, old_plot), _around(second, new_plot))
         row = _row("matched", first, second) | comparison.row() | {"agreement": match.kinship}
-        rows.append(row | {"warnings": _doubt(row)})
+        doubts = {_BY_PLACE: match.kinship < LEAST_KINSHIP, _UNSEEN: comparison.unobserved > _MUCH_UNOBSERVED}
+        rows.append(row | {"warnings": SEPARATOR.join(doubt for doubt, holds in doubts.items() if holds)})
         limbs += [limb | {"tree_id": row["tree_id"]} for limb in limb_rows(comparison)]
         shown.append(Shown.pair(comparison))
-    for is_later, (own, others) in enumerate(((old, new), (new, old))):
-        paired = {match.after if is_later else match.before for match in matches}
-        for wood in (wood for at, wood in enumerate(own) if at not in paired):
-            stands = stem_is_shown(wood, around(wood, others))
-            status = "unobserved" if stands else "new" if is_later else "lost"
-            row = _row(status, None, wood) if is_later else _row(status, wood, None)
-            rows.append(row | {"warnings": _doubt(row)})
-            shown.append([Shown.alone(wood.tree, UNOBSERVED if stands else ABSENT, is_later=bool(is_later))])
-    for doubt in dict.fromkeys(filter(None, (row["warnings"] for row in rows))):
-        names = [row["tree_id"] or row["tree_id_after"] for row in rows if row["warnings"] == doubt]
-        warnings.warn(f"{listing(names)}: {doubt}", QsmWarning, stacklevel=3)
+    lost = sorted({*range(len(old))} - {match.before for match in matches})
+    gained = sorted({*range(len(new))} - {match.after for match in matches})
+    for row, tree in (
+        *(_unpaired(old[at], new_plot, is_later=False) for at in lost),
+        *(_unpaired(new[at], old_plot, is_later=True) for at in gained),
+    ):
+        rows.append(row)
+        shown.append([tree])
+    named = [row | {"tree_id": row["tree_id"] or row["tree_id_after"]} for row in rows]
+    for line in said_once(trees_by_message(named, "warnings").items()):
+        warnings.warn(line, QsmWarning, stacklevel=3)
     return Change(alignment, rows, limbs, shown)
+
+
+def _around(wood: Wood, plot: list[Wood]) -> list[Wood]:
+    near = (other for other in plot if norm(other.foot - wood.foot) < (wood.size + other.size) / 2)
+    return [other for other in near if other is not wood]
+
+
+def _unpaired(wood: Wood, other_plot: list[Wood], *, is_later: bool) -> tuple[Row, Shown]:
+    if stem_is_shown(wood, _around(wood, other_plot)):
+        status, state, doubt = "unobserved", UNOBSERVED, _MERGED
+    else:
+        status, state, doubt = "new" if is_later else "lost", ABSENT, _OUTSIDE * _is_outside(wood, other_plot)
+    row = _row(status, None, wood) if is_later else _row(status, wood, None)
+    return row | {"warnings": doubt}, Shown.alone(wood.tree, state, is_later=is_later)
+
+
+def _is_outside(wood: Wood, plot: list[Wood]) -> bool:
+    """Whether all of the plot's crowns lie to one side of this tree's foot."""
+    if not plot:
+        return False
+    east, north, _ = (np.concatenate([other.middle[other.landmarks] for other in plot]) - wood.foot).T
+    bearings = np.sort(np.arctan2(east, north))
+    return bool(np.diff(bearings, append=bearings[0] + 2 * np.pi).max() > np.pi)
 
 
 def _row(status: str, old: Wood | None, new: Wood | None) -> Row:
@@ -169,22 +208,6 @@ def _row(status: str, old: Wood | None, new: Wood | None) -> Row:
     if status in ("lost", "new"):
         row[f"volume_{status}"] = row["volume_before" if old else "volume_after"]
     return row
-
-
-def _doubt(row: Row) -> str:
-    if row["status"] == "unobserved":
-        return (
-            "The other survey shows this stem, but as part of another tree. Check how the plots were split."
-        )
-    if row["status"] == "matched" and row["agreement"] < LEAST_KINSHIP:
-        return (
-            "Only the stem's place pairs these trees, and their limbs disagree. Check that they are one tree."
-        )
-    if (row["unobserved"] or 0) > _MUCH_UNOBSERVED:
-        return (
-            "Much of the wood was seen in one survey only, so a change there is missed. Scan without leaves."
-        )
-    return ""
 
 
 def _by_position(old: list[Wood], new: list[Wood]) -> tuple[Alignment | None, list[Match], list[Motion]]:

@@ -22,7 +22,10 @@ from ._wood import Motion, Wood
 VALUES = (*INDICES, *ROOT_VALUES)
 # The half width of a 90% interval is the root of the sum of the squares of these shares. They were chosen on
 # the tuning twins of benchmarks/change.py, and rounded up, since real surveys differ in more ways.
-_OF_A_STEP = (0.3, 1.0)  # of what lost or new wood does, if it is thick, and if it is too thin to measure
+_OF_A_STEP = (
+    0.25,
+    1.4,
+)  # of what lost or new wood does, if that is beyond doubt, and if all of it is in doubt
 _OF_THE_SHAPE = np.repeat([0.5, 0.15], [len(INDICES), len(ROOT_VALUES)])  # of what carrying over does
 _OF_DISCORD = 1.0  # of how far the two models disagree on that
 _OF_THE_REST = 0.25  # of the difference between the plain scores that is put down to chance
@@ -87,10 +90,13 @@ class Side:
         return Scored.of(self.carried.wood.tree, self.is_absent)
 
     @property
-    def thin_share(self) -> float:
-        """Of the absent volume: that which is inferred, or thinner than the points are apart."""
-        tree, is_thin = self.wood.tree, ~self.wood.is_seen | (2 * self.wood.tree.radius < self.wood.spacing)
-        return float(tree.volume[self.is_absent & is_thin].sum() / (self.volume(ABSENT) or 1))
+    def doubt(self) -> float:
+        """Of the volume that the other survey lacks, the share that is unobserved, twigs, or unmeasured."""
+        tree, is_seen = self.wood.tree, self.wood.is_seen
+        of_a_limb = self.wood.is_limb[tree._topology.nearest_marked(~self.is_absent[tree.parent])]
+        is_sure = self.is_absent & of_a_limb & is_seen & (2 * tree.radius > self.wood.spacing)
+        is_lacking = self.is_absent | (is_seen & (self.state == UNOBSERVED))
+        return float(1 - tree.volume[is_sure].sum() / (tree.volume[is_lacking].sum() or 1))
 
     def volume(self, state: int) -> float:
         return float(self.wood.tree.volume[self.state == state].sum())
@@ -104,19 +110,17 @@ class Comparison:
     """Of the tree as a whole, in radians."""
 
     @classmethod
-    def of(
-        cls, old: Wood, new: Wood, motion: Motion, neighbors: tuple[Sequence[Wood], Sequence[Wood]]
-    ) -> Self:
+    def of(cls, old: Wood, new: Wood, motion: Motion, around_old: list[Wood], around_new: list[Wood]) -> Self:
         """Both trees are in one frame, and `motion` lays the new one on the old."""
-        before = Side.of(old, new, motion.inverse, neighbors[1])
-        return cls(before, Side.of(new, old, motion, neighbors[0]), motion.tilt)
+        old, new = (Wood(wood.tree, max(old.size, new.size)) for wood in (old, new))
+        before = Side.of(old, new, motion.inverse, around_new)
+        return cls(before, Side.of(new, old, motion, around_old), motion.tilt)
 
     @property
     def unobserved(self) -> float:
         """The share of the volume, in the model that has more of it."""
-        return max(
-            side.volume(UNOBSERVED) / side.wood.tree.volume.sum() for side in (self.before, self.after)
-        )
+        sides = (self.before, self.after)
+        return max(side.volume(UNOBSERVED) / float(side.wood.tree.volume.sum()) for side in sides)
 
     def change(self) -> tuple[Floats, Floats]:
         """Of the twelve values, with the half widths of their 90% intervals."""
@@ -126,8 +130,8 @@ class Comparison:
         shape = (forward + backward) / 2
         change, value = loss + shape + gain, (old.whole.values + new.whole.values) / 2
         errors = [
-            np.interp(old.thin_share, (0, 1), _OF_A_STEP) * loss,
-            np.interp(new.thin_share, (0, 1), _OF_A_STEP) * gain,
+            np.interp(old.doubt, (0, 1), _OF_A_STEP) * loss,
+            np.interp(new.doubt, (0, 1), _OF_A_STEP) * gain,
             _OF_THE_SHAPE * shape,
             _OF_DISCORD * (forward - backward),
             _OF_THE_REST * (new.whole.values - old.whole.values - change),
@@ -145,4 +149,4 @@ class Comparison:
             row |= {f"{name}_change": change} | ends
         if self.before.wood.tree.info.has_volume and self.after.wood.tree.info.has_volume:
             row |= {"volume_lost": self.before.volume(ABSENT), "volume_new": self.after.volume(ABSENT)}
-        return row | {"unobserved": float(self.unobserved), "tilt_deg": float(np.degrees(self.tilt))}
+        return row | {"unobserved": self.unobserved, "tilt_deg": float(np.degrees(self.tilt))}

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from .._types import Floats, Ints, Mask
 from .._vectors import sums
+from ..core._branches import main_children
 from ..core._nearest import CylinderIndex
 from ._bending import Carried
 from ._wood import PIECE, Wood
@@ -18,12 +19,14 @@ _TOUCHING = 0.003  # a point this near to the wood, beside the noise, is on it
 _BESIDE = 0.015  # points this near that no other wood explains may be this wood, moved
 _VEILED = 0.025  # foliage this near may hide wood, or be taken for it
 _SHORTEST = 0.018  # of the empty length that proves wood absent
+_STUB = 0.015  # what is left of a limb that is cut at its fork
 _STANDS = 0.03  # wood certainly stands if this length beyond it is shown
 _STRAYS = 0.2  # of the usual number of points on so much bark; fewer do not show it
 _CONTRADICTION = 2.0  # a length with points outweighs this much without
 _OUTWEIGHS = 4.0  # empty wood is absent if it bears this many times more absent wood than shown
 _IN_VIEW = 0.7  # the share of the limbs around that the other survey must show
 _COARSER = 1.2  # a model whose thinnest wood is this much thicker has left out the twigs
+_NO_TWIG = 0.4  # of the greatest radius; no model leaves out such wood
 _NEIGHBORS = 24
 
 
@@ -51,7 +54,7 @@ def states(carried: Carried, own: Wood, other: Wood, neighbors: Sequence[Wood]) 
     proofs = sums(part[part >= 0], proof[part >= 0], len(tree))
     is_absent = np.append(proofs > max(_SHORTEST * wood.size, 2 * longest_gap), False)[part]
     is_absent &= _in_view(wood, part, is_absent, is_shown)
-    # A fit may hang a branch that still stands on one that is gone. That saves the branch, but not its bearer.
+    # A fit may hang a branch that still stands on one that is gone. Only that branch is spared.
     is_absent &= ~(stands & (tree._topology.subtree_sum(gain) < 0))
     gone, kept = (
         tree._topology.subtree_sum(tree.volume * each) for each in (is_absent, is_shown & ~is_absent)
@@ -68,7 +71,7 @@ def stem_is_shown(wood: Wood, others: Sequence[Wood]) -> bool:
 
 
 def _shown(carried: Carried, other: Wood) -> tuple[Mask, Floats]:
-    """The pieces that the other survey shows; and for each, how near the marks come that are nearest to it."""
+    """The pieces that the other survey shows; and for each piece, the least distance of its own marks."""
     wood, marks, is_paired = carried.wood, _marks(other), carried.partner >= 0
     bark, density = wood.tree.radius * wood.tree.length, 0.0
     if is_paired.any():  # the bark that closes over a limb's place must not pass for the limb
@@ -108,11 +111,12 @@ def _could_show(wood: Wood, own: Wood, other: Wood) -> Mask:
         reach = _VEILED * wood.size
         return np.isfinite(KDTree(by.tree.info.leaves).query(places, distance_upper_bound=reach)[0])
 
-    is_thin = own.tree.radius < own.spacing
-    could = ~is_veiled(wood.middle, other) & ~(is_thin & is_veiled(own.middle, own))
+    could = ~is_veiled(wood.middle, other)
+    if len(other.tree.info.leaves) < len(own.tree.info.leaves) / 4:  # what it lacks may be only leaves
+        could &= (own.tree.radius > own.spacing) | ~is_veiled(own.middle, own)
     own_thinnest, thinnest = (np.percentile(each.tree.radius[each.seen], 2) for each in (own, other))
     if other.tree.info.sample is None and thinnest > _COARSER * own_thinnest:
-        could &= wood.tree.radius > _COARSER * thinnest
+        could &= wood.tree.radius > min(_COARSER * thinnest, _NO_TWIG * wood.tree.radius.max())
     return could
 
 
@@ -138,9 +142,12 @@ def _best_subtrees(wood: Wood, gain: Floats) -> Ints:
 
 
 def _in_view(wood: Wood, part: Ints, is_absent: Mask, is_shown: Mask) -> Mask:
-    """A break takes one limb from among the others. A shadow, or the scan's edge, takes all in a region."""
+    """A shadow, or the scan's edge, takes all limbs in a region, wherever they enter it.
+
+    A storm or a saw takes one from among the others, or several at their forks.
+    """
     asking = is_absent & wood.is_seen
-    is_witness = wood.is_limb & (is_shown | (part >= 0))
+    is_witness = wood.is_limb & (is_shown | (part >= 0) & ~_is_at_a_fork(wood, is_shown)[part])
     share = _share_shown(wood, np.flatnonzero(asking), is_witness, is_shown)
     for limb in np.unique(part[asking & wood.is_limb]):
         own = np.flatnonzero(asking & (part == limb))
@@ -148,3 +155,12 @@ def _in_view(wood: Wood, part: Ints, is_absent: Mask, is_shown: Mask) -> Mask:
     volume = wood.tree.volume[asking]
     seen, total = (sums(part[asking], each, len(part) + 1) for each in (share[asking] * volume, volume))
     return np.asarray(seen > _IN_VIEW * total)[part]
+
+
+def _is_at_a_fork(wood: Wood, is_shown: Mask) -> Mask:
+    """The pieces that begin within a stub's length of a fork at which shown wood goes on."""
+    tree, topology = wood.tree, wood.tree._topology
+    leaves_the_way = ~main_children(tree, topology.subtree_sum(tree.volume * is_shown))
+    fork = tree.parent[topology.nearest_marked(leaves_the_way)]
+    stub = topology.path_sum(tree.length, restart=leaves_the_way) - tree.length
+    return np.asarray(stub < tree.radius[fork] + _STUB * wood.size)

@@ -12,6 +12,7 @@ from .._types import INFERRED, Floats, Ints, Mask
 from .._vectors import dot, norm, unit
 from ..core._operations import subdivide
 from ..tree import Tree
+from ..writers._tubes import drawn_radius
 
 # Lengths are shares of the tree's size, so that they suit a seedling and an oak.
 PIECE = 0.01
@@ -117,9 +118,8 @@ class Wood:
 
     @cached_property
     def _log_radius(self) -> Floats:
-        """Against that of the thick wood, so that radii which are only relative compare too."""
-        radius = np.maximum(self.tree.radius, 1e-12)
-        return np.log(radius / np.average(radius, weights=self.tree.volume))
+        """Radii that are only relative become those of an ordinary tree."""
+        return np.log(np.maximum(drawn_radius(self.tree), 1e-12))
 
     def _traits(self, pieces: Ints, motion: Motion, size: float) -> Floats:
         direction, thickness = self.direction[pieces] @ motion.turn.T, self._log_radius[pieces]

@@ -7,7 +7,7 @@ import pytest
 
 import qsm_imbalance as qi
 from qsm_imbalance._types import INFERRED
-from qsm_imbalance.samples._changes import bent, grown, without_limb
+from qsm_imbalance.samples._changes import bent, grown, without, without_limb
 from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._survey import survey_tree
 from qsm_imbalance.surveys._comparison import VALUES
@@ -72,6 +72,22 @@ def test_a_limb_that_a_model_loses_is_named_and_charged_with_the_change():
     assert found.limbs["share"].sum() == pytest.approx(row["A_w_change"])
 
 
+@pytest.mark.parametrize(
+    "is_cut",
+    [
+        (TREE.xyz[:, 2] > 3) & (TREE.attributes["branch"] == 1),
+        TREE.xyz[:, 2] > 1,
+        np.isin(TREE.attributes["branch"], [2, 3, 4, 5]),
+    ],
+    ids=["the top", "all but a stump", "the lowest limbs"],
+)
+def test_what_a_storm_or_a_saw_takes_is_lost(is_cut):
+    later = without(TREE, is_cut)
+    row = qi.change(TREE, later).trees.iloc[0]
+    assert row["volume_lost"] == pytest.approx(-true_change(TREE, later, "volume"), rel=0.05)
+    assert row["A_w_change"] == pytest.approx(true_change(TREE, later), rel=0.05)
+
+
 def test_swapping_the_surveys_reverses_the_change():
     later = grown(without_limb(TREE)[0])
     forth, back = qi.change(TREE, later), qi.change(later, TREE)
@@ -98,7 +114,7 @@ def test_growth_lies_in_the_interval():
     later = grown(TREE, shoot=0.06)
     row = qi.change(TREE, later).trees.iloc[0]
     assert holds(row, true_change(TREE, later))
-    assert not holds(row, 0)
+    assert row["A_w_change"] == pytest.approx(true_change(TREE, later), rel=0.5)
     assert row["volume_new"] == pytest.approx(later.volume[len(TREE) :].sum(), rel=0.3)
 
 
@@ -122,10 +138,15 @@ def test_inferred_wood_is_never_lost():
     assert row["unobserved"] == pytest.approx(TREE.volume[ON_THE_LIMB].sum() / TREE.volume.sum())
 
 
-@pytest.mark.parametrize("case", ["again", "thinned", "in leaf", "top hidden"])
+@pytest.mark.parametrize("case", ["again", "thinned", "in leaf", "top hidden", "side hidden"])
 def test_another_scan_of_the_same_tree_shows_no_change(fitted, case):
     xyz = survey_tree(TREE, 2, spacing=0.012, foliage=0.6 * (case == "in leaf")).xyz
-    xyz = {"thinned": xyz[::4], "top hidden": xyz[xyz[:, 2] < 0.75 * xyz[:, 2].max()]}.get(case, xyz)
+    in_shadow = (xyz[:, 1] > 0.5) & (np.abs(xyz[:, 0]) < 0.6 * xyz[:, 1])
+    xyz = {
+        "side hidden": xyz[~in_shadow],
+        "thinned": xyz[::4],
+        "top hidden": xyz[xyz[:, 2] < 0.75 * xyz[:, 2].max()],
+    }.get(case, xyz)
     row = qi.change(fitted, ELSEWHERE(xyz)).trees.iloc[0]
     assert abs(row["A_w_change"]) < 0.02 * qi.score(TREE)["A_w"]
     assert holds(row, 0)

@@ -24,7 +24,7 @@ class _ChangeFiles(TableOptions, ChangeOptions):
 
 
 def _change(study: Study, options: _ChangeFiles) -> None:
-    from ...surveys._change import compare
+    from ...surveys._change import SOME_FAILED, compare
     from ...writers import figures
 
     def named(pattern: str | None) -> list[Row]:
@@ -38,7 +38,7 @@ def _change(study: Study, options: _ChangeFiles) -> None:
         raise UsageError(f"`before` and `after` must each name some inputs of their own, among {sources}.")
     found = compare(list(study.trees(before)), list(study.trees(after)), options)
     if any(row["error"] for row in (*before, *after)):
-        study.warn("Some trees failed, so their partners in the other survey pass for lost or new.")
+        study.warn(SOME_FAILED)
     if found.alignment:
         study.warn(Note(str(found.alignment)))
     save(study, options.name, found._rows, options)
