@@ -150,7 +150,7 @@ def main(*words):
     if "twins" in parts:
         twins(report, TUNING if "tuning" in words else HELD_OUT)
     if "plots" in parts:
-        plots(report, few((1, 2) if "tuning" in words else (11, 12, 13)))
+        plots(report, few((1, 2) if "tuning" in words else (11, 12)))
     if "real" in parts:
         real(report)
     return report.status

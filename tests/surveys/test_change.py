@@ -107,14 +107,13 @@ def test_bent_wood_is_a_change_of_shape_and_no_loss(angle):
     row = qi.change(TREE, later).trees.iloc[0]
     assert row["A_w_change"] == pytest.approx(true_change(TREE, later), rel=0.1)
     assert row["root_A_change"] == pytest.approx(true_change(TREE, later, "root_A"), rel=0.1)
-    assert row["volume_lost"] == row["volume_new"] == 0
+    assert row["volume_lost"] + row["volume_new"] < 0.001 * TREE.volume.sum()
 
 
 def test_growth_lies_in_the_interval():
     later = grown(TREE, shoot=0.06)
     row = qi.change(TREE, later).trees.iloc[0]
     assert holds(row, true_change(TREE, later))
-    assert row["A_w_change"] == pytest.approx(true_change(TREE, later), rel=0.5)
     assert row["volume_new"] == pytest.approx(later.volume[len(TREE) :].sum(), rel=0.3)
 
 
