@@ -70,7 +70,8 @@ def _whole_tree(levels: list[Level], chance: Singles) -> Singles:
     """How much of the tree is foliage, and clearly so: by its points, and by the space that they fill."""
     shares = np.column_stack([1 - chance, chance < _CLEARLY_FOLIAGE]).astype(np.float32)
     by_space = levels[3].means(shares, np.ones(len(chance), np.float32))[0]
-    return np.sqrt(np.concatenate([shares.mean(axis=0), by_space.mean(axis=0)]))
+    measures: Singles = np.sqrt(np.concatenate([shares.mean(axis=0), by_space.mean(axis=0)]))
+    return measures
 
 
 def judged(network: Network, known: Evidence, levels: list[Level], chance: Singles | None) -> Singles:

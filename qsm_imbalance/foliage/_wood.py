@@ -18,9 +18,10 @@ from ._options import WoodOptions
 _ABOUT_WOOD = re.compile("wood|lea[fv]|foli", re.IGNORECASE)
 _LABELS_ADVICE = "To select the wood by other values, use --where FIELD=VALUES."
 
-# Between these shares of clear foliage, from none to all of a tree's doubtful points are removed:
-_BARE = 0.02  # what the networks find in bare scans, which keep every point
-_FULL_LEAF = (0.04, 0.1, 0.1)  # for each network; the first overlooks much
+# For each network, the shares of clear foliage between which from none to all doubtful points are removed.
+# The lower is what it finds in bare scans. The first overlooks much.
+_BARE_TO_LEAFY = ((0.012, 0.035), (0.018, 0.085), (0.018, 0.085))
+_LEAST_WOOD = 2 * FEWEST_POINTS  # the likeliest stay, so that our own labels never get a tree refused
 _DOUBTFUL = 0.6  # a chance of wood; above a half, since a false branch does more harm than a missed twig
 _SMOOTHED = 12  # nearest points; their mean chance counts twice as much as a point's own
 
@@ -88,21 +89,21 @@ def _are_swapped(z: Floats, foliage: Mask) -> bool:
 def _judged_wood(xyz: Floats, *, surely_in_leaf: bool) -> Mask:
     """Which of one tree's points are wood. A bare tree has no foliage at all."""
     everything = np.ones(len(xyz), dtype=bool)
-    if len(xyz) < FEWEST_POINTS:
+    if len(xyz) <= _LEAST_WOOD:
         return everything
     xyz = own_frame(xyz).local(xyz)
     voxels = even_voxels(xyz, *center_and_size(xyz))
-    if len(voxels.xyz) < FEWEST_POINTS:
+    if len(voxels.xyz) <= _LEAST_WOOD:
         return everything
     levels, leafiness = levels_of(voxels.xyz), 1.0
-    for chance, full in zip(wood_chances(levels), _FULL_LEAF, strict=True):
+    for chance, (bare, leafy) in zip(wood_chances(levels), _BARE_TO_LEAFY, strict=True):
         if not surely_in_leaf:
-            leafiness = min(leafiness, (clear_foliage(levels, chance) - _BARE) / (full - _BARE))
+            leafiness = min(leafiness, (clear_foliage(levels, chance) - bare) / (leafy - bare))
         if leafiness <= 0:  # no later network could raise it, so they are spared
             return everything
     around = chance.take(levels[0].near[:, 1:_SMOOTHED]).mean(axis=1)
     chance = (chance + 2 * around) / 3
-    doubtful = np.flatnonzero(chance < _DOUBTFUL)
+    removed = min(round(leafiness * np.count_nonzero(chance < _DOUBTFUL)), len(chance) - _LEAST_WOOD)
     is_wood = np.ones(len(chance), dtype=bool)
-    is_wood[doubtful[np.argsort(chance[doubtful])[: round(leafiness * len(doubtful))]]] = False
+    is_wood[np.argpartition(chance, removed)[:removed]] = False
     return is_wood[voxels.of_point]

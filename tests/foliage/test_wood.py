@@ -110,6 +110,11 @@ def test_a_point_less_changes_hardly_any_label(in_leaf, labeled):
     assert agreement(fewer["wood"], labeled["wood"][1:]) > 0.999
 
 
+def test_our_own_labels_leave_enough_wood_to_fit(in_leaf):
+    leaves = in_leaf.xyz[in_leaf["true_wood"] == 0][::3]
+    assert 600 <= qi.label_scan(leaves, plot="no")["wood"].sum() < len(leaves) / 4
+
+
 def test_keep_ignores_leaves_and_labels(labeled):
     assert len(wood_of(labeled, SkeletonizeOptions(foliage="keep"))) == len(labeled)
     with pytest.raises(qi.UsageError, match="Labels are not used"):
