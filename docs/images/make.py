@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -28,18 +27,17 @@ def three_trees():
 
 
 def report():
-    trees = [grow_tree(seed, HABITS[seed % 3], step=0.08) for seed in range(2, 32)]
-    trees = [
-        tree._with_info(replace(tree.info, tree_id=f"{tree.info.tree_id}_{number}"))
-        for number, tree in enumerate(trees, 1)
-    ]
+    trees = list(qi.read_all(HERE.parents[1] / "sample_scans" / "plot_scan" / "synthetic_plot.laz"))
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
         path = qi.write_report(Path(folder, "report.html"), [qi.score(tree) for tree in trees], trees)
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1300, "height": 800})
         page.goto(path.as_uri())
-        page.select_option("#scale", "0.5")
+        page.click("#map [data-tree='4']")
         page.wait_for_timeout(3000)
+        page.click("#stage", position={"x": 250, "y": 250})
+        page.mouse.move(0, 0)
+        page.wait_for_timeout(1000)
         page.screenshot(path=HERE / "report.png")
 
 

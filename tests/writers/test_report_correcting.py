@@ -102,6 +102,9 @@ def test_a_wrong_limb_is_clicked_given_away_saved_and_applied(cli, browser, tmp_
         earlier, (kept, new) = read_corrections("corrections.csv")[0], save(page, "more.csv")
         assert (kept.action, new.action) == ("move_limb", "mark_checked")
         assert np.array_equal([kept.position, kept.target], [earlier.position, earlier.target])
+        page.get_by_label("Take back line 3").click()
+        assert [line.action for line in save(page, "more.csv")] == ["mark_checked"]
+        assert states(page) == ["out of date"] * 2
 
 
 PLACE = TREES[3].info.sample.of_kind("left out").mean(axis=0)

@@ -201,7 +201,7 @@ def _allowance(room: int, trees_left: int) -> int:
 def _as_line(correction: Correction) -> Row:
     numbers = [*correction.position, *([] if correction.target is None else correction.target)]
     cells = dict(zip(("x", "y", "z", "to_x", "to_y", "to_z"), numbers, strict=False))
-    return {"action": correction.action, **cells, "source": correction.source, "tree_id": correction.tree_id}
+    return cells | {name: getattr(correction, name) for name in ("line", "action", "source", "tree_id")}
 
 
 def _python_call(sources: set[str]) -> str:

@@ -1,5 +1,6 @@
 // The corrections that the reader has made: undoing them, keeping them over a reload, and their file.
 // One is {action, tree, to, at, piece, words}: trees by their numbers, and `at` in the input's coordinates.
+// {action: "remove", line} takes back a line of the file that the run had.
 
 import { data, isGiven, trees } from "./columns.js";
 import { csvText, download } from "./saving.js";
@@ -68,8 +69,16 @@ class Corrections extends EventTarget {
     return Boolean(this.find("drop_tree", tree) ?? this.find("merge_trees", tree));
   }
 
-  isStale({ number }) {
-    return this.made.some(({ action, tree, to }) => action !== "mark_checked" && (tree === number || to === number));
+  isStale({ number, row }) {
+    // Which of the corrected trees an earlier line touched, the page cannot tell.
+    const touches = ({ action, tree, to }) =>
+      action === "remove" ? isGiven(row.corrected) : tree === number || to === number;
+    return this.made.some((correction) => correction.action !== "mark_checked" && touches(correction));
+  }
+
+  /** The lines of the run's own file that still hold. */
+  get earlier() {
+    return data.corrections.applied.filter(({ line }) => !this.made.some((correction) => correction.line === line));
   }
 
   isChecked(tree) {
@@ -83,7 +92,7 @@ class Corrections extends EventTarget {
 
   /** The file starts with what the run had applied, since the next run reads no other. */
   save() {
-    const lines = [...data.corrections.applied, ...this.made.map(lineOf)];
+    const lines = [...this.earlier, ...this.made.filter(({ action }) => action !== "remove").map(lineOf)];
     const columns = [
       ...CORRECTION_COLUMNS,
       ...["source", "tree_id"].filter((name) => lines.some((line) => isGiven(line[name]))),

@@ -53,7 +53,8 @@ export class Editor {
   }
 }
 
-function describeCorrection({ action, tree, to, piece, words }) {
+function describeCorrection({ action, tree, to, piece, words, line }) {
+  if (action === "remove") return `Line ${line} of the earlier file is taken back`;
   const [own, other] = [tree, to].map((number) => `tree ${shortNames[number]}`);
   const what = `${PIECE_NAMES[piece?.kind]} of ${own}`;
   const ofTrees = {
@@ -66,12 +67,17 @@ function describeCorrection({ action, tree, to, piece, words }) {
 
 function showCorrections() {
   const { made, undone, isSaved, isKept } = corrections;
-  const { applied } = data.corrections;
-  find("#corrections").hidden = !(made.length || undone.length || applied.length);
+  const { earlier } = corrections;
+  find("#corrections").hidden = !(made.length || undone.length || earlier.length);
   const list = find("#correction-list");
   setChildren(list, [
-    ...applied.map(({ action, x, y, z }) =>
-      element("li", { class: "muted" }, `Applied: ${action} at ${x}, ${y}, ${z}`),
+    ...earlier.map(({ line, action, x, y, z }) =>
+      element(
+        "li",
+        { class: "muted" },
+        `Earlier, line ${line}: ${action} at (${[x, y, z].map((value) => value.toFixed(2)).join(", ")})`,
+        button("×", () => corrections.add({ action: "remove", line }), { "aria-label": `Take back line ${line}` }),
+      ),
     ),
     ...made.map((correction) =>
       element(
@@ -89,5 +95,5 @@ function showCorrections() {
     : "";
   find("#undo").disabled = find("#apply").hidden = !made.length;
   find("#redo").disabled = !undone.length;
-  find("#save-corrections").disabled = !made.length && !applied.length;
+  find("#save-corrections").disabled = !made.length && !earlier.length;
 }

@@ -21,7 +21,8 @@ export function drawMarks(canvas, views, { azimuth, unit, place, pointed }) {
       );
     for (const { text, at, color, isChosen } of view.side.labels) {
       const [x, foot] = view.project(at);
-      const y = Math.min(foot + 12, canvas.clientHeight - 42); // a stem that leaves the view is named there
+      // Seen from the side, a stem that leaves the view is named where it does.
+      const y = Math.min(foot + 12, view.turn[1][2] > 0.9 ? canvas.clientHeight - 42 : Infinity);
       Object.assign(context, {
         font: `bold ${MARK_FONT}`,
         fillStyle: isChosen ? INK : color,

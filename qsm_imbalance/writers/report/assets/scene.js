@@ -11,6 +11,7 @@ import { indices, plus, pointAt, rangeOf } from "./numbers.js";
 import { colorOf, MOST_NAMED } from "./stand.js";
 
 const NEIGHBOR_FADE = 0.68;
+const INFERRED_FADE = 0.55;
 const BRANCH_FADE = 0.6;
 const NEIGHBOR_EDGES = 8000; // of each neighbor, the thickest
 const PLOT_EDGES = 80000; // of all trees together
@@ -26,12 +27,22 @@ function cachedPart(model, key, make) {
   return known.get(key);
 }
 
-function thickestEdges(model, most) {
-  return cachedPart(model, `thickest ${most}`, () => {
-    const edges = indices(0, model.count)
-      .sort((a, b) => model.radius[b] - model.radius[a])
-      .slice(0, most);
-    return { model, version: model.versions[0], edges, isCoarse: true };
+/** A tree in one color: its thickest edges, with the inferred ones paler. */
+function sketchLayers(member, most, look) {
+  const { model } = member;
+  return [0, 1].map((inferred) => {
+    const part = cachedPart(model, `thickest ${most} ${inferred}`, () => {
+      const thickest = indices(0, model.count)
+        .sort((a, b) => model.radius[b] - model.radius[a])
+        .slice(0, most);
+      return {
+        model,
+        version: model.versions[0],
+        edges: thickest.filter((edge) => model.inferred[edge] === inferred),
+        isCoarse: true,
+      };
+    });
+    return { ...look, member, part, fade: look.fade + inferred * INFERRED_FADE * (1 - look.fade) };
   });
 }
 
@@ -104,7 +115,7 @@ export function treeScene(chosen, neighbors, look) {
     };
     const kinds = pointKinds(member.model).filter((kind) => !hidden.has(kind));
     return [
-      { ...faint, member, isFaint: true, part: thickestEdges(member.model, NEIGHBOR_EDGES) },
+      ...sketchLayers(member, NEIGHBOR_EDGES, { ...faint, isFaint: true }),
       ...kinds.map((kind) => ({ ...faint, part: somePoints(member.model, kind), size: 1 })),
     ];
   });
@@ -137,7 +148,7 @@ export function plotScene(members, chosen, { hidden }) {
     return [
       ...(hidden.has("model")
         ? []
-        : [{ ...look, member, part: thickestEdges(model, Math.ceil(PLOT_EDGES / members.length)) }]),
+        : sketchLayers(member, Math.ceil(PLOT_EDGES / members.length), { ...look, fade: 0 })),
       ...kinds.map((kind) => ({ ...look, part: somePoints(model, kind, stride), size: 1.5, fade: 0.35 })),
     ];
   });

@@ -1,13 +1,15 @@
 import { isGiven, shortNames, trees } from "./columns.js";
 import { corrections } from "./corrections.js";
 import { button, element, find, on, setChildren } from "./elements.js";
-import { clamp, whole } from "./numbers.js";
+import { clamp, minus, whole } from "./numbers.js";
+import { baseOf } from "./stand.js";
 
-const LEAST_SUSPICION = 0.05; // below this, a tree is not worth a place on the list
+const LEAST_SUSPICION = 0.1; // below this, a tree is not worth a place on the list
 
-function suspectedPlace({ row }) {
-  const place = [row.scan_suspicion_x, row.scan_suspicion_y, row.scan_suspicion_z];
-  return place.every(isGiven) ? place : null;
+/** Null where the doubt concerns the whole tree, which its base stands for. */
+function suspectedPlace(tree) {
+  const place = [..."xyz"].map((axis) => tree.row[`scan_suspicion_${axis}`]);
+  return place.every(isGiven) && Math.hypot(...minus(place, baseOf(tree))) > 0.1 ? place : null;
 }
 
 /** The trees to check, the most suspect first. `onVisit` gets a tree and the place to look at. */
