@@ -26,6 +26,7 @@ CHERRY = DATA / "models" / "treeqsm_mat_struct" / "qsm2shade__Prunus_avium_QSM_o
 PINES = DATA / "plots" / "treels_pine_plot.laz"
 SAMPLE_PLOT = Path(__file__).parents[1] / "sample_scans" / "plot_scan" / "synthetic_plot.laz"
 WOOD_IS_DRAWN = """() => {
+    if (!document.querySelector("#tree-name")?.textContent) return false;
     const copy = new OffscreenCanvas(64, 64).getContext("2d");
     copy.drawImage(document.querySelector("#wood"), 0, 0, 64, 64);
     return copy.getImageData(0, 0, 64, 64).data.some(Boolean);
@@ -110,7 +111,7 @@ def browse(path):
         page = browser.new_page()
         page.wait_for_timeout(sized(3000, tiny=0))  # the browser's own start is no part of the figure
         start = time.perf_counter()
-        page.goto(path.as_uri())
+        page.goto(path.as_uri(), wait_until="commit")
         page.wait_for_function(WOOD_IS_DRAWN)
         opened = time.perf_counter()
         page.click("#scores th:nth-child(2) button")

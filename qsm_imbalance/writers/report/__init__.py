@@ -2,6 +2,8 @@
 
 import html
 import json
+import shutil
+import tempfile
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from hashlib import sha256
@@ -73,12 +75,12 @@ def write_report(
     with (
         whole_file(target, sources) as partial,
         partial.open("w", encoding="utf-8", errors="replace", newline="\n") as file,
+        tempfile.TemporaryFile("w+", encoding="ascii", dir=partial.parent) as packed_trees,
     ):
-        file.write(Template(head).substitute(title=html.escape(title), style=asset("assets/style.css")))
         held = _HeldTrees(scored)
         for tree in trees:
             refuse_inputs(target, [tree.info.source])
-            file.writelines(held.elements_of(tree))
+            packed_trees.writelines(held.elements_of(tree))
         columns = list(notes_last(dict.fromkeys(name for row in scored for name in row)))
         notes = our_column(columns, "notes")
         ours = {notes if name == "notes" else name for name in SCORE_COLUMNS}
@@ -113,7 +115,16 @@ def write_report(
         }
         # Under this key the browser keeps unsaved corrections, for these results and no others.
         data["key"] = sha256(_as_script_text([data["rows"], data["corrections"]]).encode()).hexdigest()
-        file.write(Template(tail).substitute(data=_as_script_text(data), **code()))
+        texts = {
+            "title": html.escape(title),
+            "style": asset("assets/style.css"),
+            "data": _as_script_text(data),
+        }
+        file.write(Template(head).substitute(texts | code()))
+        # The trees come last, so that the page starts while the browser still reads them.
+        packed_trees.seek(0)
+        shutil.copyfileobj(packed_trees, file)
+        file.write(tail)
     return target
 
 
@@ -142,16 +153,16 @@ class _HeldTrees:
         number = numbers.popleft()
         self.crowns[number] = crown_outline(tree)
         self.color_tops.append(color_top(tree))
-        text, is_whole = packed_details(tree, _allowance(self._room, self._left))
-        self._room -= len(text)
-        self._simplified += not is_whole
-        yield f'<script type="text/plain" id="tree-{number}">{text}</script>\n'
         if (sample := tree.info.sample) and len(sample.xyz):
             text, count = packed_points(tree, sample, _allowance(self._room_for_points, self._left))
             self._room_for_points -= len(text)
             self._points += count
             self._points_scanned += sample.total
             yield f'<script type="text/plain" id="points-{number}">{text}</script>\n'
+        text, is_whole = packed_details(tree, _allowance(self._room, self._left))
+        self._room -= len(text)
+        self._simplified += not is_whole
+        yield f'<script type="text/plain" id="tree-{number}">{text}</script>\n'
         self._left -= 1
 
     def omissions(self) -> list[str]:

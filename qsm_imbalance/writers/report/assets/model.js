@@ -22,6 +22,10 @@ async function unpacked(id) {
 }
 
 async function readModel(number) {
+  // The browser may still be reading the file. A tree's points come before its model.
+  while (document.readyState === "loading" && !document.getElementById(`tree-${number}`)?.nextSibling) {
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  }
   const [model, sample] = await Promise.all([unpacked(`tree-${number}`), unpacked(`points-${number}`)]);
   if (!model) return null;
   model.count = model.radius.length;
@@ -94,14 +98,14 @@ function walked({ jumps, moves }, { count, step, radius, kind }, clouds) {
     }
   }
   const pivot = low.map((value, axis) => (value + high[axis]) / 2);
+  const fromAxis = (xyz, at) => Math.sqrt((xyz[at] - pivot[0]) ** 2 + (xyz[at + 1] - pivot[1]) ** 2);
   let reach = Math.hypot(pivot[0], pivot[1]);
   for (let edge = 0; edge < count; edge++) {
     const girth = kind[edge] === WOOD ? radius[edge] : 0.3 * step * Math.hypot(...moves.map((along) => along[edge]));
-    reach = Math.max(reach, Math.hypot(ends[3 * edge] - pivot[0], ends[3 * edge + 1] - pivot[1]) + girth);
+    reach = Math.max(reach, fromAxis(ends, 3 * edge) + girth);
   }
   for (const xyz of clouds) {
-    for (let at = 0; at < xyz.length; at += 3)
-      reach = Math.max(reach, Math.hypot(xyz[at] - pivot[0], xyz[at + 1] - pivot[1]));
+    for (let at = 0; at < xyz.length; at += 3) reach = Math.max(reach, fromAxis(xyz, at));
   }
   return { starts, ends, pivot, width: 2 * reach, height: high[2] - low[2] };
 }

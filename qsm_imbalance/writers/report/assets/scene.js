@@ -14,7 +14,7 @@ const NEIGHBOR_FADE = 0.68;
 const INFERRED_FADE = 0.55;
 const BRANCH_FADE = 0.6;
 const NEIGHBOR_EDGES = 8000; // of each neighbor, the thickest
-const PLOT_EDGES = 80000; // of all trees together
+const PLOT_EDGES = 40000; // of all trees together
 const PLOT_POINTS = 500000;
 
 const parts = new WeakMap();
@@ -30,7 +30,7 @@ function cachedPart(model, key, make) {
 /** A tree in one color: its thickest edges, with the inferred ones paler. */
 function sketchLayers(member, most, look) {
   const { model } = member;
-  return [0, 1].map((inferred) => {
+  return (model.inferred.includes(1) ? [0, 1] : [0]).map((inferred) => {
     const part = cachedPart(model, `thickest ${most} ${inferred}`, () => {
       const thickest = indices(0, model.count)
         .sort((a, b) => model.radius[b] - model.radius[a])
@@ -47,10 +47,12 @@ function sketchLayers(member, most, look) {
 }
 
 function somePoints(model, kind, stride = 1) {
-  const xyz = model.points[kind];
-  return cachedPart(model, `${kind} ${stride}`, () => ({
-    xyz: stride > 1 ? xyz.filter((_, at) => Math.floor(at / 3) % stride === 0) : xyz,
-  }));
+  return cachedPart(model, `${kind} ${stride}`, () => {
+    const all = model.points[kind];
+    const xyz = new Float32Array(3 * Math.ceil(all.length / 3 / stride));
+    for (let at = 0; at < xyz.length; at++) xyz[at] = all[(at - (at % 3)) * stride + (at % 3)];
+    return { xyz };
+  });
 }
 
 export const pointKinds = (model) => Object.keys(model.points).filter((kind) => model.points[kind].length);

@@ -160,7 +160,8 @@ export class ScoreTable {
 export function scoreRow(tree, columns) {
   const { row } = tree;
   const cells = columns.map(({ name, isNumeric, text, interval }) => {
-    if (isNumeric) return element("td", {}, text(row), element("span", { class: "muted" }, interval(row)));
+    if (isNumeric)
+      return element("td", {}, text(row), interval(row) && element("span", { class: "muted" }, interval(row)));
     const content = isGrade(name) && row[name] ? element("span", { "data-grade": row[name] }, row[name]) : text(row);
     return element("td", { class: "text", title: (name === "scan_grade" && row.scan_reason) || text(row) }, content);
   });
