@@ -71,7 +71,7 @@ def _parsed(text: str) -> Iterator[Correction]:
     lines = [
         (number, line.strip(_PADDING[:1] + _PADDING[2:])) for number, line in enumerate(text.split("\n"), 1)
     ]
-    lines = [(number, line) for number, line in lines if line.strip(',;\t"')]
+    lines = [(number, line) for number, line in lines if line.strip(',;\t"') and line[:4] != "sep="]
     if not lines or not _MARK.fullmatch(lines[0][1].strip()):
         raise InputError(f"a corrections file begins with the line '{FIRST_LINE}'. Save one from the report.")
     header: list[str] = []
@@ -104,7 +104,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _header(cells: list[str]) -> list[str]:
-    header = [cell.lower() for cell in cells]
+    header = [re.sub(r"[ -]", "_", cell.lower()) for cell in cells]
     if missing := [name for name in ("action", *_POSITION) if name not in header]:
         raise InputError(f"the header has no column '{missing[0]}'. Write action,x,y,z,to_x,to_y,to_z.")
     if twice := [name for name in header if name and header.count(name) > 1]:

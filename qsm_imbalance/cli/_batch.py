@@ -25,10 +25,12 @@ from ..analysis._scores import pooling_warning
 from ..inputs._finding import find_inputs
 from ..inputs._one_plot import as_one_plot
 from ..inputs._options import ReadOptions
+from ..pipeline._cache import Layers
 from ..pipeline._dispatch import Collected, dispatch
 from ..pipeline._join import Joined, JoinOptions, check_join, field_tables, join
 from ..pipeline._join_ids import ScoredTrees
 from ..pipeline._pools import pool_for
+from ..pipeline._segmenting import Segmented, segmented
 from ..pipeline._step import Call, Item, Step
 from ..pipeline._twig_column import with_twig_column
 from ..pipeline._work import Job, Outcome, Result, Task
@@ -92,6 +94,7 @@ class Batch:
         self.destination = Destination(self.files, [*filter(None, [reading.scan]), *tables])
         self.skipped: dict[str, str] = {}
         self._cleanup = ExitStack()
+        self._layers: Layers | None = None
         self._notes: list[str] = []
         self._ranks: dict[str, int] = {}
         self._rows: list[Row] = []
@@ -188,7 +191,10 @@ class Batch:
             calls = (Call(HARMONIZE, HarmonizeOptions(scale=self.reading.harmonize)), *calls)
         wanted = self.reading.tree if isinstance(self.reading, Choosing) else None
         staging = Path(self._cleanup.enter_context(self.destination.staging())) if writes else None
-        job, others = Job(self._options, calls, staging, only=wanted, lone=lone is not None), list[str]()
+        job, others = (
+            Job(self._options, calls, staging, self._layers, only=wanted, lone=lone is not None),
+            list[str](),
+        )
 
         fates: dict[str, Fates] = {}
 
@@ -223,6 +229,24 @@ class Batch:
             raise InputError(
                 "None of these files holds a tree. `qsm-imbalance formats` lists what can be read."
             )
+
+    def segmented(self) -> Iterator[Segmented]:
+        """Each scan that could be labeled. Its labels wait beside the `output` until the next one comes."""
+        staging = Path(self._cleanup.enter_context(self.destination.staging()))
+        job, fates = Job(self._options, (), staging, self._layers, only_labels=True), {}
+        with progress_bar() as progress:
+            for scan in segmented(job, self.files, self.reading.workers, progress=progress):
+                fates[scan.file.shown] = scan.fates
+                self.skipped |= {scan.file.shown: scan.skipped} if scan.skipped else {}
+                self._errors += [QsmError(scan.error)] if scan.error else []
+                if scan.info is not None:
+                    yield scan
+        for message in unheeded(self.reading.corrections, fates):
+            self.warn(message)
+
+    def keep_work(self) -> None:
+        """So that `segmented` need not split again what was split for the trees."""
+        self._layers = Layers(Path(self._cleanup.enter_context(self.destination.staging())), "", "")
 
     def take(self, row: Row, ranks: Mapping[str, int]) -> None:
         """Keeps a row's error, warnings, notes and repairs, to be said at the end."""

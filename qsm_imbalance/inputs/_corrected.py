@@ -16,7 +16,7 @@ from ..scan import Scan
 from ..tree import Tree
 from ._correcting import LONE, Corrector, NoTreeLeftError, marked, marks
 from ._finding import InputFile
-from ._labeling import Labeling, label, up_to_trees, with_own_labels
+from ._labeling import Labeling, label, with_own_labels
 from ._open import Entry, open_input
 from ._options import LabelOptions, ReadOptions
 
@@ -88,7 +88,7 @@ def label_scan(scan: Any, **options: Any) -> Scan:
     chosen = LabelOptions.of(**options)
     scan = with_own_labels(as_scan(scan), chosen)
     corrector = Corrector.of(chosen, scan.info.source)
-    scan = label((corrector.after(None) or up_to_trees)(scan, chosen), chosen)
+    scan = label(corrector.after().apply(scan, chosen), chosen)
     warn_of_unheeded(chosen.corrections, {scan.info.source: corrector.fates})
     # They reach each tree's row in the way of its other measures, also through `subset`.
     said = {id_: marks(history, is_scan=True) for id_, history in corrector.history.items() if history}

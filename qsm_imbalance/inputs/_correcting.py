@@ -60,16 +60,17 @@ class Corrector:
     def changed(self) -> list[str]:
         return [label for label, history in self.history.items() if history.keys() - {"checked"}]
 
-    def after(self, labeling: Labeling | None) -> Labeling | None:
+    def after(self, labeling: Labeling | None = None) -> Labeling:
         """The labeling, and then the corrections. What comes before them can be kept while they change."""
+        before = labeling or Labeling()
 
         def chain(scan: Scan, options: LabelOptions) -> Scan:
-            labeled = (labeling or up_to_trees)(scan, replace(options, corrections=None))
+            labeled = before.apply(scan, replace(options, corrections=None))
             if options.points == "skeleton":
                 return labeled
             return self._corrected(labeled, options, WOOD in scan.fields or bool(options.wood_field))
 
-        return chain if self.lines else labeling
+        return replace(before, apply=chain) if self.lines else before
 
     def _corrected(self, scan: Scan, options: LabelOptions, has_own_wood: bool) -> Scan:
         """A scan that is labeled up to its trees at least. Wood that we judged is judged again."""
@@ -124,6 +125,10 @@ class Corrector:
                 scan = scan.with_field(WOOD, wood)
         return scan
 
+    def rename(self, names: Mapping[str, str]) -> None:
+        self.history = defaultdict(Counter, {names[label]: own for label, own in self.history.items()})
+        self.stamps = {names[label]: stamp for label, stamp in self.stamps.items()}
+
     def _try(self, line: Correction, apply: Callable[[], object]) -> None:
         """In a file of several models, a line is tried on each."""
         try:
@@ -139,7 +144,7 @@ class Corrector:
         if line.action not in LIMB_ACTIONS:
             source: int | None = stand.tree_at(line.position)
         else:
-            source = owner_at(stand.scan.xyz, stand.owner, line.position)
+            source = owner_at(stand.scan.xyz, stand.owner, line.position, target)
         if source is None:
             raise InputError(f"there are no points {at(line.position)}.")
         if line.action == "mark_checked":
@@ -148,7 +153,7 @@ class Corrector:
             is_limb = line.action in LIMB_ACTIONS
             moved = self._limb(line, stand, source, target, options) if is_limb else stand.owner == source
             if not moved.any():
-                raise InputError(f"the wood {at(line.position)} has no points of its own.")
+                raise InputError(f"the wood {at(line.position)} is inferred, and has no points of its own.")
             stand.owner[moved] = target
             if source != NO_TREE:
                 self.history[stand.labels[source]]["lost"] += 1

@@ -6,8 +6,8 @@ the last link, which `Corrector.after` adds to it.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +19,6 @@ from ..plots._ids import id_field, likely_tree_field, tree_rows, with_tree_numbe
 from ..plots._options import SplitOptions
 from ..scan import CLASS, HEIGHT, TREE_ID, UNCLASSIFIED, WOOD, Scan, ground_of
 from ._options import LabelOptions, Stage
-
-Labeling: TypeAlias = Callable[[Scan, LabelOptions], Scan]
-"""`label` as far as the trees at least, with whatever a pipeline does around it."""
 
 
 def label(scan: Scan, options: LabelOptions, until: Stage = "wood", *, is_one_tree: bool = False) -> Scan:
@@ -39,6 +36,22 @@ def label(scan: Scan, options: LabelOptions, until: Stage = "wood", *, is_one_tr
 def up_to_trees(scan: Scan, options: LabelOptions) -> Scan:
     """The wood is left to each tree's own worker. Center lines have no ground, and only ids part them."""
     return scan if options.points == "skeleton" else label(scan, options, "trees")
+
+
+@dataclass(frozen=True)
+class Labeling:
+    """`label` as far as the trees at least, with whatever a pipeline does around it."""
+
+    apply: Callable[[Scan, LabelOptions], Scan] = up_to_trees
+    reads_fields: bool = False
+    """A plugin's step may look at any field of the file, so all must be read."""
+
+
+def without_trees(scan: Scan, options: LabelOptions) -> Scan:
+    """A split scan with the labels that its points have unless a tree says otherwise."""
+    from ..foliage._wood import with_wood
+
+    return with_wood(scan, [], options).with_field(TREE_ID, np.zeros(len(scan), dtype=np.int32))
 
 
 def with_own_labels(scan: Scan, options: LabelOptions, *, is_file: bool = False) -> Scan:

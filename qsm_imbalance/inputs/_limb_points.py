@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .._errors import InputError
+from .._files._corrections import at
 from .._graphs import pieces, spanning
 from .._options import values_of
 from .._types import Floats, Ints, Mask
@@ -28,7 +29,7 @@ from ._options import LabelOptions, SkeletonizeOptions
 NEAR_A_STEM = 1.0
 HIDDEN_FOOT = 3.0  # a base may lie this far beneath the lowest points
 LONGEST_LIMB = 12.0  # of one that belongs to no tree
-_NEAR_A_LIMB = 0.5
+_NEAR_A_LIMB, _NEAR_INFERRED_WOOD = 0.5, 1.5
 _ON_THE_MODEL = 0.1  # a position may miss the wood by this much, as the next fit does
 _EXPLAINED = 0.04  # points this near to the model go where its wood goes
 _WIDEST_GAP = 0.5  # within a limb that the model lacks
@@ -40,11 +41,14 @@ _NEIGHBORS = 10
 NO_TREE = -1
 
 
-def owner_at(xyz: Floats, owner: Ints, position: Floats) -> int | None:
-    """Whose the nearest point is; None if none is near."""
-    near = _around(xyz, position, _NEAR_A_LIMB)
+def owner_at(xyz: Floats, owner: Ints, position: Floats, target: int) -> int | None:
+    """Whose the nearest point is; None if none is near. Only a tree's inferred wood may lie farther off."""
+    near = _around(xyz, position, _NEAR_INFERRED_WOOD)
     distance = norm(xyz[near] - position)
-    return int(owner[near[distance.argmin()]]) if (distance < _NEAR_A_LIMB).any() else None
+    if not (distance < _NEAR_INFERRED_WOOD).any():
+        return None
+    nearest = int(owner[near[distance.argmin()]])
+    return nearest if distance.min() < _NEAR_A_LIMB or nearest not in (NO_TREE, target) else None
 
 
 def tree_at(xyz: Floats, owner: Ints, position: Floats) -> int | None:
@@ -117,7 +121,8 @@ class FittedPoints:
         """
         xyz = self.scan.xyz
         lead = lead_of_rival(xyz, rival, position)
-        if (here := lead[norm(xyz - position).argmin()]) < _CLEAR_LEAD / 2:
+        distance = norm(xyz - position)
+        if distance.min() > _NEAR_A_LIMB or (here := lead[distance.argmin()]) < _CLEAR_LEAD / 2:
             return None
         goes, stays = lead >= min(here, _CLEAR_LEAD), lead < -_CLEAR_LEAD
         is_wood = self._is_wood if (goes & self._is_wood).any() else np.ones(len(xyz), dtype=bool)
@@ -129,6 +134,8 @@ class FittedPoints:
         xyz, tree = self.scan.xyz, self._tree
         clicked, outside = edge_at(tree, position)
         is_wood, from_position = self._is_wood, norm(xyz - position)
+        if outside > _ON_THE_MODEL and from_position.min() > _NEAR_A_LIMB:
+            raise InputError(f"there are no points {at(position)}.")
         if outside > _ON_THE_MODEL and from_position[is_wood].min() > _ON_THE_MODEL + from_position.min():
             is_wood = np.ones(len(xyz), dtype=bool)  # a stray limb is easily taken for foliage
         edge, _, distance = nearest_edges(tree, xyz)

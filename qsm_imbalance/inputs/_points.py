@@ -1,5 +1,6 @@
 """From a cloud to its trees: read a `Scan`, label it, part it into trees, and fit or link each."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,7 +16,7 @@ from ..scan import Scan
 from ._correcting import LONE, Corrector
 from ._finding import InputFile
 from ._fitting import fit_scan, link_skeleton
-from ._labeling import Labeling, label, up_to_trees, with_own_labels
+from ._labeling import Labeling, label, with_own_labels
 from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
 from ._route import route_for, telling_fields
@@ -32,11 +33,11 @@ def cloud_models(
         )
     # Beside a scan, this cloud is the skeleton, and the filter is the scan's.
     selection = Selection(cloud, replace(options, where=None) if options.scan else options, path)
-    needed = [*telling_fields(cloud, options), *filter(None, [likely_tree_field(cloud.names)])]
-    scan, named = _read(selection, list(cloud.names) if labeling else needed, options)
+    labeling = labeling or Labeling()
+    scan, named = _read(selection, telling_fields(cloud, options), options, labeling)
     if guessing and isinstance(cloud, TextCloud) and not (options.format or options.columns or options.where):
         refuse_lookalike(cloud, len(scan))
-    return _models(scan, selection, named, labeling or up_to_trees)
+    return _models(scan, selection, named, labeling)
 
 
 def scan_models(scan: Scan, options: ReadOptions, labeling: Labeling | None = None) -> list[Model]:
@@ -47,28 +48,46 @@ def scan_models(scan: Scan, options: ReadOptions, labeling: Labeling | None = No
     if selection.where:
         scan = scan.subset(selection.scan().rows)
     options = replace(options, tree_field=selection.tree_field)
-    return _models(with_own_labels(scan, options), selection, options, labeling or up_to_trees)
+    return _models(with_own_labels(scan, options), selection, options, labeling or Labeling())
 
 
-def labeled_file(
-    file: InputFile, options: ReadOptions, labeling: Labeling | None = None
-) -> tuple[Scan, Selection]:
-    """A cloud with all the labels that scoring it gives, and the points that it was made from."""
+def selection_of_file(file: InputFile, options: ReadOptions) -> Selection:
     with blaming(file.shown):
-        cloud = JoinedCloud(file, options) if isinstance(file, PlotFiles) else None
-        selection = Selection(cloud, options, file.path) if cloud else Selection.of(file.path, options)
-        scan, named = _read(selection, list(selection.cloud.names), options)
-        labeling = labeling or Corrector.of(options, file.shown).after(None)
-        return with_tree_numbers(label(labeling(scan, named) if labeling else scan, named)), selection
+        if isinstance(file, PlotFiles):
+            return Selection(JoinedCloud(file, options), options, file.path)
+        return Selection.of(file.path, options)
 
 
-def _read(selection: Selection, names: list[str], options: ReadOptions) -> tuple[Scan, ReadOptions]:
-    """The scan, and the options with its fields named as the scan names them."""
-    wood = [selection.cloud.field(options.wood_field)] if options.wood_field else []
-    named = replace(
-        options, tree_field=selection.tree_field, wood_field=next(map(selection.our_name, wood), None)
+def split_file(file: InputFile, options: ReadOptions, labeling: Labeling) -> tuple[Scan, ReadOptions]:
+    """A cloud that is labeled up to its trees, and the options by which to go on with it."""
+    selection = selection_of_file(file, options)
+    with blaming(file.shown):
+        scan, named = _read(selection, [], options, labeling)
+        named = replace(named, points="scan") if named.points == "skeleton" else named
+        return labeling.apply(scan, named), named
+
+
+def labeled_file(file: InputFile, options: ReadOptions) -> tuple[Scan, Selection]:
+    scan, named = split_file(file, options, Corrector.of(options, file.shown).after())
+    return with_tree_numbers(label(scan, named)), selection_of_file(file, options)
+
+
+def with_field_names(selection: Selection, options: ReadOptions) -> ReadOptions:
+    """The options with their fields named as the scan names them."""
+    wood = selection.our_name(selection.cloud.field(options.wood_field)) if options.wood_field else None
+    return replace(options, tree_field=selection.tree_field, wood_field=wood)
+
+
+def _read(
+    selection: Selection, needed: Iterable[str], options: ReadOptions, labeling: Labeling
+) -> tuple[Scan, ReadOptions]:
+    named, all_ = with_field_names(selection, options), selection.cloud.names
+    names = (
+        all_
+        if labeling.reads_fields
+        else [*needed, *filter(None, [likely_tree_field(all_), named.wood_field])]
     )
-    return with_own_labels(selection.scan([*names, *wood]), named, is_file=True), named
+    return with_own_labels(selection.scan(names), named, is_file=True), named
 
 
 def _models(scan: Scan, selection: Selection, options: ReadOptions, labeling: Labeling) -> list[Model]:
@@ -77,10 +96,10 @@ def _models(scan: Scan, selection: Selection, options: ReadOptions, labeling: La
     largest = max(rows_by_tree(scan, field)[0].values(), key=len, default=None) if field else None
     route = route_for(scan if largest is None else scan.subset(largest), selection.cloud, placing)
     if route.is_skeleton:
-        scan = labeling(scan, replace(options, points="skeleton"))
+        scan = labeling.apply(scan, replace(options, points="skeleton"))
         scan = replace(scan, info=replace(scan.info, tree_field=id_field(scan, options)))
     else:
-        scan = labeling(scan, options)
+        scan = labeling.apply(scan, options)
     build = link_skeleton if route.is_skeleton else fit_scan
     # A lone tree that has lost a limb needs ids to say so, but keeps its file's name.
     is_lone = field is None and NUMBERED not in scan.info.notes and list(scan.info.of_trees) == [LONE]

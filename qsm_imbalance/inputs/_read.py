@@ -91,7 +91,7 @@ def _entries(sources: Any, options: ReadOptions) -> Iterator[Entry]:
     corrector, fates = Corrector.of(options), {}
     if isinstance(sources, str | PathLike):
         sources = [sources]
-    elif (entries := open_object(sources, options, corrector.after(None))) is not None:
+    elif (entries := open_object(sources, options, corrector.after())) is not None:
         yield from corrected_entries(entries, corrector)
         warn_of_unheeded(options.corrections, {"": corrector.fates})
         return

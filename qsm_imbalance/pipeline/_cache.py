@@ -19,19 +19,19 @@ from .._errors import OutputError
 from .._files._outputs import RUN_STATE_FOLDER, whole_file
 from .._info import Info, Origin, PointSample
 from .._options import values_of
-from .._types import Mask
+from .._types import Floats, Mask
 from ..inputs._corrected import CorrectedEntry
 from ..inputs._finding import InputFile
-from ..inputs._labeling import Labeling
 from ..inputs._one_plot import parts_of
 from ..inputs._open import Entry
 from ..inputs._options import LabelOptions
+from ..plots._ids import split_plot
 from ..readers._reader import Model
-from ..scan import Scan
+from ..scan import CLASS, HEIGHT, TREE_ID, Scan
 from ..tree import Tree
 from ._step import hash_if_readable
 
-_ATTRIBUTE = "attribute "
+_ATTRIBUTE, _ADDED = "attribute ", "added fields"
 
 
 def kept_name(position: int, tree_id: str) -> str:
@@ -48,11 +48,43 @@ def hash_of(file: InputFile) -> str | None:
     return hashes[0] if len(hashes) == 1 else digest(*hashes) if all(hashes) else None
 
 
+@dataclass(frozen=True)
+class Part:
+    """The file of one tree, or with the number 0 that of a tile's points of no tree."""
+
+    path: Path
+    number: int
+    box: Floats
+    """The least x and y, and the greatest."""
+    name: str = ""
+    """The tree's id, which a file's own need not be a number."""
+    notes: tuple[str, ...] = ()
+
+    def scan(self) -> Scan:
+        """With the id that it has in the whole plot."""
+        scan = kept_scan(self.path)
+        if not self.number:
+            return scan
+        info = replace(
+            scan.info.noted(*self.notes),
+            of_trees={str(self.number): own for own in scan.info.of_trees.values()},
+        )
+        return replace(scan.with_field(TREE_ID, np.full(len(scan), self.number, np.int32)), info=info)
+
+    def tree(self) -> Scan:
+        (tree,) = split_plot(self.scan()).values()
+        assert tree.info.origin is not None
+        return replace(tree, info=replace(tree.info, origin=replace(tree.info.origin, tree=self.name)))
+
+    def is_near(self, box: Floats, reach: float) -> bool:
+        return bool((self.box[0] - reach <= box[-1]).all() and (self.box[1] + reach >= box[0]).all())
+
+
 @dataclass(frozen=True, kw_only=True)
 class KeptModel(Model):
     """A tree whose points wait on disk."""
 
-    points: Callable[[], Scan]
+    part: Part
 
 
 def has_points(model: Model) -> bool:
@@ -60,7 +92,7 @@ def has_points(model: Model) -> bool:
 
 
 def points_of(model: Model) -> Scan | None:
-    return model.points() if isinstance(model, KeptModel) else model.scan
+    return model.part.tree() if isinstance(model, KeptModel) else model.scan
 
 
 @dataclass(frozen=True)
@@ -79,7 +111,9 @@ class Layers:
         key = digest(self.label_key, values_of(replace(options, within=None, corrections=None), LabelOptions))
         return self.folder / RUN_STATE_FOLDER / "tiles" / name / key[:16]
 
-    def labeled(self, name: str, labeling: Labeling, scan: Scan, options: LabelOptions) -> Scan:
+    def labeled(
+        self, name: str, labeling: Callable[[Scan, LabelOptions], Scan], scan: Scan, options: LabelOptions
+    ) -> Scan:
         path = self.folder / RUN_STATE_FOLDER / "labels" / f"{name}.npz"
         cloud = (scan.xyz.shape, scan.xyz[:100].tolist())  # a workbook has several
         key = digest(self.label_key, values_of(options, LabelOptions), cloud)
@@ -87,6 +121,8 @@ class Layers:
             fields, info = _loaded(path)
             return replace(scan, fields={**scan.fields, **fields}, added=tuple(fields), info=info)
         scan = labeling(scan, options)
+        if not scan.info.of_trees and set(scan.added) <= {CLASS, HEIGHT}:
+            return scan  # one tree's ground is found again in no time
         with suppress(OutputError), whole_file(path) as partial:
             _save(partial, {name: scan[name] for name in scan.added}, scan.info, key)
         return scan
@@ -120,12 +156,13 @@ class Layers:
 
 def keep_scan(scan: Scan, path: Path) -> None:
     with whole_file(path) as partial:
-        _save(partial, {"xyz": scan.xyz, "rows": scan.rows, **scan.fields}, scan.info, "")
+        _save(partial, {"xyz": scan.xyz, "rows": scan.rows, _ADDED: scan.added, **scan.fields}, scan.info, "")
 
 
 def kept_scan(path: Path) -> Scan:
     fields, info = _loaded(path)
-    return Scan(fields.pop("xyz"), rows=fields.pop("rows"), fields=fields, added=tuple(fields), info=info)
+    added = tuple(fields.pop(_ADDED).tolist())
+    return Scan(fields.pop("xyz"), rows=fields.pop("rows"), fields=fields, added=added, info=info)
 
 
 def keep_tree(tree: Tree, path: Path, key: str = "") -> None:

@@ -13,7 +13,6 @@ from ..inputs._finding import InputFile
 from ..inputs._labeling import Labeling, label, up_to_trees
 from ..inputs._one_plot import JoinedCloud, cloud_of, parts_of
 from ..inputs._options import LabelOptions, ReadOptions
-from ..plots._ids import likely_tree_field
 from ..plots._options import SplitOptions
 from ..scan import Scan
 from ._cache import Layers
@@ -27,7 +26,7 @@ _SPLIT = vars(SplitOptions())
 
 @dataclass(frozen=True)
 class ScanSteps:
-    """A `Labeling`. A built-in step labels as far as its own stage, and a plugin's may add any field."""
+    """A built-in step labels as far as its own stage, and a plugin's may add any field."""
 
     calls: Sequence[Call]
     seconds: Seconds = field(default_factory=Seconds)
@@ -37,6 +36,10 @@ class ScanSteps:
     @classmethod
     def among(cls, calls: Sequence[Call], seconds: Seconds) -> "ScanSteps":
         return cls([call for call in calls if call.step.on_scan], seconds)
+
+    @property
+    def reads_fields(self) -> bool:
+        return any(not call.step._labels for call in self.calls)
 
     def chosen(self, options: LabelOptions) -> LabelOptions:
         """The options of `read`, and those that `split_trees` changes, since any step may have to split."""
@@ -57,14 +60,13 @@ class ScanSteps:
         return label(scan, options) if self.is_complete and options.points != "skeleton" else scan
 
 
-def labeling_for(calls: Sequence[Call], name: str, cache: Layers | None, seconds: Seconds) -> Labeling | None:
-    """What a run does to the scan of the file `name`; None if it leaves all to the fits."""
-    steps = ScanSteps.among(calls, seconds)
-    if any(call.step.name == "segment" for call in calls):  # which then finds all its labels in the cache
-        steps = replace(steps, is_complete=True)
-    elif not steps.calls:
-        return None
-    return partial(cache.labeled, name, steps) if cache else steps
+def labeling_for(calls: Sequence[Call], name: str, cache: Layers | None, seconds: Seconds) -> Labeling:
+    """What a run does to the scan of the file `name`."""
+    # With the step `segment`, the wood is labeled once, and the fits find it in the cache.
+    steps = replace(
+        ScanSteps.among(calls, seconds), is_complete=any(call.step.name == "segment" for call in calls)
+    )
+    return Labeling(partial(cache.labeled, name, steps) if cache else steps, steps.reads_fields)
 
 
 def corrector_for(file: InputFile, options: LabelOptions, cache: Layers | None) -> Corrector:
@@ -73,18 +75,17 @@ def corrector_for(file: InputFile, options: LabelOptions, cache: Layers | None) 
 
 
 def cloud_to_tile(file: InputFile, options: ReadOptions) -> Cloud | None:
-    """The file's cloud, if it is to be split into trees and is too large to be held whole."""
-    names_fields = options.tree_field or options.wood_field
-    if options.plot == "no" or options.points == "skeleton" or options.scan or names_fields:
+    """The file's cloud, if it may be a plot and is too large to be held whole."""
+    if (options.plot == "no" and not options.tree_field) or options.points == "skeleton" or options.scan:
         return None
     try:
         sizes = [part.path.stat().st_size for part in parts_of(file)]
         cloud = cloud_of(file, options) if options.tile or sum(sizes) > _SMALLEST_LARGE_FILE else None
+        if cloud and options.tree_field:
+            cloud.field(options.tree_field)
     except (InputError, OSError):
         return None  # reading it whole will say why
     if cloud is None or cloud.painted_fields:
-        return None
-    if likely_tree_field(cloud.names) and "trees" not in options.made_again:
         return None
     parts = cloud.parts.values() if isinstance(cloud, JoinedCloud) else [cloud]
     count = sum(

@@ -4,7 +4,7 @@ import json
 import os
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
@@ -17,18 +17,17 @@ from .._remarks import Note
 from .._types import Row, StrPath
 from ..analysis._scores import pooling_warning
 from ..inputs._finding import InputFile
-from ..inputs._labeling import Labeling
 from ..inputs._one_plot import parts_of
 from ..tree import Tree
 from ._cache import digest, kept_name, kept_tree
 from ._config import Pipeline, load_pipeline
 from ._dispatch import Collected, Progress, dispatch
 from ._join import LATE_COLUMNS, Joined
-from ._labeling import corrector_for, labeling_for
 from ._output import OutputFolder, claimed
 from ._plan import Plan, file_work, tree_work
 from ._pools import pool_for
 from ._record import record_head, record_results
+from ._segmenting import Segmented, segmented
 from ._step import RECORD_NAME, Call, Staging, Stamp, Study
 from ._twig_column import JOINING_STEPS, with_twig_column
 from ._work import Job, Outcome, Result, reason_for
@@ -70,9 +69,9 @@ def execute(
     """The run's record, its rows, and its failures."""
     started, clock = datetime.now(UTC), time.perf_counter()
     with claimed(pipeline.folder) as output:
-        running = _Run(Plan.of(pipeline, output.journal), output, progress)
+        running = _Run(Plan.of(pipeline, output.journal), output, progress, workers, scheduler)
         with output.room_kept(_ROOM_FOR_SCORES + _ROOM_FOR_A_FILE * len(running.plan.files)):
-            running.each_tree(workers, scheduler)
+            running.each_tree()
         running.across_trees()
         timings = {
             "started": started.isoformat(timespec="seconds"),
@@ -105,9 +104,18 @@ def _one_output(call: Call) -> str | None:
 
 
 class _Run:
-    def __init__(self, plan: Plan, output: OutputFolder, progress: Progress | None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        output: OutputFolder,
+        progress: Progress | None,
+        workers: int | None,
+        scheduler: str | None,
+    ) -> None:
+        self.workers, self.scheduler = workers, scheduler
         self.plan, self.output, self.collected = plan, output, Collected(plan.files, progress)
         self.calls = [plan.pipeline.located(call) for call in plan.pipeline.calls]
+        self.job = Job(self.calls[0].options, tuple(self.calls[1:]), output.staging, plan.layers)
         self.per_tree = [call for call in self.calls if call.per_tree]
         self.head = record_head(plan)
         self.rows: list[Row] = []
@@ -128,14 +136,13 @@ class _Run:
         for name in filter(None, map(_one_output, self.calls)):
             output.refuse_input(name)
 
-    def each_tree(self, workers: int | None, scheduler: str | None) -> None:
+    def each_tree(self) -> None:
         for result in self.plan.reused:
             self.collected.add(result)
             self.fates[result.file.shown] = result.fates
-        job = Job(self.calls[0].options, tuple(self.calls[1:]), self.output.staging, self.plan.layers)
         with (
-            with_twig_column(job, self.plan.files, self._join, workers, scheduler) as job,
-            pool_for(job, workers, scheduler) as pool,
+            with_twig_column(self.job, self.plan.files, self._join, self.workers, self.scheduler) as job,
+            pool_for(job, self.workers, self.scheduler) as pool,
         ):
             for result in dispatch(self.plan.tasks, pool):
                 self.collected.add(self._published(result))
@@ -225,7 +232,7 @@ class _Run:
             self.tree_columns,
             self.joined,
             self.calls,
-            self._labeling_of,
+            self._segmented,
             self.failures,
         )
         try:
@@ -240,10 +247,9 @@ class _Run:
         except Exception as error:
             self.failures.append(QsmError(f"Step {call.step.name}: {reason_for(error)}"))
 
-    def _labeling_of(self, file: InputFile) -> Labeling | None:
-        cache = self.plan.layers and self.plan.layers.of_file(file, self.collected.hashes[file.shown])
-        labeling = labeling_for(self.calls, file.name, cache, self.collected.seconds)
-        return corrector_for(file, self.calls[0].options, cache).after(labeling)
+    def _segmented(self, files: list[InputFile]) -> Iterator[Segmented]:
+        job = replace(self.job, only_labels=True)
+        return segmented(job, files, self.workers, self.scheduler, self.collected.progress)
 
     @property
     def reasons(self) -> list[str]:

@@ -16,7 +16,6 @@ from .._options import Options, option
 from .._types import Row
 from ..clouds._cloud import Cloud
 from ..inputs._finding import InputFile
-from ..inputs._labeling import Labeling
 from ..inputs._options import Stage
 from ..scan import Scan
 from ..tree import Tree
@@ -137,8 +136,8 @@ class Study:
     """The columns that tell which tree a model is of, once a step has settled that."""
     _joined: Joined = field(default_factory=Joined)
     _calls: "Sequence[Call]" = ()
-    _labeling_of: Callable[[InputFile], Labeling | None] = lambda _: None
-    """What the run did to a file's scan, which the cache can give again."""
+    _segmented: "Callable[[list[InputFile]], Iterator[Any]]" = lambda _: iter(())
+    """Has the run's workers label these scans, for which the cache has the most."""
     _failures: Sequence[QsmError] = ()
 
     def path(self, name: str) -> Path:

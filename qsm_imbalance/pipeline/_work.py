@@ -12,6 +12,7 @@ from .._columns import SCORE_COLUMNS
 from .._errors import NotATreeError, OutputError, QsmError, UsageError, warnings_to
 from .._files._corrections import Fates
 from .._files._outputs import whole_file
+from .._info import Info
 from .._types import Row
 from .._version import __version__
 from ..clouds._cloud import set_aside
@@ -24,7 +25,8 @@ from ..inputs._one_plot import cloud_of
 from ..inputs._open import Entry, as_entries
 from ..inputs._options import ReadOptions
 from ..writers._table import plain
-from ._cache import Layers, has_points, hash_of, keep_tree, kept_name, points_of
+from ._cache import Layers, digest, has_points, hash_of, keep_tree, kept_name, points_of
+from ._label_work import label_tree, split_whole
 from ._labeling import ScanSteps, cloud_to_tile, corrector_for, labeling_for
 from ._step import Call, Item, Seconds, Staging, Stamp
 
@@ -53,6 +55,12 @@ class Job:
     version: str = __version__
     twigs: Mapping[str, float | None] | None = None
     """Each tree's twig diameter, if a joined column gives it."""
+    only_labels: bool = False
+    """No tree is fitted. The labels of each scan's points are stored in its `labels_folder`."""
+
+    def labels_folder(self, file: InputFile) -> Path:
+        assert self.staging is not None
+        return self.staging / "labels" / digest(file.shown)[:16]
 
 
 @dataclass(frozen=True)
@@ -106,6 +114,10 @@ class Result:
     stamps: Mapping[str, str] = field(default_factory=dict)
     """For each corrected tree, what tells its corrections from others."""
     fates: Fates = field(default_factory=dict)
+    info: Info | None = None
+    """Of the whole scan, in a job of labels."""
+    label_parts: tuple[Path, ...] = ()
+    """The files of the labels that no tree brings."""
     is_tile: bool = False
     plot: "TiledPlot | None" = None
     tiles: tuple[tuple[int, int], ...] = ()
@@ -124,7 +136,10 @@ def perform(job: Job, task: Task) -> Result:
     if not task.entries and len(result.entries) > 1 and (job.lone or _is_spread(task, len(result.entries))):
         return result
     layers = job.layers and job.layers.of_file(task.file, result.sha256)
-    outcomes = [_processed(job, entry, layers, result.seconds) for entry in result.entries]
+    outcomes = [
+        _labeled(job, entry, task.file) if job.only_labels else _processed(job, entry, layers, result.seconds)
+        for entry in result.entries
+    ]
     return replace(result, outcomes=result.outcomes + outcomes, entries=())
 
 
@@ -157,9 +172,10 @@ def _opened(job: Job, task: Task) -> Result:
     try:
         with seconds.spent_in("read"):
             corrector = corrector_for(file, job.read, layers)
-            found = _found(job, task, layers, result, corrector)
-            if isinstance(found, Result):
-                return found
+            result = _found(job, task, layers, result, corrector)
+            if not result.was_opened:
+                return result
+            found = result.entries
             entries = [entry for entry in found if job.only in (None, entry.tree_id, entry.model.label)]
             entries = entries or [entry for at, entry in enumerate(found, 1) if str(at) == job.only]
             waiting = [entry for entry in entries if entry.tree_id + stamp_of(entry) not in task.done]
@@ -171,39 +187,50 @@ def _opened(job: Job, task: Task) -> Result:
     tree_ids, others = [entry.tree_id for entry in entries], [entry.tree_id for entry in found if job.only]
     stamps = {entry.tree_id: stamp for entry in entries if (stamp := stamp_of(entry))}
     result = replace(result, stamps=stamps, fates=corrector.fates)
-    return replace(
-        result, tree_ids=tree_ids, entries=tuple(waiting), passed_over=tuple(others), was_opened=True
-    )
+    return replace(result, tree_ids=tree_ids, entries=tuple(waiting), passed_over=tuple(others))
 
 
-def _found(
-    job: Job, task: Task, layers: Layers | None, result: Result, corrector: Corrector
-) -> list[Entry] | Result:
-    """The file's trees. A large plot first takes a task to be cut, and one for each tile."""
-    file, read = task.file, job.read
+def _found(job: Job, task: Task, layers: Layers | None, result: Result, corrector: Corrector) -> Result:
+    """With the file's trees. A large plot first takes a task to be cut, and one for each tile."""
+    file, read, opened = task.file, job.read, replace(result, was_opened=True)
     cloud = None if task.plot else cloud_to_tile(file, read)
     if task.plot or cloud:
         from . import _tiles  # loads Numba
 
-        steps = ScanSteps.among(job.calls, result.seconds)
-        if task.plot and task.tile:
-            _tiles.store_trees(task.plot, task.tile, read, steps)
+        steps, plot = ScanSteps.among(job.calls, result.seconds), task.plot
+        if plot and task.tile:
+            _tiles.store_trees(plot, task.tile, read, steps)
             return replace(result, is_tile=True)
-        if task.plot and (models := _tiles.stored_models(task.plot, read, steps, corrector)) is not None:
-            return (
-                corrected_entries(as_entries(models, file, task.plot.info.format, read), corrector)
-                if models
-                else []
-            )
+        if plot and (models := _tiles.stored_models(plot, read, steps, corrector)) is not None:
+            named = replace(read, wood_field=plot.wood_field)
+            entries = as_entries([*models], file, plot.info.format, named) if models else []
+            if job.only_labels:
+                parts = tuple(_tiles.labels_file(plot, tile) for tile in plot.tiles)
+                info = models[0].part.scan().info if models else plot.info
+                opened = replace(opened, info=info, label_parts=parts)
+            return replace(opened, entries=tuple(corrected_entries(entries, corrector)))
         folder = layers.tiles(file.name, read) if layers else task.scratch / file.name / "tiles"
         if cloud and (plot := _tiles.tiled(Selection(cloud, read, file.path), read, steps, folder)):
             return replace(result, plot=plot, tiles=_tiles.waiting_tiles(plot))
-    return open_corrected(file, read, corrector, labeling_for(job.calls, file.name, layers, result.seconds))
+    labeling = labeling_for(job.calls, file.name, layers, result.seconds)
+    if job.only_labels:
+        path = job.labels_folder(file) / "whole.npy"
+        entries, info = split_whole(file, read, corrector.after(labeling), path)
+        return replace(opened, entries=tuple(entries), info=info, label_parts=(path,))
+    return replace(opened, entries=tuple(open_corrected(file, read, corrector, labeling)))
+
+
+def _labeled(job: Job, entry: Entry, file: InputFile) -> Outcome:
+    try:
+        label_tree(entry, job.labels_folder(file))
+    except Exception as error:
+        return failure(entry.tree_id, entry.source, blamed(entry.place, error))
+    return Outcome({"tree_id": entry.tree_id, "error": ""})
 
 
 def _with_points(entries: list[Entry], file: InputFile, job: Job) -> list[Entry]:
     """The trees of a plot with their own points at hand, so that no step has to read the plot for each."""
-    if not (entries and any(call.step._needs_points for call in job.calls)):
+    if job.only_labels or not (entries and any(call.step._needs_points for call in job.calls)):
         return entries
     first = points_of(entries[0].model)
     origin = None if first is None else first.info.origin

@@ -4,7 +4,6 @@ import shutil
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,11 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._files._outputs import cannot_write
 from .._info import Info
-from .._types import Floats, Ints
+from .._types import Columns, Floats, Ints, Mask
 from ..clouds._selection import Selection
 from ..points._voxels import Frame, moments
-from ..scan import LABELS
+from ..scan import LABELS, TREE_ID
+from ._id_census import IdCensus, KnownTree, KnownTrees
 from ._neighborhood import Edge
 from ._splitting import Tile
 
@@ -38,6 +38,10 @@ class TiledPlot:
     info: Info
     side: int = 1
     """Of a tile, in squares."""
+    known: KnownTrees | None = None
+    """The trees by the file's own ids, if it has them."""
+    added: tuple[str, ...] = ()
+    wood_field: str | None = None
 
     @property
     def tiles(self) -> list[Square]:
@@ -45,9 +49,20 @@ class TiledPlot:
         x, y = np.min(list(self.squares), axis=0).tolist()
         return sorted({(i - (i - x) % self.side, j - (j - y) % self.side) for i, j in self.squares})
 
+    def box(self, tile: Square) -> Floats:
+        return np.asarray((np.array(tile) + np.array([[0], [self.side]])) * SQUARE)
+
+    def known_in(self, tile: Square) -> dict[int, KnownTree]:
+        trees = self.known.trees if self.known else {}
+        return {number: tree for number, tree in trees.items() if is_inside(tree.lowest, self.box(tile))}
+
     def around(self, tile: Square, rings: int) -> list[Square]:
-        ranges = (range(first - rings, first + self.side + rings) for first in tile)
-        return [(i, j) for i, j in product(*ranges) if (i, j) in self.squares]
+        """Its squares, those of these rings around it, and those that its known trees reach into."""
+        corners = np.array(tile) + np.array([[-rings], [self.side + rings - 1]])
+        boxes = [corners, *(np.floor(tree.box / SQUARE) for tree in self.known_in(tile).values())]
+        squares = np.array(sorted(self.squares))
+        near = np.any([((squares >= low) & (squares <= high)).all(axis=1) for low, high in boxes], axis=0)
+        return [(i, j) for i, j in squares[near].tolist()]
 
     def read(self, tile: Square, rings: int) -> Tile:
         """With its points in the order of the file."""
@@ -56,10 +71,20 @@ class TiledPlot:
         order = np.argsort(points["rows"], kind="stable")
         columns = {name: points[name][order] for name in self.record.names or ()}
         xyz, rows = columns.pop("xyz"), columns.pop("rows")
-        return Tile(xyz, columns, rows=rows, info=self.info, frame=self.frame, edge=self.edge)
+        if self.known:
+            columns[TREE_ID] = self.known.numbers[columns[TREE_ID]]
+        return Tile(
+            xyz, columns, rows=rows, added=self.added, info=self.info, frame=self.frame, edge=self.edge
+        )
 
 
-def cut(selection: Selection, names: Sequence[str], folder: Path, width: float | None) -> TiledPlot:
+def is_inside(xyz: Floats, box: Floats) -> Mask:
+    return np.asarray(((xyz[..., :2] >= box[0]) & (xyz[..., :2] < box[1])).all(axis=-1))
+
+
+def cut(
+    selection: Selection, names: Sequence[str], folder: Path, width: float | None, census: IdCensus | None
+) -> TiledPlot:
     """One pass over the cloud, which also gathers what each tile must know of the whole plot."""
     remove_squares(folder)
     squares, sums, corners = Counter[Square](), np.zeros((4, 4)), np.zeros((0, 2))
@@ -67,13 +92,15 @@ def cut(selection: Selection, names: Sequence[str], folder: Path, width: float |
     names = list(
         {*map(selection.our_name, names), *LABELS.keys() & map(selection.our_name, selection.cloud.names)}
     )
-    for points, selected in selection.chunks(names):
+    for points, selected in selection.chunks([*names, *([census.name] if census else [])]):
         kept = np.flatnonzero(selected & (np.abs(points.xyz) < 1e15).all(axis=1))
-        columns = {"xyz": selection.placed(points.xyz[kept]), "rows": total + kept}
+        columns: Columns = {"xyz": selection.placed(points.xyz[kept]), "rows": total + kept}
         columns |= {name: points[name][kept] for name in sorted(names) if points[name].dtype.kind in "fiub"}
         total, unplaced = total + len(selected), unplaced + int(selected.sum()) - len(kept)
         if not len(kept):
             continue
+        if census:
+            columns[TREE_ID] = census.coded(columns["xyz"], points[census.name][kept])
         records = _records(columns, None if first is None else first.dtype)
         first = records[:1].copy() if first is None else first
         xyz = np.asarray(columns["xyz"], dtype=np.float64)
@@ -86,6 +113,7 @@ def cut(selection: Selection, names: Sequence[str], folder: Path, width: float |
         raise InputError("none of its points is left to use. Check the export, and any --where.")
     frame = Frame.of_moments(first["xyz"][0], sums)
     plot = TiledPlot(folder, squares, first.dtype, frame, Edge(corners), selection._info(unplaced))
+    plot = replace(plot, added=tuple(name for name in LABELS if name in names and selection.is_segmented))
     return _with_widest_tiles(plot) if width is None else replace(plot, side=max(round(width / SQUARE), 1))
 
 

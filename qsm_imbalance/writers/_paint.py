@@ -58,7 +58,7 @@ def paint_scan(
     scan: Any,
     path: StrPath,
     *,
-    labels: Scan | Iterable[Scan] = (),
+    labels: Scan | Iterable[Scan] | Labels = (),
     **options: Any,
 ) -> Path:
     """Write a scan with each point's A, alpha, M, mu and distance from the wood as fields, and in color.
@@ -89,6 +89,8 @@ def paint_scan(
         selection = _selection(trees, scan, chosen)
         if isinstance(scan, Scan):
             known = Labels.of(scan)
+        elif isinstance(labels, Labels):
+            known = labels
         else:
             known = Labels([labels] if isinstance(labels, Scan) else list(labels))
         runs = _painted(trees, selection, known, chosen, only_held=isinstance(scan, Scan))

@@ -52,18 +52,18 @@ def write_scan(
         raise UsageError(f"write_scan takes a Scan, not a {type(scan).__name__}. Use read_scan first.")
     with blaming(name_of(file_of(scan))):
         shifting = ShiftOptions(shift=shift, shift_scale=shift_scale)
-        return write_labels(_numbered(scan), selection_of(scan), path, shifting, only_kept=only_kept)
+        return write_labels(Labels.of(scan), selection_of(scan), path, shifting, only_kept=only_kept)
 
 
 def write_labels(
-    scan: Scan, selection: Selection, path: StrPath, shifting: ShiftOptions, *, only_kept: bool = False
+    labels: "Labels", selection: Selection, path: StrPath, shifting: ShiftOptions, *, only_kept: bool = False
 ) -> Path:
-    """Write the points of a selection, with the labels of a scan whose rows count them."""
+    """Write the points of a selection, with labels whose rows count them."""
     target = Path(path)
     write = scan_writer(target)
     shifting.check_shift(target)
     with whole_file(target, [selection.path] if selection.path else []) as partial:
-        runs = _labeled(selection, Labels([scan]), only_kept=only_kept)
+        runs = _labeled(selection, labels, only_kept=only_kept)
         write(partial, Painting(selection, runs, shifting))
     return target
 

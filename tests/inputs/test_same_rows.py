@@ -93,7 +93,8 @@ def test_every_route_gives_the_same_rows(cli, routes, trees, foliage):
     for before, after in zip(found["command"], edited["command"], strict=True):
         assert (before["scan_foliage"] > 0.3) == bool(foliage)
         assert (before.get("scan_contact", 0) > 0) == (trees > 1)
-        assert after["height"] < before["height"] - 0.3
+        assert after["scan_foliage"] > before["scan_foliage"]
+        assert after["scan_invented"] > before["scan_invented"]
 
 
 @pytest.fixture

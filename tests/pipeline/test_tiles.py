@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import qsm_imbalance as qi
+from qsm_imbalance.clouds._selection import Selection
 from qsm_imbalance.inputs import _fitting
 from qsm_imbalance.inputs._finding import find_inputs
 from qsm_imbalance.inputs._one_plot import as_one_plot
@@ -84,3 +85,43 @@ def test_a_corrected_file_of_segment_is_read_by_its_labels(run, cli):
     cloud.treeID[cloud.treeID == 3] = 0
     cloud.write("corrected.las")
     assert list(run("corrected.las")) == ["corrected_1", "corrected_4", "corrected_17"]
+
+
+def labels(path):
+    cloud = laspy.read(path)
+    return {
+        name: np.array(cloud[name]) for name in ("treeID", "wood", "classification", "height_above_ground")
+    }
+
+
+def test_segment_and_paint_give_the_same_labels_in_tiles_without_reading_the_plot_whole(
+    run, cli, monkeypatch
+):
+    cli("segment", "plot.las", "-o", "whole.las", "--workers", 1)
+    monkeypatch.setattr(Selection, "scan", lambda *_: pytest.fail("the plot was read whole"))
+    assert "with 4 trees" in cli("segment", "plot.las", "-o", "tiled.las", "--tile", 8, "--workers", 1).err
+    run(steps="[read: {tile: 8}, score, segment]")
+    assert cli("paint", "plot.las", "-o", "painted.las", "--tile", 8, "--workers", 1).status == 0
+    whole = labels("whole.las")
+    for path in ("tiled.las", "out/labeled/plot.laz", "painted.las"):
+        for name, values in labels(path).items():
+            assert np.allclose(values, whole[name], atol=0.01), (path, name)
+
+
+@pytest.mark.parametrize("names", [[0, 7, 3, 12, 5], [-1, 0, 1, 2, 3], ["NA", "d", "b", "c", "a"]])
+def test_a_files_own_ids_are_taken_in_tiles(run, cli, monkeypatch, names):
+    xyz = row_of_trees()
+    ids = np.array(names)[qi.split_trees(qi.Scan(xyz))["treeID"]]
+    Path("ids.csv").write_text(
+        "x,y,z,tag\n" + "".join(f"{x},{y},{z},{id_}\n" for (x, y, z), id_ in zip(xyz, ids, strict=True))
+    )
+    flags, by_tag = ["--tree-field", "tag", "--foliage", "keep", "--workers", 1], {"read.tree_field": "tag"}
+    whole = run("ids.csv", **by_tag)
+    assert sorted(whole) == sorted(f"ids_{name}" for name in names[1:])
+    cli("segment", "ids.csv", "-o", "whole.las", *flags)
+    again = run("whole.las")
+    monkeypatch.setattr(Selection, "scan", lambda *_: pytest.fail("the plot was read whole"))
+    assert list(run("ids.csv", **by_tag, **{"read.tile": 8}).items()) == list(whole.items())
+    assert run("whole.las", **{"read.tile": 8}) == again
+    cli("segment", "ids.csv", "-o", "tiled.las", "--tile", 8, *flags)
+    assert np.array_equal(laspy.read("tiled.las").treeID, laspy.read("whole.las").treeID)

@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
+from ..._errors import InputError
 from ..._options import Options, option
 from ...core._operations import prune
 from ...inputs._labeling import label
 from ...inputs._options import LabelOptions, Stage
-from ...inputs._points import labeled_file
 from ...plots._ids import with_tree_numbers
 from ...plots._options import SplitOptions
 from ...scan import TREE_ID, Scan
-from ...writers._paint_labels import write_labels
 from ...writers._scene import ShiftOptions
 from .._step import Item, Named, Step, Study
 
@@ -49,10 +48,11 @@ def _labeling(name: str, summary: str, until: Stage, options: type[Options] = Op
 
 
 def _segment(study: Study, options: _LabeledScans) -> None:
-    for source in dict.fromkeys(row["source"] for row in study.rows if row["route"] == "scan"):
-        file = study._files[source]
-        path = study.path(f"{options.folder}/{file.name}.{options.format}")
-        write_labels(*labeled_file(file, study._calls[0].options, study._labeling_of(file)), path, options)
+    sources = dict.fromkeys(row["source"] for row in study.rows if row["route"] == "scan")
+    for scan in study._segmented([study._files[source] for source in sources]):
+        if scan.info is None:
+            raise InputError(scan.error or scan.skipped)
+        scan.write(study.path(f"{options.folder}/{scan.file.name}.{options.format}"), options)
 
 
 def _prune(item: Item, options: _PruneOptions) -> None:

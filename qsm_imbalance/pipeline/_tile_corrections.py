@@ -1,8 +1,7 @@
-"""The trees of a tiled plot as they wait on disk. Each correction loads only those around it."""
+"""Corrections of a tiled plot, whose trees wait on disk. Each line loads only those around it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -10,35 +9,10 @@ from .._types import Floats, Ints
 from ..inputs._correcting import Corrector
 from ..inputs._limb_points import LONGEST_LIMB, NEAR_A_STEM
 from ..inputs._options import LabelOptions
-from ..plots._ids import split_plot
 from ..plots._splitting import Tile
 from ..plots._squares import TiledPlot
-from ..scan import TREE_ID, Scan, ground_of
-from ._cache import keep_scan, kept_scan
-
-
-@dataclass(frozen=True)
-class Part:
-    """The file of one tree, or with the number 0 that of a tile's other points."""
-
-    path: Path
-    number: int
-    box: Floats
-    """The least x and y, and the greatest."""
-
-    def scan(self) -> Scan:
-        """With the id that it has in the whole plot. Of other points, those of no tree above the ground."""
-        scan = kept_scan(self.path)
-        if not self.number:
-            return scan.subset((scan[TREE_ID] == 0) & ~ground_of(scan))
-        info = replace(scan.info, of_trees={str(self.number): own for own in scan.info.of_trees.values()})
-        return replace(scan.with_field(TREE_ID, np.full(len(scan), self.number, np.int32)), info=info)
-
-    def tree(self) -> Scan:
-        return split_plot(self.scan())[str(self.number)]
-
-    def is_near(self, box: Floats, reach: float) -> bool:
-        return bool((self.box[0] - reach <= box[-1]).all() and (self.box[1] + reach >= box[0]).all())
+from ..scan import TREE_ID
+from ._cache import Part, keep_scan
 
 
 def box_of(xyz: Floats) -> Floats:
@@ -49,7 +23,7 @@ def corrected_parts(
     plot: TiledPlot, parts: list[Part], corrector: Corrector, options: LabelOptions
 ) -> list[Part]:
     """The trees that are left. The tiles' own files stay as they are, for a run with other corrections."""
-    stand = _Stand(plot, parts)
+    stand, corrector.has_seen_a_scan = _Stand(plot, parts), True
     for line in corrector.lines:
         places = [place[None, :2] for place in (line.position, line.target) if place is not None]
         near = [
@@ -69,7 +43,8 @@ def corrected_parts(
             info = replace(own.scan().info, of_trees={str(number): new.info.of_trees[str(number)]})
             tree = replace(new.subset(new[TREE_ID] == number), info=info)
             keep_scan(tree, path := plot.folder / f"corrected_{number}.npz")
-            trees[number] = Part(path, number, box_of(tree.xyz))
+            trees[number] = replace(own, path=path, box=box_of(tree.xyz))
+    corrector.rename({str(part.number): part.name for part in parts})
     return [trees[number] for number in sorted(trees)]
 
 
@@ -106,7 +81,7 @@ class _Stand:
             np.vstack([scan.xyz for scan in scans]),
             fields,
             rows=np.concatenate([scan.rows for scan in scans]),
-            added=tuple(fields),
+            added=scans[0].added,
             info=replace(self.plot.info, tree_field=TREE_ID, of_trees=known),
             frame=self.plot.frame,
             edge=self.plot.edge,
