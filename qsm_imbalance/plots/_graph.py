@@ -15,6 +15,7 @@ _NEIGHBORS = 8
 _LONGEST_GAP = 3.0  # meters of wood that may be hidden
 _BRIDGING_VOXELS = (4 * VOXEL, 16 * VOXEL)  # to find the bridges across short gaps, and across long ones
 _MAX_LINEAR_TRACE = 1.3  # the trace of the scaled covariance is 1 on a line, and 1.4 on a plane
+_MAX_FLAT_VOLUME = 0.012  # its determinant is 0 on a plane, and 0.19 in a ball
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,16 @@ class NeighborGraph:
         """Whether each node's surroundings are a line, as seen within this extent."""
         shape = self.shape[nodes]
         return np.asarray((shape[:, :3].sum(axis=1) < _MAX_LINEAR_TRACE) & (shape[:, 6] < widest))
+
+    def on_surfaces(self) -> Mask:
+        """Whether each node's surroundings are a smooth surface."""
+        xx, yy, zz, xy, xz, yz, _ = self.shape.T
+        volume = xx * yy * zz + 2 * xy * xz * yz - xx * yz**2 - yy * xz**2 - zz * xy**2
+        return np.asarray((xx + yy + zz > _MAX_LINEAR_TRACE) & (volume < _MAX_FLAT_VOLUME))
+
+    def normal(self, node: int) -> Floats:
+        covariance = self.shape[node, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]].astype(np.float64)
+        return np.asarray(np.linalg.eigh(covariance)[1][:, 0])
 
 
 def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.int32]]:

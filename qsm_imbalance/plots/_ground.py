@@ -6,7 +6,7 @@ stand in for it. Lengths are meters. A tree that shows no ground in meters is sc
 searched again on a finer grid, which finds a small patch, the soil of a seedling, and ground in other units.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -40,12 +40,22 @@ _MOST_BENEATH = 0.1  # of a patch's points; more are no false echoes, but the st
 _THINNEST, _THICKEST = 0.04, 0.2  # the layer of ground points: from a voxel to deep litter
 _DEVIATIONS = 5  # median absolute deviations that the layer holds: 3.4 standard deviations
 _FOOT_CLEARANCE = 2.5  # ground that is nearer to a stem tells its level better than its foot does
+_FLARE = 0.25  # how far a foot may lie beside its stem
+_SLENDER = np.array([1, 1, 0.2])  # so that what is near lies in one column
+_CROWN_SLICE = (
+    1.3,
+    1.5,
+    0.6,
+)  # above a foot so high and so wide, points lie within this of their middle
+_WIDE = 0.2  # the share of them that may lie farther
+_GENTLE = 0.1  # rise over run; a crown's underside lies higher than this above its own foot
 _SQUAT = np.array([1, 1, 6])  # so that the nearest point is one at the same height
 
 
 def with_ground(scan: Scan, frame: Frame | None = None) -> Scan:
     """The scan with `classification` and `height_above_ground`. Ground and heights that it has are kept.
 
+    Only the feet of stems are taken back from a ground class that reaches up them, unless it has heights too.
     A tile is given the `frame` of its plot. Points without a usable position get no height.
     """
     if {CLASS, HEIGHT} <= scan.fields.keys():
@@ -55,6 +65,9 @@ def with_ground(scan: Scan, frame: Frame | None = None) -> Scan:
     usable, is_ground, height[usable] = _find(scan.xyz, known, frame)
     if not known.any():
         classes[usable] = np.where(is_ground, GROUND, classes[usable])
+    elif len(feet := np.flatnonzero(usable)[known[usable] & ~is_ground]):
+        classes[feet] = UNCLASSIFIED
+        scan = replace(scan, info=scan.info.repaired("points of stems taken back from class 2", len(feet)))
     scan = scan.with_field(CLASS, classes)
     return scan if HEIGHT in scan.fields else scan.with_field(HEIGHT, height)
 
@@ -75,16 +88,22 @@ def _find(xyz: Floats, known: Mask, frame: Frame | None) -> tuple[Mask, Mask, Fl
     def search(unit: float, cell: float) -> tuple[_Terrain, Mask, Floats]:
         voxels = Voxels.of(xyz, frame, VOXEL * unit)
         thinned = voxels.xyz / unit
-        terrain = _terrain(thinned, sums(voxels.of_point, known, len(thinned)) > voxels.count / 2, cell)
+        given = sums(voxels.of_point, known, len(thinned))
+        terrain = _terrain(thinned, given > voxels.count / 2, cell)
+        is_ground = terrain.ground(thinned)
+        if known.any():
+            is_ground = ~_are_swallowed(
+                thinned, terrain.height, (given > 0) & ~is_ground, given < voxels.count
+            )
         level = voxels.xyz[:, 2] - unit * terrain.height + frame.center[2]
-        return terrain, terrain.ground(thinned)[voxels.of_point], xyz[:, 2] - level[voxels.of_point]
+        return terrain, is_ground[voxels.of_point], xyz[:, 2] - level[voxels.of_point]
 
     rise = np.ptp(np.percentile(few[:, 2], [0.5, 99.5]))
     if size and not is_tile and (size < _SMALLEST or rise > max(_TALLEST, size / 2)):
         return usable, *search(size / _STANDARD_SIZE, _PATCH_CELL)[1:]
     terrain, is_ground, height = search(1.0, _CELL)
     is_stand = len(terrain.feet) > 2 and np.ptp(terrain.feet[:, :2], axis=0).max() > size / 3
-    if size and not (is_tile or is_stand or terrain.thickness.any()):
+    if size and not (is_tile or is_stand or known.any() or terrain.thickness.any()):
         _, is_patch, above_patch = search(size / _STANDARD_SIZE, _PATCH_CELL)
         if is_patch.any():
             return usable, is_patch, above_patch
@@ -148,6 +167,25 @@ def _terrain(xyz: Floats, known: Mask, size: float) -> _Terrain:
     typical = near[_medians(np.abs(height[near]), cell[near])]
     deviation = np.median(np.abs(height[typical])[_nearest(xyz[typical], lowest, 40)[1]], axis=1)
     return _Terrain(height, np.clip(_DEVIATIONS * deviation, _THINNEST, _THICKEST)[cell], feet)
+
+
+def smooth_area(xyz: Floats) -> float:
+    """A quick look for ground: over how many square meters the lowest points form a smooth sheet."""
+    size = 2 * _CELL
+    floor = xyz[least_of_each(_cells(xyz, size), xyz[:, 2])]
+    return size**2 * int((_planes(floor, floor, size, 10)[1] < _ROUGHEST).sum())
+
+
+def _are_swallowed(xyz: Floats, height: Floats, doubtful: Mask, standing: Mask) -> Mask:
+    """Of the points that are given as ground but lie above it, those that something stands on."""
+    swallowed = np.zeros(len(xyz), dtype=bool)
+    high = np.flatnonzero(doubtful & (height > _STEP))
+    if len(high):
+        above = KDTree(xyz[standing & (height > _STEP) & (height < height[high].max() + _STEP)] * _SLENDER)
+        high = high[above.query(xyz[high] * _SLENDER, distance_upper_bound=_FLARE)[0] < np.inf]
+        feet = KDTree(xyz[high, :2])
+        swallowed[doubtful] = feet.query(xyz[doubtful, :2], distance_upper_bound=_FLARE / 2)[0] < np.inf
+    return swallowed
 
 
 def _cells(xyz: Floats, size: float) -> Ints:
@@ -263,8 +301,26 @@ def _feet(floor: Floats, low: KDTree, ground: Floats, size: float) -> Floats:
     if len(ground):
         ends = ends[_nearest(ground, ends, 1)[0][:, 0] > _FOOT_CLEARANCE]
     feet = ends[_are_feet(ends, low)]
+    feet = feet[~_are_undersides(feet, low)]
     found: Floats = feet if len(feet) or len(ground) else ends[[ends[:, 2].argmin()]]
     return found
+
+
+def _are_undersides(feet: Floats, low: KDTree) -> Mask:
+    """The low ends of a wide crown: unlike a foot they widen at once, and a true one lies well below them."""
+    rise, reach, column = _CROWN_SLICE
+    is_wide = np.zeros(len(feet), dtype=bool)
+    for number, foot in enumerate(feet):
+        near = low.data[
+            low.query_ball_point(np.add(foot, [0, 0, rise / 2]) * _SQUAT, rise / 2 * _SQUAT[2]), :2
+        ]
+        near = near[np.linalg.norm(near - foot[:2], axis=1) < reach]
+        if len(near):
+            is_wide[number] = np.mean(np.linalg.norm(near - np.median(near, axis=0), axis=1) > column) > _WIDE
+    if is_wide.all() or not is_wide.any():
+        return np.zeros(len(feet), dtype=bool)
+    distance, nearby = _nearest(feet[~is_wide], feet, 3)
+    return is_wide & (feet[:, 2:] - feet[~is_wide][nearby, 2] > _CELL + _GENTLE * distance).all(axis=1)
 
 
 def _are_feet(ends: Floats, low: KDTree) -> Mask:

@@ -1,6 +1,7 @@
 """Tree ids: which field holds them, and which points each one names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +10,10 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, counted, listing
 from .._files._layout import MISSING
-from .._files._roles import field_key
-from .._info import Origin
-from .._remarks import Grave
+from .._info import Info, Origin
+from .._remarks import Grave, Note
 from .._types import Floats, Ints, Mask
+from ..clouds._cloud import likely_tree_field as likely_tree_field
 from ..clouds._selection import grouped
 from ..scan import TREE_ID, Scan, ground_of
 from ._options import PlotOptions
@@ -20,24 +21,29 @@ from ._options import PlotOptions
 POINTS = "points"
 """In `Info.of_trees`, how many points a tree had when it was measured."""
 _MOST_TREES = 100_000
-_ID_NAMES = (
-    *("treeid", "tree", "treeno", "treenumber", "instance", "instanceid", "predinstance", "instancepred"),
-    *("finalsegs", "idtree", "treenr", "treenum", "treeindex", "treelabel", "treeinstance", "instancelabel"),
-    *("instancepreds", "predinstanceid", "predtreeid", "itc", "itcid", "crownid"),
-)
 _NO_DATA = (2**16 - 1, 2**31 - 1, 2**32 - 1, 2**63 - 1, 2**64 - 1)
 _NO_DATA_FLOATS = (np.finfo(np.float32).max, np.finfo(np.float64).max, np.finfo(np.float64).tiny)
 _FEWEST_POINTS = 50
 _EXACT_IN_FLOAT32 = 2**24
 _ONE_TREE = 0.9  # of the points; the other ids are then scraps of its neighbors
-_CUT = Grave(
-    "The edge of the scan cuts the crown, which gives a false lean. To keep only the stems in the plot's "
-    "core, add --within X,Y,RADIUS."
-)
-
-
-def likely_tree_field(names: Sequence[str]) -> str | None:
-    return next((name for usual in _ID_NAMES for name in names if field_key(name) == usual), None)
+_AGAIN = "Correct the ids, or make them again with --relabel trees."
+_LOOK = "Look at the output of segment."
+DOUBTS = {
+    "scan_cut_crown": "The edge of the scan cuts the crown, which gives a false lean. To keep only the stems "
+    "in the plot's core, add --within X,Y,RADIUS.",
+    "aloft": f"The tree starts in the air, {{:g}} m up, so its ids seem to leave out its foot. {_AGAIN}",
+    "topped": f"Another id starts on top of this one, so the ids seem to split a tree. {_AGAIN}",
+    "loose": f"The crown goes on in points of no tree, so its ids seem to cut it. {_AGAIN}",
+    "copy": "The wood shows twice, about {:g} cm apart, as when stations or passes are out of register. "
+    "Improve the registration, or keep one of them with --where.",
+    "sleeve": "The foot of the stem is in something much thicker, such as ivy or a guard, which may be taken "
+    f"for wood. {_LOOK}",
+    "pole": f"This is as straight, plumb and bare as a post, and may be no tree. {_LOOK}",
+    "built": "The tree touches something built, such as a wall, a stake or a wire, so it may have lost or "
+    f"gained a limb there. {_LOOK}",
+}
+"""The warning for each measure in `Info.of_trees` that is a flaw. All but the first are no columns."""
+ALONE = Note("The scan is of one tree, and of other things that were left out. To see which, run segment.")
 
 
 def id_field(scan: Scan, options: PlotOptions) -> str | None:
@@ -90,6 +96,9 @@ def split_plot(scan: Scan) -> dict[str | None, Scan]:
     if not (trees := tree_rows(scan)):
         raise InputError(f"no point has a tree's id in the field '{name}'. Name another --tree-field.")
     info = scan.info
+    if ALONE in info.notes and len(trees) == 1:  # it keeps the file's name, and its ground
+        ((label, rows),) = trees.items()
+        return {None: _alone(scan.subset(np.union1d(rows, np.flatnonzero(ground_of(scan)))), label, None)}
     if name not in scan.added:
         info = info.repaired("points of id 0 left out as no tree", rows_by_tree(scan, name)[1])
     if scan[name].dtype == np.float32 and any(_EXACT_IN_FLOAT32 < float(str(id_)) < 1e15 for id_ in trees):
@@ -97,7 +106,9 @@ def split_plot(scan: Scan) -> dict[str | None, Scan]:
             f"The ids in '{name}' are too large for its type, float32, so trees may have run together. "
             "Number them from 1 before saving them so."
         )
-    return {label: _alone(replace(scan, info=info).subset(rows), label) for label, rows in trees.items()}
+    return {
+        label: _alone(replace(scan, info=info).subset(rows), label, label) for label, rows in trees.items()
+    }
 
 
 def as_one_tree(scan: Scan, options: PlotOptions) -> Scan:
@@ -107,12 +118,18 @@ def as_one_tree(scan: Scan, options: PlotOptions) -> Scan:
     return replace(scan, info=replace(scan.info, tree_field=None, of_trees={}))
 
 
-def _alone(tree: Scan, label: str | None) -> Scan:
-    measures = tree.info.of_trees.get(str(label), {})
-    info = tree.info.measured(**{name: value for name, value in measures.items() if name != POINTS})
-    if info.measures.get("scan_cut_crown"):
-        info = info.warned(_CUT)
-    origin = replace(info.origin or Origin(None, {}), tree=label)
+def with_measures(info: Info, measures: Mapping[str, float]) -> Info:
+    """With one tree's entry of `Info.of_trees` as its columns and warnings."""
+    hidden = {POINTS, *DOUBTS} - {"scan_cut_crown"}
+    info = info.measured(**{name: value for name, value in measures.items() if name not in hidden})
+    return info.warned(
+        *(Grave(text.format(measures[name])) for name, text in DOUBTS.items() if measures.get(name))
+    )
+
+
+def _alone(tree: Scan, label: str | None, name: str | None) -> Scan:
+    info = with_measures(tree.info, tree.info.of_trees.get(str(label), {}))
+    origin = replace(info.origin or Origin(None, {}), tree=name)
     return replace(tree, info=replace(info, origin=origin, tree_field=None, of_trees={}))
 
 
@@ -135,20 +152,23 @@ def with_tree_numbers(scan: Scan) -> Scan:
 def rows_by_tree(scan: Scan, name: str) -> tuple[dict[str, Ints], int]:
     """The rows of each tree in order of id, and how many points were left out for having the id 0."""
     ids, is_ours = scan[name], name in scan.added
-    known = _has_id(ids, scan.info.origin.no_data.get(name) if scan.info.origin and not is_ours else None)
+    known = _has_id(ids)
     values, counts = np.unique(ids[known], return_counts=True)
     if len(values) > _MOST_TREES or _are_measurements(name, values, counts):
         raise InputError(
             f"the field '{name}' holds measurements ({listing(values, 3)}), not ids. Name another field."
         )
     trees = grouped(ids, known)
-    if "0" in trees and (is_ours or _is_background(scan.xyz, trees)):
+    if "0" in trees and (is_ours or _has_the_ground(scan, trees["0"]) or _is_background(scan.xyz, trees)):
         return trees, len(trees.pop("0"))
     return trees, 0
 
 
 def _are_measurements(name: str, values: NDArray[Any], counts: Ints) -> bool:
     """Ids with fractions, such as lidR's GPS times, each name many points and come in no regular steps."""
+    if values.dtype.kind == "U":  # 0.250 stays text, as the tag 1.10 must
+        with suppress(ValueError):
+            values = np.sort(values.astype(float))
     if values.dtype.kind != "f" or not (values % 1).any():
         return False
     if counts[counts >= _FEWEST_POINTS].sum() < counts.sum() / 2:
@@ -159,9 +179,9 @@ def _are_measurements(name: str, values: NDArray[Any], counts: Ints) -> bool:
     return bool(is_regular) and not likely_tree_field([name])
 
 
-def _has_id(ids: NDArray[Any], no_data: float | None) -> Mask:
+def _has_id(ids: NDArray[Any]) -> Mask:
     if ids.dtype.kind not in "fiub":
-        return ~np.isin(np.strings.lower(ids.astype(str)), [*MISSING, "-1"])
+        return ~np.isin(np.strings.lower(ids.astype(str)), [*MISSING, "-1", *map(str, _NO_DATA)])
     with np.errstate(invalid="ignore", over="ignore"):
         if ids.dtype.kind == "f":
             # lidR packs a tree's position into the bits of a double, which can come out as any number.
@@ -174,7 +194,12 @@ def _has_id(ids: NDArray[Any], no_data: float | None) -> Mask:
             known = ids >= 0
             for value in _NO_DATA if ids.dtype.kind != "b" else ():
                 known &= ids != value
-        return known if no_data is None else known & (ids != no_data)
+        return known
+
+
+def _has_the_ground(scan: Scan, rows: Ints) -> bool:
+    ground = ground_of(scan)
+    return len(rows) < len(scan) and bool(ground[rows].sum() > max(len(rows) / 2, 0.9 * ground.sum()))
 
 
 def _is_background(xyz: Floats, trees: dict[str, Ints]) -> bool:

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from .._jit import compiled
 from .._types import Floats, Mask
 from ..points._circles import ransac_circle
 
-_THINNEST, _WIDEST = 0.015, 1.5  # radii in meters
+_THINNEST, _WIDEST = 0.015, 5.0  # radii in meters
+_WIDEST_TRIED = 1.5  # by RANSAC, among points that cannot show more of a wider stem than a shallow arc
 _TRIALS = 120  # of RANSAC; few suffice, since one point of each triple is known to be on the stem
 _MOST_JUDGED = 500  # points; bounds the work of a trial
 _LAYERS = 6  # a tube is cut into so many, to see whether points line it from end to end
@@ -18,6 +20,10 @@ _TOLERANCE = (
     0.08,
     0.07,
 )  # how far bark strays from a tube: meters, plus a share of the radius, at most
+CLEAR, _CLEAR_SEED, _CLEAR_ARC = 0.6, 0.65, 0.85  # shares that lie on a tube, on the first, and on an arc
+_WIDEST_GAP, _SHORTEST_ARC = 0.12, 1.3  # in meters between points on one arc, and in radians
+THIN_RING = 0.3  # no narrower circle runs through a stem and its stakes
+_BY_CHANCE = 8 * np.pi  # four times the mean gap around a circle; a sparse scan leaves such gaps
 _CLUTTER = 1.7  # a point in or just around a tube counts this much against it, where any other counts 1
 
 
@@ -41,7 +47,7 @@ class Tube(NamedTuple):
 
 
 def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube | None:
-    """The tube on whose surface a path climbs, if the points line one clearly."""
+    """The tube on whose surface a path climbs, if the points line one. It is not clear if only in an arc."""
     middle = path.mean(axis=0)
     path, xyz = path - middle, xyz - middle
     slope = path[:, 2] @ path[:, :2] / (path[:, 2] @ path[:, 2] + 0.01)
@@ -49,16 +55,29 @@ def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube |
     if len(xyz) > _MOST_JUDGED:
         xyz = xyz[np.linspace(0, len(xyz) - 1, _MOST_JUDGED).astype(int)]
     tube = _gauss_newton(xyz, _ransac_cylinder(path, xyz, slope, random), damping=0.05)
-    return tube._replace(center=tube.center + middle) if _is_clear(tube, xyz, 0.65) else None
+    share, is_round = _lining(tube, xyz)
+    if share < CLEAR:
+        return None
+    if not _is_unbroken(tube, xyz):  # the path is on one of several thin things
+        is_near = KDTree(path).query(xyz, distance_upper_bound=_WIDEST_GAP)[0] < np.inf
+        return None if is_near.all() else tube_along(path + middle, xyz[is_near] + middle, random)
+    is_found = share >= _CLEAR_SEED if is_round else share >= _CLEAR_ARC and tube.radius > _WIDEST_TRIED / 3
+    return tube._replace(center=tube.center + middle, is_clear=is_round) if is_found else None
 
 
-def tube_like(guess: Tube, xyz: Floats, least_share: float = 0.6, damping: float = 0.3) -> Tube | None:
-    """The tube that the points line clearly, if it is much like the guess."""
+def fit_like(guess: Tube, xyz: Floats, damping: float = 0.3) -> tuple[Tube, float]:
+    """The tube near a guess, and how clearly the points line it: 0 if it is not much like the guess."""
     xyz = xyz - guess.center
     tube = _gauss_newton(xyz, np.array([0, 0, *guess.slope, guess.radius]), damping)
     is_alike = 0.6 * guess.radius < tube.radius < 1.25 * guess.radius + 0.01
-    is_found = is_alike and _is_clear(tube, xyz, least_share)
-    return tube._replace(center=tube.center + guess.center) if is_found else None
+    share, is_round = _lining(tube, xyz) if is_alike else (0.0, False)
+    is_whole = is_round and _is_unbroken(tube, xyz)
+    return tube._replace(center=tube.center + guess.center), share * is_whole
+
+
+def tube_like(guess: Tube, xyz: Floats, damping: float = 0.3) -> Tube | None:
+    tube, share = fit_like(guess, xyz, damping)
+    return tube if share >= CLEAR else None
 
 
 def column_like(guess: Tube, xyz: Floats) -> Tube | None:
@@ -85,7 +104,7 @@ def _ransac_cylinder(path: Floats, xyz: Floats, slope: Floats, random: np.random
     triples = np.column_stack([len(xyz) + draws[:, 3] * len(path), draws[:, 4:] * pool]).astype(np.int64)
     a, b, c = (2**0.5 * part for part in _TOLERANCE)
     x, y, radius, trial, _ = ransac_circle(
-        np.vstack([xyz, path]), (0, len(xyz), 1), triples, slopes, _WIDEST, (a, b, c), _CLUTTER
+        np.vstack([xyz, path]), (0, len(xyz), 1), triples, slopes, _WIDEST_TRIED, (a, b, c), _CLUTTER
     )
     return np.array([x, y, *slopes[trial], radius]) if radius else np.zeros(5)
 
@@ -98,18 +117,33 @@ def _gauss_newton(xyz: Floats, values: Floats, damping: float) -> Tube:
     return Tube(np.append(values[:2], 0), values[2:4], float(values[4]))
 
 
-def _is_clear(tube: Tube, xyz: Floats, least_share: float) -> bool:
-    """Points lie on it from end to end and well around it, and few lie just inside or outside."""
+def _lining(tube: Tube, xyz: Floats) -> tuple[float, bool]:
+    """The share of the points near it that lie on it, if they do from end to end; and if well around it."""
     if not (_THINNEST < tube.radius < _WIDEST and tube.slope @ tube.slope < 1.5):
-        return False
+        return 0.0, False
     offsets = tube.offsets(xyz)
     distance = np.linalg.norm(offsets, axis=1) + 1e-9
     residual = (distance - tube.radius) / _tolerance(tube.radius)
     on = np.abs(residual) < 1
-    fewest = max(10 + 40 * tube.radius, least_share * (residual < 3).sum())
-    if on.sum() < fewest or _layers(xyz[:, 2], on) < _LAYERS - 1:
-        return False
-    return bool(np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0)) < _MAX_ONE_SIDED)
+    if on.sum() < 10 + 40 * tube.radius or _layers(xyz[:, 2], on) < _LAYERS - 1:
+        return 0.0, False
+    one_sided = np.linalg.norm((offsets[on] / distance[on, None]).mean(axis=0))
+    return float(on.sum() / (residual < 3).sum()), bool(one_sided < _MAX_ONE_SIDED)
+
+
+def _is_unbroken(tube: Tube, xyz: Floats) -> bool:
+    """Whether the points line a long arc of it. A stem and two stakes also stand on a circle, but apart."""
+    if tube.radius < THIN_RING:
+        return True
+    offsets = tube.offsets(xyz)
+    on = offsets[np.abs(np.linalg.norm(offsets, axis=1) - tube.radius) < _tolerance(tube.radius)]
+    along = tube.radius * np.sort(np.arctan2(on[:, 1], on[:, 0]))
+    along = np.concatenate([along, along + 2 * np.pi * tube.radius])
+    ends = np.flatnonzero(
+        np.diff(along, append=np.inf) > max(_WIDEST_GAP, _BY_CHANCE * tube.radius / len(on))
+    )
+    longest = (along[ends] - along[np.append(0, ends[:-1] + 1)]).max()
+    return bool(longest > _SHORTEST_ARC * min(tube.radius, _WIDEST_TRIED / 2))
 
 
 def _layers(z: Floats, marked: Mask) -> int:
