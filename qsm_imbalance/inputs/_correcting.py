@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 
 LONE = "1"
 """The id of a scan's only tree."""
-_ON_A_MODEL = 0.05  # meters from the wood; more could name a second limb once the first is gone
+_ON_A_MODEL = 0.05  # meters from the wood
+_ON_A_CORRECTED_MODEL = 0.002  # where a short limb is gone, its position must not name the parent
 _NEAR_A_BASE = 0.5  # meters
 
 Memory = Callable[[str, Callable[[], Mask]], Mask]
@@ -200,7 +201,8 @@ class Corrector:
     def _on_model(line: Correction, tree: Tree, history: Counter[str], starts: list[int]) -> None:
         edge, outside = edge_at(tree, line.position)
         is_at_base = np.linalg.norm(line.position - tree.xyz[tree.root]) < _NEAR_A_BASE
-        if outside > _ON_A_MODEL and (line.action in LIMB_ACTIONS or not is_at_base):
+        reach = _ON_A_CORRECTED_MODEL if tree.info.measures.get("corrected") else _ON_A_MODEL
+        if outside > reach and (line.action in LIMB_ACTIONS or not is_at_base):
             raise InputError(f"there is no wood {at(line.position)}.")
         if line.target is not None:
             raise InputError(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .._types import Floats, Ints
+from .._vectors import sections
 from ..inputs._correcting import Corrector
 from ..inputs._limb_points import LONGEST_LIMB, NEAR_A_STEM
 from ..inputs._options import LabelOptions
@@ -67,15 +68,10 @@ class _Stand:
         chosen = sorted({*near, *self.holders(set().union(*map(self._trees_in, near)))})
         scans = [self.parts[at].scan() for at in chosen]
         fields = {name: np.concatenate([scan[name] for scan in scans]) for name in scans[0].fields}
-        fields[TREE_ID] = np.concatenate(
-            [self.ids.get(at, own[TREE_ID]) for at, own in zip(chosen, scans, strict=True)]
-        )
-        origin = np.vstack(
-            [
-                np.column_stack([np.full(len(own), at), np.arange(len(own))])
-                for at, own in zip(chosen, scans, strict=True)
-            ]
-        )
+        loaded = dict(zip(chosen, scans, strict=True))
+        fields[TREE_ID] = np.concatenate([self.ids.get(at, own[TREE_ID]) for at, own in loaded.items()])
+        which, place = sections(np.array([len(scan) for scan in scans]))
+        origin = np.column_stack([np.array(chosen)[which], place])
         known = {label: own for scan in scans for label, own in scan.info.of_trees.items()}
         tile = Tile(
             np.vstack([scan.xyz for scan in scans]),

@@ -224,3 +224,10 @@ def test_a_bad_file_is_refused_before_any_work(cli, text, message):
     result = cli("score", "absent.laz", "--corrections", "fix.csv")
     assert result.status == 2
     assert message in " ".join(result.err.split())
+
+
+def test_a_dropped_stub_does_not_name_its_parent_next_time(cli):
+    xyz = [(0, 0, 0), (0, 0, 2), (0, 0, 4), (1, 0, 2), (2, 0, 2), (1, 0, 2.08)]
+    tree = qi.Tree(xyz, [-1, 0, 1, 1, 3, 3], radius=[0, 0.1, 0.1, 0.02, 0.02, 0.005])
+    once = qi.correct(tree, write(("drop_limb", limb_handles(tree)[5])))
+    assert len(qi.correct(once, "fix.csv")) == len(once) == 5
