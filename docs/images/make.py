@@ -33,11 +33,10 @@ def report():
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1300, "height": 800})
         page.goto(path.as_uri())
-        page.click("#map [data-tree='4']")
+        page.click("#next-suspect")
+        page.get_by_text("Give to").wait_for()
+        page.click("#zoom-out")
         page.wait_for_timeout(3000)
-        page.click("#stage", position={"x": 250, "y": 250})
-        page.mouse.move(0, 0)
-        page.wait_for_timeout(1000)
         page.screenshot(path=HERE / "report.png")
 
 

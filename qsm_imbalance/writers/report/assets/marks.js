@@ -22,7 +22,8 @@ export function drawMarks(canvas, views, { azimuth, unit, place, pointed }) {
     for (const { text, at, color, isChosen } of view.side.labels) {
       const [x, foot] = view.project(at);
       // Seen from the side, a stem that leaves the view is named where it does.
-      const y = Math.min(foot + 12, view.turn[1][2] > 0.9 ? canvas.clientHeight - 42 : Infinity);
+      const isCut = view.turn[1][2] > 0.9 && foot + 18 > canvas.clientHeight;
+      const y = isCut ? canvas.clientHeight - 42 : foot + 12;
       Object.assign(context, {
         font: `bold ${MARK_FONT}`,
         fillStyle: isChosen ? INK : color,

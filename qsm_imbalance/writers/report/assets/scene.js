@@ -14,15 +14,16 @@ const NEIGHBOR_FADE = 0.68;
 const INFERRED_FADE = 0.55;
 const BRANCH_FADE = 0.6;
 const NEIGHBOR_EDGES = 8000; // of each neighbor, the thickest
-const PLOT_EDGES = 40000; // of all trees together
+const PLOT_EDGES = 100000; // of all trees together
+const TUBE_SHARE = 0.06; // of those edges; the others are lines, which cost little even without a graphics card
 const PLOT_POINTS = 500000;
 
-const parts = new WeakMap();
+const knownParts = new WeakMap();
 
 /** A painter uploads each part once, so equal parts must be the same object. */
 function cachedPart(model, key, make) {
-  if (!parts.has(model)) parts.set(model, new Map());
-  const known = parts.get(model);
+  if (!knownParts.has(model)) knownParts.set(model, new Map());
+  const known = knownParts.get(model);
   if (!known.has(key)) known.set(key, make());
   return known.get(key);
 }
@@ -30,19 +31,27 @@ function cachedPart(model, key, make) {
 /** A tree in one color: its thickest edges, with the inferred ones paler. */
 function sketchLayers(member, most, look) {
   const { model } = member;
-  return (model.inferred.includes(1) ? [0, 1] : [0]).map((inferred) => {
-    const part = cachedPart(model, `thickest ${most} ${inferred}`, () => {
+  return (model.inferred.includes(1) ? [0, 1] : [0]).flatMap((inferred) => {
+    const parts = cachedPart(model, `thickest ${most} ${inferred}`, () => {
       const thickest = indices(0, model.count)
         .sort((a, b) => model.radius[b] - model.radius[a])
         .slice(0, most);
-      return {
-        model,
-        version: model.versions[0],
-        edges: thickest.filter((edge) => model.inferred[edge] === inferred),
-        isCoarse: true,
-      };
+      const tubes = Math.ceil(TUBE_SHARE * most);
+      return [thickest.slice(0, tubes), thickest.slice(tubes)]
+        .map((some, place) => ({
+          model,
+          version: model.versions[0],
+          edges: some.filter((edge) => model.inferred[edge] === inferred),
+          style: ["coarse", "lines"][place],
+        }))
+        .filter(({ edges }) => edges.length);
     });
-    return { ...look, member, part, fade: look.fade + inferred * INFERRED_FADE * (1 - look.fade) };
+    return parts.map((part) => ({
+      ...look,
+      member,
+      part,
+      fade: look.fade + inferred * INFERRED_FADE * (1 - look.fade),
+    }));
   });
 }
 
@@ -75,7 +84,7 @@ function pieceLayer(member, piece, color) {
       ? { xyz: Float32Array.from(pointsOf(model, piece).flatMap((point) => pointAt(model.points["left out"], point))) }
       : { model, version: model.versions[0], edges: edgesOf(piece) },
   );
-  return { part, offset, color, size: part.xyz ? 4.5 : 2 };
+  return { part, offset, color, size: part.xyz ? 4.5 : 3 };
 }
 
 /** Pieces that were given away have their new tree's color, and those that were dropped are pale. */

@@ -69,7 +69,8 @@ export class WebglPainter {
   paintLayer({ part, offset, color, fade = 0, size = 0 }, { side, turn, scale, center, pivot }, { statistic, top }) {
     const { gl } = this;
     const { clientWidth: width, clientHeight: height } = gl.canvas;
-    const program = part.xyz ? this.dots : this.tubes;
+    const primitive = part.xyz ? gl.POINTS : part.style === "lines" ? gl.LINES : gl.TRIANGLES;
+    const program = primitive === gl.TRIANGLES ? this.tubes : this.dots;
     const withAlpha = (hex, alpha) => [...channelsOf(hex).map((channel) => channel / 255), alpha];
     gl.useProgram(program.program);
     twgl.setUniforms(program, {
@@ -87,7 +88,7 @@ export class WebglPainter {
     if (!this.batches.has(part)) this.batches.set(part, this.batchesOf(part, program));
     for (const { arrays, count } of this.batches.get(part)) {
       twgl.setBuffersAndAttributes(gl, program, arrays);
-      twgl.drawBufferInfo(gl, arrays, part.xyz ? gl.POINTS : gl.TRIANGLES, arrays.numElements, 0, count);
+      twgl.drawBufferInfo(gl, arrays, primitive, arrays.numElements, 0, count);
     }
   }
 
@@ -111,7 +112,14 @@ export class WebglPainter {
       return { buffers, arrays: twgl.createVertexArrayInfo(this.gl, program, buffers), count };
     };
     if (part.xyz) return [batch({ position: { numComponents: 3, data: part.xyz } })];
-    const sides = part.isCoarse ? 4 : part.model.count > 10000 ? 6 : part.model.count > 500 ? 10 : 24;
+    if (part.style === "lines") {
+      const ends = part.edges.flatMap((edge) => [
+        ...pointAt(part.version.starts, edge),
+        ...pointAt(part.version.ends, edge),
+      ]);
+      return [batch({ position: { numComponents: 3, data: new Float32Array(ends) } })];
+    }
+    const sides = part.style === "coarse" ? 6 : part.model.count > 10000 ? 6 : part.model.count > 500 ? 10 : 24;
     return [WOOD, LEAF, BUD].flatMap((kind) => {
       const edges = part.edges.filter((edge) => part.model.kind[edge] === kind);
       return edges.length
