@@ -18,7 +18,6 @@ from .._options import values_of
 from .._version import __version__
 from ..analysis._scores import pooling_warning
 from ..inputs._fitting import scan_beside, with_radii_from_scan
-from ..inputs._points import labeled_file
 from ..pipeline._cache import kept_tree
 from ..pipeline._step import Call
 from ..pipeline.steps._pictures import ReportOptions
@@ -188,8 +187,10 @@ def paint(
     refuse_inputs(output, [path])
     with Batch([model or str(path)], reading) as batch:
         batch.output(output)
+        batch.keep_work()
         if trees := list(batch.trees()):
-            if not model and (trees[1:] or trees[0].info.measures.get("scan_foliage")):
-                options["labels"] = labeled_file(batch.files[0], reading)[0]
-            say("Wrote", f"{paint_scan(trees, path, output, **options)}, from {counted(len(trees), 'tree')}")
+            needs_labels = not model and (trees[1:] or trees[0].info.measures.get("scan_foliage"))
+            for scan in batch.segmented() if needs_labels else [None]:
+                written = paint_scan(trees, path, output, labels=scan.labels if scan else (), **options)
+                say("Wrote", f"{written}, from {counted(len(trees), 'tree')}")
     return batch.status
