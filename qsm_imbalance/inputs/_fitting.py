@@ -48,7 +48,8 @@ def skeletonize(points: Any, **options: Any) -> Tree:
     """
     chosen = SkeletonizeOptions.of(**options)
     labeling = _for_one_tree(chosen)
-    return fit_and_grade(as_one_tree(with_own_labels(as_scan(points), labeling), labeling), chosen)
+    scan = label(with_own_labels(as_scan(points), labeling), labeling, "trees")
+    return fit_and_grade(as_one_tree(scan, labeling), chosen)
 
 
 def fit_and_grade(scan: Scan, options: SkeletonizeOptions, root: Floats | None = None) -> Tree:

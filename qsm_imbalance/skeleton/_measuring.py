@@ -13,7 +13,7 @@ from ..core._pipe_model import carried_length
 from ..scan import Scan
 from ..tree import Tree
 from ._options import FitOptions
-from ._skeletonize import model_scan, with_fit
+from ._skeletonize import Fitter, with_fit
 
 _LEAST_MATCHED = 0.2  # of the model's volume; with less, the skeleton is another tree's
 
@@ -23,7 +23,8 @@ def fit_radii(tree: Tree, scan: Scan) -> Tree:
 
     Fitting around the skeleton itself would mismeasure one that runs off center, as many do.
     """
-    model, wood = model_scan(scan, FitOptions())
+    fit = Fitter(scan, FitOptions()).fit()
+    model = fit.tree
     step = float(np.median(model.length))
     piece = min(step, float(np.median(tree.length[tree.length > 0])))
     donor, place, length = _pieces(model, max(piece, step / 5) / 2)
@@ -47,7 +48,7 @@ def fit_radii(tree: Tree, scan: Scan) -> Tree:
     radius = np.sqrt(_filled(tree, np.where(matched > 0.3 * tree.length, area, 0)))
     info = replace(tree.info, has_volume=True, weighting="volume", origin=scan.info.origin)
     info = info.warned(*model.info.warnings)
-    return with_fit(tree._replace(weight=None, density=None, radius=radius, info=info), wood)
+    return with_fit(tree._replace(weight=None, density=None, radius=radius, info=info), fit.points)
 
 
 def _pieces(tree: Tree, longest: float) -> tuple[Ints, Floats, Floats]:

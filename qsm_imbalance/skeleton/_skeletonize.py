@@ -33,17 +33,6 @@ _EXPLAINED_WITHIN = 0.02
 _WORTH_A_REFIT = 0.03  # the share of foreign points that may have swayed the scale or the search
 
 
-def fit_tree(scan: Scan, options: FitOptions, root: Floats | None = None) -> Tree:
-    """One fit. `root` is a position near the stem's base, which is otherwise found from the wood."""
-    return Fitter(scan, options, root).fit().judged()
-
-
-def model_scan(scan: Scan, options: FitOptions) -> tuple[Tree, Floats]:
-    """One fit, and the points by which to judge it."""
-    fit = Fitter(scan, options).fit()
-    return fit.tree, fit.points
-
-
 def with_fit(tree: Tree, xyz: Floats) -> Tree:
     distance = nearest_edges(tree, xyz)[2]
     mean, explained = float(distance.mean()), float((distance < _EXPLAINED_WITHIN).mean())
@@ -66,7 +55,10 @@ class Fit:
 
 
 class Fitter:
-    """Fits trees to one scan, whose ground has been taken out. They share its voxels and its neighbors."""
+    """Fits trees to one scan, whose ground has been taken out. They share its voxels and its neighbors.
+
+    `root` is a position near the stem's base, which is otherwise found from the wood.
+    """
 
     def __init__(self, given: Scan, options: FitOptions, root: Floats | None = None) -> None:
         usable = np.isfinite(given.xyz).all(axis=1)

@@ -11,7 +11,7 @@ from qsm_imbalance.samples._grower import grow_tree
 from qsm_imbalance.samples._survey import survey_tree
 from qsm_imbalance.skeleton._centerline import link_points
 from qsm_imbalance.skeleton._options import FitOptions
-from qsm_imbalance.skeleton._skeletonize import fit_tree
+from qsm_imbalance.skeleton._skeletonize import Fitter
 
 STEM = np.array([[0, 0, 0], [0.05, 0, 1.5], [0.25, 0.1, 2.5], [0.3, 0.1, 3.2], [0.5, 0, 4]])
 LIMBS = [
@@ -35,7 +35,7 @@ def bark(parts):
 
 
 def fit(*clouds, root=None, **options):
-    return fit_tree(Scan(np.vstack(clouds)), FitOptions(**options), root)
+    return Fitter(Scan(np.vstack(clouds)), FitOptions(**options), root).fit().judged()
 
 
 TREE = bark(WOOD)
