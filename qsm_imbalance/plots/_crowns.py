@@ -101,7 +101,7 @@ class _Plants:
 
 
 def _are_resting(xyz: Floats, on_stem: Ints, count: int) -> Mask:
-    """The plants whose stem ends against another, which goes on."""
+    """The plants whose stem leans over and ends against another, which goes on."""
     resting, nodes = np.zeros(count, dtype=bool), np.flatnonzero(on_stem)
     if count > 2:
         ends = nodes[least_of_each(on_stem[nodes], -xyz[nodes, 2])]
@@ -109,6 +109,8 @@ def _are_resting(xyz: Floats, on_stem: Ints, count: int) -> Mask:
         top[on_stem[ends]] = xyz[ends, 2]
         for end, near in zip(ends, index.query_ball_point(xyz[ends], AGAINST), strict=True):
             resting[on_stem[end]] = top[on_stem[nodes[near]]].max() > xyz[end, 2] + 2 * AGAINST
+        feet = nodes[least_of_each(on_stem[nodes], xyz[nodes, 2])]
+        resting[on_stem[ends]] &= np.hypot(*(xyz[ends] - xyz[feet])[:, :2].T) > 2 * AGAINST
     return resting
 
 
