@@ -36,7 +36,9 @@ def on_planes(graph: NeighborGraph, index: KDTree, height: Floats) -> Mask:
     if not len(smooth := np.flatnonzero(is_smooth & (height > _LOWEST))):
         return found
     cubes = Voxels.of(graph.xyz[smooth], size=_PATCH / 2)
-    seeds = smooth[least_of_each(cubes.of_point, norm(graph.xyz[smooth] - cubes.xyz[cubes.of_point]))]
+    seeds = smooth[
+        least_of_each(cubes.of_point.astype(np.int64), norm(graph.xyz[smooth] - cubes.xyz[cubes.of_point]))
+    ]
     around = graph.xyz[smooth] - cubes.xyz[cubes.of_point]
     scatter = [sums(cubes.of_point, around * around[:, [axis]], len(seeds)) for axis in range(3)]
     spread = np.linalg.eigvalsh(np.stack(scatter, axis=1) / cubes.count[:, None, None])

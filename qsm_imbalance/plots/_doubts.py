@@ -92,7 +92,7 @@ class _Plot:
             yield "sleeve", 1
         if self._built is not None:
             raised = xyz[xyz[:, 2] > low[2] + _ALOFT] - self._origin
-            if (self._built.query(raised, distance_upper_bound=_TOUCHING)[0] < np.inf).any():
+            if np.isfinite(self._built.query(raised, distance_upper_bound=_TOUCHING)[0]).any():
                 yield "built", 1
         if self._loose is not None:
             cubes = thin(self._scan.xyz[rows], self._origin, _CUBE)[0]

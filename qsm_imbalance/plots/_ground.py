@@ -320,7 +320,8 @@ def _are_undersides(feet: Floats, low: KDTree) -> Mask:
     if is_wide.all() or not is_wide.any():
         return np.zeros(len(feet), dtype=bool)
     distance, nearby = _nearest(feet[~is_wide], feet, 3)
-    return is_wide & (feet[:, 2:] - feet[~is_wide][nearby, 2] > _CELL + _GENTLE * distance).all(axis=1)
+    is_above: Mask = (feet[:, 2:] - feet[~is_wide][nearby, 2] > _CELL + _GENTLE * distance).all(axis=1)
+    return is_wide & is_above
 
 
 def _are_feet(ends: Floats, low: KDTree) -> Mask:

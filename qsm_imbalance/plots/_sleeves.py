@@ -53,7 +53,7 @@ class _Circle(NamedTuple):
 
     def off(self, xyz: Floats) -> Floats:
         """How far outside each point lies."""
-        return np.hypot(*self.offsets(xyz).T) - self.radius
+        return norm(self.offsets(xyz)) - self.radius
 
     @property
     def band(self) -> float:

@@ -59,8 +59,8 @@ def tube_along(path: Floats, xyz: Floats, random: np.random.Generator) -> Tube |
     if share < CLEAR:
         return None
     if not _is_unbroken(tube, xyz):  # the path is on one of several thin things
-        is_near = KDTree(path).query(xyz, distance_upper_bound=_WIDEST_GAP)[0] < np.inf
-        return None if is_near.all() else tube_along(path + middle, xyz[is_near] + middle, random)
+        is_near = np.isfinite(KDTree(path).query(xyz, distance_upper_bound=_WIDEST_GAP)[0])
+        return None if np.all(is_near) else tube_along(path + middle, xyz[is_near] + middle, random)
     is_found = share >= _CLEAR_SEED if is_round else share >= _CLEAR_ARC and tube.radius > _WIDEST_TRIED / 3
     return tube._replace(center=tube.center + middle, is_clear=is_round) if is_found else None
 
