@@ -62,10 +62,10 @@ def report_of_models(report, folder, count):
 
 def report_of_pines(report, folder):
     report.heading("Report of the pine plot")
-    if not PINES.exists() or sized(False, tiny=True):
-        report.skipped("its size", "needs the reference data, and a full run")
+    if not PINES.exists():
+        report.skipped("its size", "needs the reference data")
         return
-    trees = list(qi.read_all(PINES))
+    trees = list(itertools.islice(qi.read_all(PINES), sized(None, tiny=1)))
     path = qi.write_report(folder / "pines.html", map(qi.score, trees), trees)
     report.at_most("its size", path.stat().st_size / 1e6, 10, "MB")
 
