@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._columns import STAND_COLUMNS
 from .._errors import InputError
 from .._files._corrections import CHECKED, LIMB_ACTIONS, Correction, at, history_text, read_corrections
 from .._info import Info
 from .._types import Floats, Ints, Mask
 from ..core._limbs import edge_at, limb_starts
-from ..plots._ids import rows_by_tree
+from ..plots._ids import ALONE, rows_by_tree
 from ..scan import TREE_ID, WOOD, Scan, ground_of
 from ..tree import Tree
 from ._labeling import Labeling, up_to_trees
@@ -78,7 +79,9 @@ class Corrector:
         self.has_seen_a_scan, parted = True, scan
         if scan.info.tree_field is None:
             parted = scan.with_field(TREE_ID, (~ground_of(scan)).astype(np.int32))
-            parted = replace(parted, info=replace(scan.info, tree_field=TREE_ID, of_trees={LONE: {}}))
+            parted = replace(
+                parted, info=replace(scan.info.noted(ALONE), tree_field=TREE_ID, of_trees={LONE: {}})
+            )
         parted = self.with_new_ids(parted, self.lines, options)
         if not self.changed:
             return scan
@@ -112,7 +115,12 @@ class Corrector:
         if not known:
             raise NoTreeLeftError("the corrections leave no tree in it.")
         labels = [label for label in labels if label in known]
-        info = replace(scan.info, of_trees=known | {label: {} for label in labels})
+        # The ground is as it was, and a tiled plot no longer has it at hand.
+        slopes = {
+            label: {name: known[label][name] for name in STAND_COLUMNS if name in known[label]}
+            for label in labels
+        }
+        info = replace(scan.info, of_trees=known | slopes)
         measured = up_to_trees(replace(scan, info=info), replace(options, within=None)).info.of_trees
         scan = replace(
             scan, info=replace(info, of_trees=known | {label: measured[label] for label in labels})

@@ -6,14 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from .._errors import NotATreeError, UsageError, blaming
-from .._info import NUMBERED
 from ..clouds._cloud import Cloud
 from ..clouds._selection import Selection
 from ..clouds._text import TextCloud, refuse_lookalike
 from ..plots._ids import id_field, likely_tree_field, rows_by_tree, split_plot, with_tree_numbers
 from ..readers._reader import Model
 from ..scan import Scan
-from ._correcting import LONE, Corrector
+from ._correcting import Corrector
 from ._finding import InputFile
 from ._fitting import fit_scan, link_skeleton
 from ._labeling import Labeling, label, with_own_labels
@@ -101,9 +100,7 @@ def _models(scan: Scan, selection: Selection, options: ReadOptions, labeling: La
     else:
         scan = labeling.apply(scan, options)
     build = link_skeleton if route.is_skeleton else fit_scan
-    # A lone tree that has lost a limb needs ids to say so, but keeps its file's name.
-    is_lone = field is None and NUMBERED not in scan.info.notes and list(scan.info.of_trees) == [LONE]
     return [
-        Model(partial(build, own, route, placing), None if is_lone else name, placed=True, scan=own)
+        Model(partial(build, own, route, placing), name, placed=True, scan=own)
         for name, own in split_plot(scan).items()
     ]

@@ -58,7 +58,8 @@ class Part:
     """The least x and y, and the greatest."""
     name: str = ""
     """The tree's id, which a file's own need not be a number."""
-    notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """What concerns the whole plot."""
 
     def scan(self) -> Scan:
         """With the id that it has in the whole plot."""
@@ -66,7 +67,7 @@ class Part:
         if not self.number:
             return scan
         info = replace(
-            scan.info.noted(*self.notes),
+            scan.info.warned(*self.remarks),
             of_trees={str(self.number): own for own in scan.info.of_trees.values()},
         )
         return replace(scan.with_field(TREE_ID, np.full(len(scan), self.number, np.int32)), info=info)

@@ -2,15 +2,17 @@
 
 import json
 import shutil
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from .._files._outputs import whole_file
+from .._remarks import Note
 from .._types import Floats, Ints
 from ..clouds._selection import Selection
 from ..inputs._correcting import Corrector
@@ -19,6 +21,7 @@ from ..inputs._labeling import with_own_labels, without_trees
 from ..inputs._options import LabelOptions, ReadOptions
 from ..inputs._points import with_field_names
 from ..inputs._route import Route
+from ..plots._census import remarks
 from ..plots._id_census import IdCensus
 from ..plots._ids import likely_tree_field, rows_by_tree, tree_rows
 from ..plots._options import are_within
@@ -78,7 +81,7 @@ def store_trees(plot: TiledPlot, tile: Square, options: ReadOptions, steps: Scan
     listed = {}
     for label, rows in own.items():
         name = f"{_listing(plot, tile).stem}_{label}.npz"
-        info = replace(scan.info, of_trees={label: scan.info.of_trees[label]})
+        info = replace(scan.info, measures={}, of_trees={label: scan.info.of_trees[label]})
         tree = replace(scan.subset(rows), info=info.warned(_TOO_WIDE) if label in wide else info)
         keep_scan(tree, plot.folder / name)
         place = [*foot_of(tree.xyz).tolist(), float(tree[HEIGHT].max())]
@@ -87,7 +90,9 @@ def store_trees(plot: TiledPlot, tile: Square, options: ReadOptions, steps: Scan
     keep_scan(core.subset((core[TREE_ID] == 0) & ~ground_of(core)), _loose(plot, tile).path)
     store_labels(without_trees(core, options), labels_file(plot, tile))
     with whole_file(_listing(plot, tile)) as partial_file:
-        partial_file.write_text(json.dumps(listed), encoding="utf-8")
+        partial_file.write_text(
+            json.dumps({"trees": listed, "counts": dict(scan.info.measures)}), encoding="utf-8"
+        )
 
 
 def _for_tiles(plot: TiledPlot, options: _Options) -> _Options:
@@ -98,7 +103,9 @@ def _for_tiles(plot: TiledPlot, options: _Options) -> _Options:
 def _found_trees(plot: TiledPlot, tile: Square, options: ReadOptions, steps: ScanSteps) -> _Labeled:
     box = plot.box(tile)
     for rings in range(1, _MOST_RINGS + 1):
-        scan = steps(with_own_labels(plot.read(tile, rings), options, is_file=True), options)
+        scan = steps(
+            with_own_labels(replace(plot.read(tile, rings), core=box), options, is_file=True), options
+        )
         trees = tree_rows(scan) if scan.info.of_trees else {}
         own = {
             str(id_): rows
@@ -119,7 +126,7 @@ def _known_trees(plot: TiledPlot, tile: Square, options: ReadOptions, steps: Sca
     scan: Scan = plot.read(tile, 1)
     scan = with_own_labels(replace(scan, info=replace(scan.info, tree_field=TREE_ID)), options, is_file=True)
     info = scan.info.repaired("points of id 0 left out as no tree", plot.known.background)
-    scan = steps(replace(scan.with_field(TREE_ID, scan[TREE_ID]), info=info), options)
+    scan = steps(replace(scan, info=info).with_field(TREE_ID, scan[TREE_ID]), options)
     trees = rows_by_tree(scan, TREE_ID)[0]
     return scan, {str(number): trees[str(number)] for number in plot.known_in(tile)}, []
 
@@ -144,9 +151,10 @@ def stored_models(
         return None
     ids = known[:, 0].astype(int) if plot.known else numbers(feet, plot.frame)
     names = {number: tree.name for number, tree in plot.known.trees.items()} if plot.known else {}
-    notes = (TAKEN_FOR_A_PLOT,) * is_guessed
+    counts = sum((Counter(_listed(plot, tile)["counts"]) for tile in plot.tiles), Counter[str]())
+    said = (*[Note(TAKEN_FOR_A_PLOT)] * is_guessed, *remarks(counts, chosen.min_height))
     parts = [
-        Part(paths[at], int(ids[at]), boxes[at].reshape(2, 2), names.get(ids[at], str(ids[at])), notes)
+        Part(paths[at], int(ids[at]), boxes[at].reshape(2, 2), names.get(ids[at], str(ids[at])), said)
         for at in np.argsort(ids)
     ]
     parts += [_loose(plot, tile) for tile in plot.tiles]
@@ -179,10 +187,13 @@ def _listing(plot: TiledPlot, tile: Square) -> Path:
     return plot.folder / f"{tile[0]}_{tile[1]}_{plot.side}.json"
 
 
+def _listed(plot: TiledPlot, tile: Square) -> Any:
+    return json.loads(_listing(plot, tile).read_text(encoding="utf-8"))
+
+
 def _stems(plot: TiledPlot, tile: Square) -> dict[Path, list[float]]:
     """For each stored tree, its foot, its height, its box and its id in the tile."""
-    listed = json.loads(_listing(plot, tile).read_text(encoding="utf-8"))
-    return {plot.folder / name: stem for name, stem in listed.items()}
+    return {plot.folder / name: stem for name, stem in _listed(plot, tile)["trees"].items()}
 
 
 def _beyond(xyz: Floats, box: Floats) -> float:

@@ -146,8 +146,8 @@ def test_a_wrong_choice_of_labels_is_refused(options):
 
 @pytest.mark.parametrize("steps", ["split_trees, ", ""])
 def test_a_plot_that_is_scored_and_segmented_is_split_once(cli, routes, monkeypatch, steps):
-    splits, grow = [], _splitting.grow_trees
-    monkeypatch.setattr(_splitting, "grow_trees", lambda *given: splits.append(1) or grow(*given))
+    splits, grow = [], _splitting.Found.of
+    monkeypatch.setattr(_splitting.Found, "of", lambda *given: splits.append(1) or grow(*given))
     write_las("scan.las", cloud(2, 0))
     assert qi.run(write_pipeline(f"[read, {steps}score, segment]", "scan.las"))["failures"] == []
     assert (len(splits), qi.read_scan("out/labeled/scan.laz")["treeID"].max()) == (1, 2)
