@@ -30,7 +30,10 @@ def limb_starts(tree: Tree) -> Ints:
 
 
 def limb_handles(tree: Tree) -> Floats:
-    """For each edge, a position that names its limb in other fits too: on seen wood, near its start."""
+    """For each edge, a position that names its limb in other fits too: on seen wood, near its start.
+
+    A limb that is all inferred is named by its end, where the foliage is that it was made for.
+    """
     start = limb_starts(tree)
     along = tree._topology.path_sum(tree.length, restart=start == np.arange(len(tree))) - tree.length / 2
     wanted = np.minimum(
@@ -38,7 +41,9 @@ def limb_handles(tree: Tree) -> Floats:
     )
     is_unseen = tree.link | (tree.length == 0) | (tree.attributes.get(INFERRED, 0) > 0)
     limb = np.unique(start, return_inverse=True)[1]
-    edge = least_of_each(limb, np.abs(along - wanted) + is_unseen * tree.length.sum())[limb]
+    edge = least_of_each(limb, np.where(is_unseen, 2 * tree.length.sum() - along, np.abs(along - wanted)))[
+        limb
+    ]
     return np.asarray(tree.xyz[edge] - tree._edges[edge] / 2)
 
 

@@ -51,6 +51,8 @@ class Corrector:
     """For each tree whose points have changed, what tells them apart from those of another run."""
     has_seen_a_scan: bool = False
     _fitted: "dict[str, FittedPoints]" = field(default_factory=dict)
+    _dropped: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """The rows that the user took from a tree. They cast no doubt on it, as other points of no tree do."""
     _never_judged: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     """The rows that were of no tree, and labeled as no wood for that reason alone."""
 
@@ -121,7 +123,8 @@ class Corrector:
             for label in labels
         }
         info = replace(scan.info, of_trees=known | slopes)
-        measured = up_to_trees(replace(scan, info=info), replace(options, within=None)).info.of_trees
+        rest = scan.subset(~np.isin(scan.rows, self._dropped)) if len(self._dropped) else scan
+        measured = up_to_trees(replace(rest, info=info), replace(options, within=None)).info.of_trees
         scan = replace(
             scan, info=replace(info, of_trees=known | {label: measured[label] for label in labels})
         )
@@ -163,14 +166,15 @@ class Corrector:
             moved = self._limb(line, stand, source, target, options) if is_limb else stand.owner == source
             if not moved.any():
                 raise InputError(f"the wood {at(line.position)} is inferred, and has no points of its own.")
-            stand.owner[moved] = target
+            stand.owner[moved], rows = target, stand.scan.rows[moved]
+            self._dropped = (np.union1d if target == NO_TREE else np.setdiff1d)(self._dropped, rows)
             if source != NO_TREE:
                 self.history[stand.labels[source]]["lost"] += 1
             if target != NO_TREE:
                 self.history[stand.labels[target]]["gained" if is_limb else "joined"] += 1
                 self._fitted.pop(stand.labels[target], None)
             if source == NO_TREE and WOOD in stand.scan.fields and not stand.scan[WOOD][moved].any():
-                self._never_judged = np.append(self._never_judged, stand.scan.rows[moved])
+                self._never_judged = np.append(self._never_judged, rows)
 
     def _limb(
         self, line: Correction, stand: "_Stand", source: int, target: int, options: LabelOptions

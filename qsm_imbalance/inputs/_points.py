@@ -9,13 +9,12 @@ from .._errors import NotATreeError, UsageError, blaming
 from ..clouds._cloud import Cloud
 from ..clouds._selection import Selection
 from ..clouds._text import TextCloud, refuse_lookalike
-from ..plots._ids import id_field, likely_tree_field, rows_by_tree, split_plot, with_tree_numbers
+from ..plots._ids import id_field, likely_tree_field, rows_by_tree, split_plot
 from ..readers._reader import Model
 from ..scan import Scan
-from ._correcting import Corrector
 from ._finding import InputFile
 from ._fitting import fit_scan, link_skeleton
-from ._labeling import Labeling, label, with_own_labels
+from ._labeling import Labeling, with_own_labels
 from ._one_plot import JoinedCloud, PlotFiles
 from ._options import ReadOptions
 from ._route import route_for, telling_fields
@@ -64,11 +63,6 @@ def split_file(file: InputFile, options: ReadOptions, labeling: Labeling) -> tup
         scan, named = _read(selection, [], options, labeling)
         named = replace(named, points="scan") if named.points == "skeleton" else named
         return labeling.apply(scan, named), named
-
-
-def labeled_file(file: InputFile, options: ReadOptions) -> tuple[Scan, Selection]:
-    scan, named = split_file(file, options, Corrector.of(options, file.shown).after())
-    return with_tree_numbers(label(scan, named)), selection_of_file(file, options)
 
 
 def with_field_names(selection: Selection, options: ReadOptions) -> ReadOptions:

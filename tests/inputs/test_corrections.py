@@ -231,3 +231,19 @@ def test_a_dropped_stub_does_not_name_its_parent_next_time(cli):
     tree = qi.Tree(xyz, [-1, 0, 1, 1, 3, 3], radius=[0, 0.1, 0.1, 0.02, 0.02, 0.005])
     once = qi.correct(tree, write(("drop_limb", limb_handles(tree)[5])))
     assert len(qi.correct(once, "fix.csv")) == len(once) == 5
+
+
+def test_dropped_points_cast_no_doubt_on_their_tree(cli):
+    xyz, ids, *_ = plot()
+    top = MODEL.xyz[np.abs(MODEL.xyz[:, 2] - 2.2 + 9 * (limb_starts(MODEL) != MODEL.root)).argmin()]
+    scan = qi.correct(qi.Scan(xyz, {"treeID": ids}), write(("drop_beyond", top + BASES[0])))
+    assert "loose" not in scan.info.of_trees["1"]
+    assert "loose" in qi.split_trees(qi.Scan(xyz, {"treeID": scan["treeID"]})).info.of_trees["1"]
+
+
+def test_an_inferred_limb_is_named_by_its_end():
+    xyz = [(0, 0, 0), (0, 0, 2), (0, 0, 4), (1, 0, 2), (2, 0, 2), (3, 0, 2)]
+    radius, parent = [0, 0.1, 0.1, 0.02, 0.02, 0.02], [-1, 0, 1, 1, 3, 4]
+    for inferred, x in ((0, 0.5), (1, 2.5)):
+        tree = qi.Tree(xyz, parent, radius=radius, attributes={"inferred": [0] * 3 + [inferred] * 3})
+        assert limb_handles(tree)[4].tolist() == [x, 0, 2]
