@@ -18,7 +18,9 @@ import qsm_imbalance as qi
 from qsm_imbalance.analysis._error_model import VALUES, ErrorModel, flaws, hidden, magnitude, scatter
 
 STORED = PROJECT / "qsm_imbalance" / "analysis" / "_error_model.json"
-COVERED = 0.95  # a margin over 90%, since other trees and scanners bring errors that these do not
+COVERED = 0.95  # more than 90%, since other trees and scanners bring errors that these do not
+MARGIN = 1.17  # on the widths; without it, weights from generated trees hold too few of the real shapes
+MARGIN_BY_LENGTH = 1.4  # for those indices, whose error depends on the kind of twigs
 TAILS = 4  # degrees of freedom: a limb on the wrong fork is rare, and far off
 
 # A weight stays near its guess unless the scans speak against it, so that a rare flaw still counts.
@@ -65,7 +67,7 @@ def calibrated(scans, name):
 
     logs = minimize(surprise, np.zeros(len(guess))).x
     scale = np.quantile(error / model(logs).half_width(value, sizes, spread), COVERED)
-    return model(logs, scale)
+    return model(logs, scale * (MARGIN_BY_LENGTH if name.endswith("_l") else MARGIN))
 
 
 def provenance():
@@ -75,6 +77,7 @@ def provenance():
         "seeds": [name for name in jobs() if not name.startswith("check")],
         "data": "Scans of twins and generated trees, from `jobs` in benchmarks/trust_scans.py",
         "covered": COVERED,
+        "margins": [MARGIN, MARGIN_BY_LENGTH],
     }
 
 

@@ -13,7 +13,7 @@ from ._trust_options import Grade
 _GOOD, _FAIR = 0.08, 0.25  # the half-width of a value's 90% interval, as a share of it
 _STRAIGHT = 0.1  # A_w; an error of a quarter of this still tells a straighter tree from a crooked one
 _UPRIGHT = 0.12  # root_A, which is 7 degrees; a smaller lean is graded as if it were this large
-_HALF_WIDTH_PER_ERROR = 2.0  # a 90% interval reaches about twice as far as the mean error
+_HALF_WIDTH_PER_ERROR = 3  # how much further an interval reaches than the mean error of known trees
 # However slight these look, a whole limb may have been lost or gained.
 _NEVER_GOOD = ("cut_crown", "contact")
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
