@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 from .._errors import counted
 from .._types import Floats, Ints
 from .._vectors import norm
-from ._wood import Motion, Wood, cross_matrices, kinship, overlap, pose
+from ._wood import Motion, Wood, displacements, kinship, overlap, pose
 
 _UP = np.array([0.0, 0.0, 1.0])
 # Lengths are shares of the size of the typical tree.
@@ -195,8 +195,7 @@ def _frame(old: Floats, new: Floats, yaw: float, size: float) -> Motion:
         motion = Motion.about(new.mean(axis=0), yaw * _UP, center)
         for _ in range(10):
             missed, step = old - motion(new), np.zeros(6)
-            shifts = np.broadcast_to(np.eye(3), (len(old), 3, 3))
-            slopes = np.dstack([shifts, cross_matrices(motion(new) - center)])[:, :, free]
+            slopes = displacements(motion(new) - center)[:, :, free]
             # The crowns' turn stands where the feet are too close together to tell.
             hold = np.diag(np.repeat([0, (_SAME_SPOT * size) ** 2], 3)[free])
             normal = np.einsum("n,nij,nik->jk", weight, slopes, slopes) + hold

@@ -15,7 +15,7 @@ from scipy.spatial.transform import Rotation
 from .._types import Floats, Ints
 from .._vectors import dot, norm, sums
 from ..core._branches import main_children
-from ._wood import PIECE, Wood, across, cross_matrices
+from ._wood import PIECE, Wood, across, displacements
 
 # Lengths are shares of the tree's size.
 _SEGMENT = 0.04  # the wood bends only at joints this far apart
@@ -90,42 +90,11 @@ def carried_over(own: Wood, other: Wood) -> Carried:
     A front moves from the foot to the tips, and only the wood behind it looks for partners. So a limb that
     has sagged takes its twigs along, before these can cling to a neighbor's.
     """
-    segments, tree, wood = _Segments.of(own), own.tree, own
-    count, foot = len(segments.first), own.foot
-    thickest = tree.radius.max()
-    pliancy = _BEND * np.sqrt(
-        thickest / np.maximum(tree.radius[segments.first[segments.child]], thickest / 50)
-    )
-    bends = np.zeros((count, 3))
-    path = tree._topology.path_sum(tree.length) / own.size
+    segments, tree, wood, foot = _Segments.of(own), own.tree, own, own.foot
+    bends, path = np.zeros((len(segments.first), 3)), tree._topology.path_sum(tree.length) / own.size
     for front in np.arange(2 * _ADVANCE, path.max() + _SETTLED + _ADVANCE, _ADVANCE):
-        pieces, partner, offset = _partners(wood, other, own.seen[path[own.seen] < front])
-        tolerance = own.size * np.interp(front - path[pieces], (0, _SETTLED), _TOLERANCES)
-        noise = _noise(wood, pieces, offset)
-        error = noise * (1 + 2 * tree.radius[pieces] / thickest)
-        weight = tree.length[pieces] / (_LASTING * own.size) / error**2
-        weight /= (1 + (norm(offset) / (tolerance + 2 * error)) ** 2) ** 2
-
-        # Each segment shifts, and turns about its joint.
-        joint, segment = (
-            wood.tree.xyz[np.where(tree.parent < 0, tree.root, tree.parent)[segments.first]],
-            segments.of_piece[pieces],
-        )
-        shifts = np.broadcast_to(np.eye(3), (len(pieces), 3, 3))
-        levers = cross_matrices(wood.middle[pieces] - joint[segment])
-        slopes = across(other.direction[partner]) @ np.dstack([shifts, levers])
-        weighted = weight[:, None, None] * slopes.transpose(0, 2, 1)
-        normal = sums(segment, (weighted @ slopes).reshape(-1, 36), count).reshape(-1, 6, 6)
-        normal += np.diag(np.repeat([1 / own.size**2, 1], 3))  # for what no partner holds
-        pull = sums(segment, (weighted @ offset[..., None])[..., 0], count)
-
-        link = np.tile(np.eye(6), (len(segments.child), 1, 1))
-        link[:, :3, 3:] = cross_matrices(joint[segments.child] - joint[segments.parent])
-        bend = bends[segments.child] - bends[segments.parent]
-        give = pliancy[:, None] ** 2 + norm(bend)[:, None] ** 2 / 3  # a joint that has given way gives more
-        stiffness = np.hstack([np.full_like(bend, _RIGID / noise**2), np.repeat(1 / give, 3, axis=1)])
-        step = segments.solve(normal, pull, link, stiffness, np.hstack([0 * bend, bend]))
-
+        tolerance = own.size * np.interp(front - path, (0, _SETTLED), _TOLERANCES)
+        step = _step(wood, other, segments, own.seen[path[own.seen] < front], tolerance, bends)
         bends, foot = bends + step[:, 3:], foot + step[segments.of_piece[tree.root], :3]
         edges = Rotation.from_rotvec(bends[segments.of_piece]).apply(np.array(tree._edges))
         wood = Wood(tree._replace(xyz=foot + tree._topology.path_sum(edges)), own.size)
@@ -141,6 +110,33 @@ def carried_over(own: Wood, other: Wood) -> Carried:
     partners = np.full(len(tree), -1)
     partners[pieces] = partner
     return Carried(Wood(grown, own.size), partners, noise)
+
+
+def _step(
+    wood: Wood, other: Wood, segments: _Segments, asking: Ints, tolerance: Floats, bends: Floats
+) -> Floats:
+    """Each segment's shift, and its turn about its joint (segments × 6): one step of Gauss and Newton."""
+    tree, count, thickest = wood.tree, len(segments.first), wood.tree.radius.max()
+    pieces, partner, offset = _partners(wood, other, asking)
+    noise, segment = _noise(wood, pieces, offset), segments.of_piece[pieces]
+    error = noise * (1 + 2 * tree.radius[pieces] / thickest)
+    weight = tree.length[pieces] / (_LASTING * wood.size) / error**2
+    weight /= (1 + (norm(offset) / (tolerance[pieces] + 2 * error)) ** 2) ** 2
+
+    joint = (tree.xyz - tree._edges)[segments.first]
+    slopes = across(other.direction[partner]) @ displacements(wood.middle[pieces] - joint[segment])
+    weighted = weight[:, None, None] * slopes.transpose(0, 2, 1)
+    normal = sums(segment, (weighted @ slopes).reshape(-1, 36), count).reshape(-1, 6, 6)
+    normal += np.diag(np.repeat([1 / wood.size**2, 1], 3))  # for what no partner holds
+    pull = sums(segment, (weighted @ offset[..., None])[..., 0], count)
+
+    link = np.tile(np.eye(6), (len(segments.child), 1, 1))
+    link[:, :3] = displacements(joint[segments.child] - joint[segments.parent])
+    bend = bends[segments.child] - bends[segments.parent]
+    thinness = thickest / np.maximum(tree.radius[segments.first[segments.child]], thickest / 50)
+    give = _BEND**2 * thinness + norm(bend) ** 2 / 3  # a joint that has given way gives more
+    stiffness = np.column_stack([np.full_like(bend, _RIGID / noise**2), *[1 / give] * 3])
+    return segments.solve(normal, pull, link, stiffness, np.hstack([0 * bend, bend]))
 
 
 def _partners(own: Wood, other: Wood, asking: Ints) -> tuple[Ints, Ints, Floats]:

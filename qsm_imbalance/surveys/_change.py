@@ -167,7 +167,7 @@ def compare(before: Sequence[Tree], after: Sequence[Tree], options: ChangeOption
     ):
         rows.append(row)
         shown.append([tree])
-    named = [row | {"tree_id": row["tree_id"] or row["tree_id_after"]} for row in rows]
+    named = [row | {"tree_id": row["tree_id"] or f"{row['tree_id_after']} (after)"} for row in rows]
     for line in said_once(trees_by_message(named, "warnings").items()):
         warnings.warn(line, QsmWarning, stacklevel=3)
     return Change(alignment, rows, limbs, shown)

@@ -12,7 +12,7 @@ from .._errors import UsageError
 from .._files._outputs import whole_file
 from .._types import Columns, Floats, Ints
 from ..tree import Tree
-from ..writers._bin_file import ColorScale
+from ..writers._bin_file import ColorScale, Vertices
 from ..writers._bin_trees import open_bin, tree_group
 from ..writers._mesh_formats import write_mesh_ply
 from ..writers._mesh_parts import MeshOptions, Part
@@ -144,6 +144,11 @@ def write_change_mesh(trees: Sequence[Sequence[Shown]], path: Path) -> None:
             return
         scale = ColorScale("Change of A; lost and new wood at the ends", -_END, _END, ramp_colors(_RAMP)[::5])
         with open_bin(partial, colors, {"change": scale}) as file:
+            # CloudCompare grays out its bar beyond the values of the first cloud.
+            ends = Vertices(
+                xyz=file.local(trees[0][0].tree.xyz[:2]), fields=[("change", np.array([-_END, _END], "f4"))]
+            )
+            file.cloud("color scale", ends)
             for group in groups:
                 with tree_group(file, group):
                     pass
@@ -197,6 +202,7 @@ def change_figure(trees: Sequence[Shown], title: str) -> "Figure":
         Normalize(-_FULL_COLOR, _FULL_COLOR), LinearSegmentedColormap.from_list("", _DIVERGING)
     )
     placement = {"location": "bottom", "shrink": 2.6 / figure.get_figwidth(), "aspect": 28, "pad": 0.01}
+    placement["ticks"] = [-_FULL_COLOR, 0, _FULL_COLOR]
     style.add_color_bar(figure, ramp, "Change of $A$ (rad)", ax=list(panels), extend="both", **placement)
     keys = {"lost": _LOST, "new": _NEW, "unobserved": _UNOBSERVED, f"looking towards {azimuth:.0f}°": "none"}
     handles = [Patch(color=color, label=label) for label, color in keys.items()]

@@ -56,9 +56,8 @@ def states(carried: Carried, own: Wood, other: Wood, neighbors: Sequence[Wood]) 
     is_absent &= _in_view(wood, part, is_absent, is_shown)
     # A fit may hang a branch that still stands on one that is gone. Only that branch is spared.
     is_absent &= ~(stands & (tree._topology.subtree_sum(gain) < 0))
-    gone, kept = (
-        tree._topology.subtree_sum(tree.volume * each) for each in (is_absent, is_shown & ~is_absent)
-    )
+    gone = tree._topology.subtree_sum(tree.volume * is_absent)
+    kept = tree._topology.subtree_sum(tree.volume * (is_shown & ~is_absent))
     is_absent |= is_empty & (gone > _OUTWEIGHS * kept)
     is_shared = is_shown | (stands & wood.is_seen)
     return np.where(is_absent, ABSENT, np.where(is_shared, SHARED, UNOBSERVED))

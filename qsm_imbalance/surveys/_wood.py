@@ -142,9 +142,10 @@ class Wood:
         return offset - along * dot(offset, along)[:, None]
 
 
-def cross_matrices(vectors: Floats) -> Floats:
-    """For each vector v, the matrix that takes a small rotation ω to the displacement ω × v."""
-    return np.cross(np.eye(3), vectors[:, None]).transpose(0, 2, 1)
+def displacements(levers: Floats) -> Floats:
+    """For each lever, the matrix (3 × 6) that takes a shift and a small rotation to the move of its end."""
+    turns = np.cross(np.eye(3), levers[:, None]).transpose(0, 2, 1)
+    return np.dstack([np.broadcast_to(np.eye(3), turns.shape), turns])
 
 
 def across(direction: Floats) -> Floats:
@@ -161,8 +162,7 @@ def pose(moving: Wood, fixed: Wood, start: Motion) -> Motion:
         weight = 1 / (1 + (unlike / (tolerance + PIECE * fixed.size)) ** 2) ** 2
         offset = fixed.offsets(partner, xyz)
         weight /= 1 + (norm(offset) / tolerance) ** 2
-        shifts = np.broadcast_to(np.eye(3), (len(own), 3, 3))
-        slopes = across(fixed.direction[partner]) @ np.dstack([shifts, cross_matrices(xyz - foot)])
+        slopes = across(fixed.direction[partner]) @ displacements(xyz - foot)
         # What the wood leaves open, as a bare pole does its height and its turn, the feet decide.
         hold = 0.002 * weight.sum() * np.repeat([1, (0.1 * fixed.size) ** 2], 3)
         normal = np.einsum("n,nij,nik->jk", weight, slopes, slopes) + np.diag(hold)

@@ -130,6 +130,11 @@ def test_twigs_that_one_model_lacks_are_unobserved():
     assert row["A_l_change"] == pytest.approx(0, abs=1e-3)
 
 
+def test_a_tree_with_a_hidden_foot_is_compared():
+    hidden = TREE._replace(attributes={INFERRED: TREE.xyz[:, 2] < 1.5})
+    assert qi.change(hidden, TREE).trees["A_w_change"][0] == pytest.approx(0, abs=1e-3)
+
+
 def test_inferred_wood_is_never_lost():
     later, _ = without_limb(TREE)
     row = qi.change(TREE._replace(attributes={INFERRED: ON_THE_LIMB}), later).trees.iloc[0]

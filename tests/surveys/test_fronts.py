@@ -40,7 +40,7 @@ def test_the_shell_a_pipeline_and_python_agree(cli, surveys):
     done = cli("change", "2020", "2024", "--json", "-o", "trees.csv", "--limbs", "limbs.csv", "--workers", 1)
     assert done.status == 0
     assert "Aligned on 2 stems" in done.err
-    assert "T0_2020, T3_2024: It stands beyond the trees of the other survey" in done.err
+    assert "T0_2020, T3_2024 (after): It stands beyond the trees of the other survey" in done.err
     assert [row["status"] for row in done.json] == ["matched", "matched", "lost", "new"]
     Path("study.yaml").write_text(PIPELINE % 2020)
     assert cli("run", "study.yaml", "--workers", 1).status == 0
