@@ -38,7 +38,7 @@ TREE_COLUMNS = (
 )
 _MUCH_UNOBSERVED = 0.2  # of the volume; a scan in dense leaf stays below this
 
-SOME_FAILED = "The partner of a tree that failed passes for lost or new."
+SOME_FAILED = "Where a tree has failed, the other survey's wood passes for lost or new."
 _BY_PLACE = "Only the stem's place pairs these trees, since their limbs disagree. Check that they are one."
 _UNSEEN = (
     "Much of the wood is in one survey only, where the other may not have seen it, and counts as unchanged. "

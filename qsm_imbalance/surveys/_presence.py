@@ -41,6 +41,8 @@ def states(carried: Carried, own: Wood, other: Wood, neighbors: Sequence[Wood]) 
     if neighbors:  # a plot's split may give a limb to another tree
         is_shown |= _touched(wood, neighbors, 3 * carried.noise + _TOUCHING * wood.size)
     is_empty = wood.is_seen & ~is_shown & (nearest > _BESIDE * wood.size) & _could_show(wood, own, other)
+    for neighbor in neighbors:
+        is_empty &= ~_is_veiled(wood, neighbor)
 
     stands = tree._topology.subtree_sum(tree.length * is_shown) > _STANDS * wood.size
     proof = tree.length * is_empty * _share_shown(wood, wood.seen, stands & wood.is_seen, is_shown)
@@ -105,18 +107,18 @@ def _nearest_pieces(wood: Wood, among: Ints, marks: Floats) -> tuple[Ints, Float
 
 def _could_show(wood: Wood, own: Wood, other: Wood) -> Mask:
     """Where neither foliage nor the other model's lack of twigs explains an empty place."""
-
-    def is_veiled(places: Floats, by: Wood) -> Mask:
-        reach = _VEILED * wood.size
-        return np.isfinite(KDTree(by.tree.info.leaves).query(places, distance_upper_bound=reach)[0])
-
-    could = ~is_veiled(wood.middle, other)
+    could = ~_is_veiled(wood, other)
     if len(other.tree.info.leaves) < len(own.tree.info.leaves) / 4:  # what it lacks may be only leaves
-        could &= (own.tree.radius > own.spacing) | ~is_veiled(own.middle, own)
+        could &= (own.tree.radius > own.spacing) | ~_is_veiled(own, own)
     own_thinnest, thinnest = (np.percentile(each.tree.radius[each.seen], 2) for each in (own, other))
     if other.tree.info.sample is None and thinnest > _COARSER * own_thinnest:
         could &= wood.tree.radius > min(_COARSER * thinnest, _NO_TWIG * wood.tree.radius.max())
     return could
+
+
+def _is_veiled(wood: Wood, by: Wood) -> Mask:
+    distance = KDTree(by.tree.info.leaves).query(wood.middle, distance_upper_bound=_VEILED * wood.size)[0]
+    return np.asarray(np.isfinite(distance))
 
 
 def _share_shown(wood: Wood, asking: Ints, witnesses: Mask, is_shown: Mask) -> Floats:
