@@ -26,8 +26,6 @@ class Origin:
     """Absolute; None for points in memory."""
     options: Mapping[str, Any]
     """How they were read."""
-    no_data: Mapping[str, float] = field(default_factory=dict)
-    """For some fields, the value that the file declares to be missing."""
     tree: str | None = None
     """The id of this tree's points in a plot."""
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from .._jit import compiled
+from .._threads import in_threads
 from .._types import Floats, Ints
 from ..points._thinning import sampled_rows
 from ..points._voxels import Voxels
@@ -36,10 +37,13 @@ class Level:
     def near(self) -> Near:
         """Each cell's nearest, in order from itself. If there are too few, the last fills the row."""
         search, near = KDTree(self.xyz, balanced_tree=False), np.empty((len(self.xyz), NEAR), np.int32)
-        for start in range(0, len(near), _BLOCK):
+
+        def fill(start: int) -> None:
             block = search.indices[start : start + _BLOCK]
             found = np.asarray(search.query(self.xyz[block], NEAR, eps=0.5)[1])
             near[block] = np.where(found < len(near), found, found[:, min(len(near), NEAR) - 1, None])
+
+        in_threads(fill, range(0, len(near), _BLOCK))
         return near
 
     def means(self, values: Singles, weight: Singles) -> tuple[Singles, Singles]:

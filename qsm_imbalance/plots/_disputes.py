@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 from scipy.special import expit
 
 from .._graphs import adjacency, distinct
+from .._threads import in_threads
 from .._types import Floats, Ints
 from .._vectors import dot, norm, sums
 from ..points._voxels import Voxels
@@ -126,7 +127,8 @@ def with_disputes(scan: Scan) -> Scan:
         found.sort(key=lambda dispute: (-dispute.chance * dispute.share, dispute.rival))
         return [list(dispute) for dispute in found[:_MOST_LISTED]]
 
-    new = {label: {**known[label], DISPUTES: weightiest(label) if label in boxes else []} for label in asked}
+    found = in_threads(lambda label: weightiest(label) if label in boxes else [], asked)
+    new = {label: {**known[label], DISPUTES: own} for label, own in zip(asked, found, strict=True)}
     return replace(scan, info=replace(scan.info, of_trees={**known, **new}))
 
 

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from .._graphs import pieces
 from .._remarks import Grave, Note
+from .._threads import in_threads
 from .._types import Floats, Ints
 from .._vectors import sums
 from ..points._thinning import sample, thin
@@ -49,8 +50,9 @@ def doubts_about(scan: Scan, trees: Sequence[Ints], wanted: Sequence[int]) -> li
     """For the rows of each tree, its flaws if it is `wanted`, by their names in `_ids.DOUBTS`."""
     plot = _Plot(scan, trees)
     found: list[dict[str, float]] = [{} for _ in trees]
-    for number in plot.samples.keys() & wanted:
-        found[number] |= plot.flaws(number)
+    judged = sorted(plot.samples.keys() & wanted)
+    for number, flaws in zip(judged, in_threads(lambda own: dict(plot.flaws(own)), judged), strict=True):
+        found[number] = flaws
     for number, below in plot.crowns_aloft():
         found[number]["aloft"] = round(float(scan[HEIGHT][trees[number]].min()), 1)
         if below >= 0:

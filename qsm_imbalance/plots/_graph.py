@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from .._jit import compiled
+from .._threads import cores
 from .._types import Floats, Ints, Mask
 from ..points._voxels import VOXEL, Voxels
 
@@ -60,7 +61,7 @@ def _nearest(xyz: Floats, count: int) -> tuple[NDArray[np.float32], NDArray[np.i
     distance, near = np.empty((len(xyz), count), np.float32), np.empty((len(xyz), count), np.int32)
     for start in range(0, len(xyz), 200_000):
         rows = slice(start, start + 200_000)
-        distance[rows], near[rows] = tree.query(xyz[rows], range(2, count + 2))
+        distance[rows], near[rows] = tree.query(xyz[rows], range(2, count + 2), workers=cores())
     return distance, np.where(near < len(xyz), near, np.arange(len(xyz), dtype=np.int32)[:, None])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .._graphs import pieces
+from .._threads import cores
 from .._types import Floats, Ints, Mask
 from .._vectors import norm
 from ._voxels import Frame, Voxels, turn_about_z
@@ -150,7 +151,9 @@ class Neighbors:
 
     @classmethod
     def of(cls, xyz: Floats) -> "Neighbors":
-        distance, neighbor = KDTree(xyz, balanced_tree=False).query(xyz, range(2, NEIGHBORS + 2))
+        distance, neighbor = KDTree(xyz, balanced_tree=False).query(
+            xyz, range(2, NEIGHBORS + 2), workers=cores()
+        )
         distance, neighbor = np.asarray(distance), np.asarray(neighbor)
         reach = distance[:, -1]
         spacing = notched(float(np.median(reach)), float(np.ptp(xyz, axis=0).max()))
