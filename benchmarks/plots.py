@@ -3,9 +3,12 @@
 python benchmarks/plots.py accuracy
 python benchmarks/plots.py turned
 python benchmarks/plots.py speed [PYTHON]   # the Python of another environment, with sylva-rs 0.3.0
+python benchmarks/plots.py real_speed [PYTHON]
+python benchmarks/plots.py first_run
 python benchmarks/plots.py hectare [--split-only]
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -17,7 +20,7 @@ from tempfile import TemporaryDirectory
 
 import laspy
 import numpy as np
-from measure import DATA, TINY, Report, command_megabytes, command_seconds, few, sized
+from measure import DATA, PROJECT, TINY, Report, command_megabytes, command_seconds, few, seconds, sized
 from trust_scans import grow_walked
 
 import qsm_imbalance as qi
@@ -106,18 +109,59 @@ def cpu_seconds(work):
 def speed(report, peer=None):
     with TemporaryDirectory() as folder:
         path = Path(folder, "plot.laz")
-        xyz = grow_stand(21, TREES, height=HEIGHT).survey(21, spacing=0.01 * SPARSER).xyz
-        report.heading(f"A bare plot of {write(path, [xyz]):,} points")
-        score = [*COMMAND, "score", path, "--workers"]
-        two = command_seconds([*score, 2], repeats=1)
-        cpu, one = cpu_seconds(lambda: command_seconds([*score, 1], repeats=1))
-        report.figure("from file to scores, CPU", cpu, "s")
-        report.at_least("two workers against one", one / two, 1.7, "×")
-        if peer is None:
-            return report.without_peer("beside sylva-rs", "name its Python")
-        theirs, _ = cpu_seconds(lambda: subprocess.run([peer, "-c", PEER, path], check=True))
-        report.figure("sylva-rs, CPU", theirs, "s")
-        return report.at_most("ours over theirs", cpu / theirs, 1, "×")
+        for foliage, target in few(((0, 0.6), (0.4, 1))):
+            xyz = (
+                grow_stand(21, TREES, height=HEIGHT, foliage=foliage).survey(21, spacing=0.012 * SPARSER).xyz
+            )
+            report.heading(f"{'In leaf' if foliage else 'Bare'}: {write(path, [xyz]):,} points")
+            one = beside_peer(report, [path], peer, target)
+            if not foliage:
+                two = command_seconds([*COMMAND, "score", path, "--workers", 2], repeats=1)
+                report.at_least("two workers against one", one / two, 1.7, "×")
+
+
+def real_speed(report, peer=None):
+    report.heading("The real plots together")
+    if paths := few(sorted(DATA.glob("plots/*.laz"), key=lambda path: path.stat().st_size)):
+        beside_peer(report, paths, peer, 1)
+    else:
+        report.skipped("their speed", "needs the reference data")
+
+
+def beside_peer(report, paths, peer, target):
+    """From files to scores on one worker. Returns the default's wall time."""
+
+    def score(*flags):  # a tree that is too sparse to model ends the command with 1
+        command = [*COMMAND, "score", *paths, "--workers", "1", *flags]
+        assert subprocess.run(command, capture_output=True).stdout
+
+    single = cpu_seconds(lambda: score("--fits", "1"))[0]
+    report.figure("--fits 1, CPU", single, "s")
+    if TINY:
+        return single
+    default, wall = cpu_seconds(lambda: seconds(score, repeats=1))
+    report.figure("by default, CPU", default, "s")
+    if peer is None:
+        report.without_peer("beside sylva-rs", "name its Python")
+        return wall
+    theirs = cpu_seconds(lambda: [subprocess.run([peer, "-c", PEER, path], check=True) for path in paths])[0]
+    report.figure("sylva-rs, CPU", theirs, "s")
+    report.at_most("--fits 1 over sylva-rs", single / theirs, target, "×")
+    report.figure("the default over sylva-rs", default / theirs, "×")
+    return wall
+
+
+def first_run(report):
+    """How much longer a first scan and a first plot take than the next, which find their loops compiled."""
+    paths = few(PROJECT / "sample_scans" / name for name in ("scans", "plot_scan/synthetic_plot.laz"))
+    with TemporaryDirectory() as folder:
+        env = os.environ | sized({"NUMBA_CACHE_DIR": folder}, tiny={})
+
+        def score():
+            for path in paths:
+                subprocess.run([*COMMAND, "score", path], env=env, check=True, capture_output=True)
+
+        report.figure("waiting for the compiler", seconds(score, repeats=1) - seconds(score, repeats=1), "s")
 
 
 def hectare(report, split_only=None):
@@ -132,16 +176,19 @@ def hectare(report, split_only=None):
             report.heading(f"{write(path, (xyz + 10 * np.array(place) for place in places)):,} points")
             job = ["convert", "--tree", len(stand.trees) * columns * rows] if split_only else ["score"]
             command = [*COMMAND, *job, path, "--workers", 1, "-o", Path(folder, "out.csv")]
-            seconds, megabytes = cpu_seconds(lambda command=command: command_megabytes(command))
-        report.figure("CPU", seconds, "s")
-        report.at_most("peak memory", megabytes, 6000, "MB")
-        spent.append(seconds)
-    report.at_most("ten times the plot", spent[1] / spent[0], 12, "×")
+            cpu, megabytes = cpu_seconds(lambda command=command: command_megabytes(command))
+        report.figure("CPU", cpu, "s")
+        report.at_most("peak memory", megabytes, 4000, "MB")
+        spent.append(cpu)
+    report.at_most("ten times the plot", spent[1] / spent[0], 11, "×")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", qi.QsmWarning)
-    parts, figures = {part.__name__: part for part in (accuracy, turned, speed, hectare)}, Report()
+    parts, figures = (
+        {part.__name__: part for part in (accuracy, turned, speed, real_speed, first_run, hectare)},
+        Report(),
+    )
     for name in sys.argv[1:2] or sized(["accuracy"], tiny=parts):
         parts[name](figures, *sys.argv[2:])
     sys.exit(figures.status)
