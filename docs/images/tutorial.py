@@ -49,6 +49,6 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     shutil.copyfile(folder / "figure.png", HERE / "tutorial.png")
     plot_picture(folder / "plot.laz")
-    shown = ["tree_id", "tag", "species", "A_w", "root_A", "height", "dbh", "scan_grade"]
+    shown = ["tree_id", "tag", "species", "A_w", "root_A", "height", "dbh", "scan_grade", "scan_suspicion"]
     for row in [shown, ["---"] * len(shown), *pd.read_csv(folder / "scores.csv")[shown].round(2).to_numpy()]:
         print("|", " | ".join(map(str, row)), "|")
