@@ -24,7 +24,7 @@ _POINT_COLORS = dict(zip(POINT_KINDS, ("#a9a39a", "#9ccb86", "#e64fa3"), strict=
 _WOOD = "#3b2412"
 _MOST_POINTS = 12_000  # of each tree; more only blacken a panel of this size
 _PAGE_HEIGHT = 10.2  # inches; with the width of a journal's page, this fits both A4 and Letter
-_TALLEST_PANEL, _NARROWEST_PANEL, _CAPTION, _LEGEND = 2.8, 1.15, 0.36, 0.3  # inches
+_TALLEST_PANEL, _NARROWEST_PANEL, _CAPTION, _LEGEND = 2.8, 1.15, 0.44, 0.3  # inches
 _THINNEST_LINE = 0.3  # points
 
 
@@ -86,9 +86,8 @@ class _Panel:
 def _caption(tree: Tree) -> str:
     row = score(tree)
     words = [f"{style.symbol('A_w')} {row['A_w']:.3f}", row.get("scan_grade")]
-    if suspicion := row.get("scan_suspicion"):
-        words.append(f"check {suspicion:.0%}")
-    return f"{style.as_label(row['tree_id'], 22)}\n{', '.join(filter(None, words))}"
+    suspicion = f"suspicion {row['scan_suspicion']:.2f}" if "scan_suspicion" in row else ""
+    return f"{style.as_label(row['tree_id'], 20)}\n{', '.join(filter(None, words))}\n{suspicion}"
 
 
 def _page(panels: Sequence[_Panel], columns: int, height: float, inches: float, azimuth: float) -> Figure:
