@@ -16,7 +16,7 @@ _FEWEST, _MOST = 3, 7  # fits of a scan that is not plain
 _MOST_IN_A_PLOT = 5  # which keeps a plot under 2.5 times the cost of one fit a tree
 _SETTLED = 0.01  # the standard error of A_w and A_l, as a share of them, at which no further fit is made
 _PLAIN = 0.9  # the share of the volume in clear tubes above which fits hardly differ
-_IN_LEAF = 0.05  # the share of foliage above which no scan is plain
+_MOST_UNUSED = 0.05  # of a plain scan's points, as foliage or left out; another fit may keep a lost limb
 _SMALL_ANGLE = 0.01  # radians; smaller scores are compared by their difference
 _SAY = {"A_w": 1.0, "A_l": 0.8, "volume": 0.3, "root_A": 0.2}  # in the choice of the typical fit
 
@@ -48,7 +48,8 @@ def consensus(fitter: Fitter, count: int | None, completed: Callable[[Tree], Tre
 
 
 def _is_plain(fit: Fit) -> bool:
-    return fit.clear > _PLAIN and float(fit.tree.info.measures.get("scan_foliage") or 0) < _IN_LEAF
+    unused = sum(float(fit.tree.info.measures.get(name) or 0) for name in ("scan_foliage", "scan_left_out"))
+    return fit.clear > _PLAIN and unused < _MOST_UNUSED
 
 
 def _logs(rows: Sequence[Mapping[str, float]]) -> Floats:
