@@ -17,7 +17,8 @@ _VOXELS_ACROSS = 1000  # 2 cm in a tree of 20 m, which keeps its twigs apart
 _NOTCH = 1.02  # the ratio to which sizes and spacings are rounded
 _FEWEST_REPEATS = 5  # fewer leave room among a point's neighbors for other spots
 _FEWEST_CRUMBS = 20  # of one size, which chance does not give
-_ALIKE = 1.1  # the ratio within which crumbs are of one size
+_LEAST_ALIKE = 1 / 8  # of the crumbs; many others hold several spots
+_ALIKE = 1.03  # the ratio within which crumbs are of one size
 _BLOCK = 2_000  # voxels that lie together; ten such blocks are searched for crumbs
 _CELLS_ACROSS = 24  # of the coarse grid on which the parts of a cloud are told apart
 
@@ -109,7 +110,7 @@ def even_voxels(xyz: Floats, center: Floats, size: float) -> Voxels:
 def _repeats(voxels: Voxels) -> float:
     """How often each spot was measured, as by a scanner that sweeps the same rays again and again.
 
-    Such a cloud falls into crumbs that, unlike leaves, mostly hold the same number of points.
+    Such a cloud falls into crumbs that, unlike leaves, often hold the same number of points.
     """
     if voxels.count.mean() < _FEWEST_REPEATS / 2 or len(voxels.xyz) < _BLOCK:
         return 1.0
@@ -119,8 +120,12 @@ def _repeats(voxels: Voxels) -> float:
     held = np.bincount(crumb, voxels.count[some])
     held = np.sort(held[held >= _FEWEST_REPEATS])
     alike = np.searchsorted(held, _ALIKE * held, side="right") - np.arange(len(held))
-    is_repeated = alike.max(initial=0) > max(_FEWEST_CRUMBS, len(held) / 3)
-    return float(held[alike.argmax() + alike.max() // 2]) if is_repeated else 1.0
+    if alike.max(initial=0) < max(_FEWEST_CRUMBS, _LEAST_ALIKE * len(held)):
+        return 1.0
+    # Crumbs of two spots or more are much larger, whereas chance gives every size in between.
+    usual = float(held[alike.argmax() + alike.max() // 2])
+    between = (held > _ALIKE * usual) & (held <= 1.5 * usual)
+    return usual if between.sum() < alike.max() / 2 else 1.0
 
 
 def thin_evenly(xyz: Floats, center: Floats, size: float, voxel: float | None) -> tuple[Floats, Floats]:
