@@ -16,6 +16,7 @@ _MOST_POINTS = 500_000  # bounds the time and memory of a fit
 _VOXELS_ACROSS = 1000  # 2 cm in a tree of 20 m, which keeps its twigs apart
 _NOTCH = 1.02  # the ratio to which sizes and spacings are rounded
 _FEWEST_REPEATS = 5  # fewer leave room among a point's neighbors for other spots
+_VOXELS_PER_SPOT = 1.5  # some spots lie across a face; with fewer, neighboring ones would merge
 _FEWEST_CRUMBS = 20  # of one size, which chance does not give
 _LEAST_ALIKE = 1 / 8  # of the crumbs; many others hold several spots
 _ALIKE = 1.03  # the ratio within which crumbs are of one size
@@ -97,10 +98,10 @@ def remote(xyz: Floats, root: Floats | None = None) -> Mask:
 
 
 def even_voxels(xyz: Floats, center: Floats, size: float) -> Voxels:
-    """Voxels that keep the twigs and bound the work. They are no more than the spots that were measured."""
+    """Voxels that keep the twigs and bound the work. They are hardly more than the spots measured."""
     voxel = size / _VOXELS_ACROSS or 1.0
     voxels = Voxels.around(xyz, center, voxel)
-    most = min(_MOST_POINTS, len(xyz) / _repeats(voxels))
+    most = min(_MOST_POINTS, _VOXELS_PER_SPOT * len(xyz) / _repeats(voxels))
     while len(voxels.xyz) > most:
         voxel *= notched(1.05 * (len(voxels.xyz) / most) ** 0.5, 1)  # points lie on surfaces
         voxels = Voxels.around(xyz, center, voxel)
