@@ -4,4 +4,5 @@ version: 1
 inputs: ["../sample_scans/surveys/*.laz"]
 output: ../results/change
 steps:
+  - score
   - change: {before: "2020", after: "2024"}

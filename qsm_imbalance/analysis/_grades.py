@@ -25,9 +25,9 @@ _REASONS = {
     "foliage": "{scan_foliage:.0%} of the points are foliage: scan without leaves, or from more stations",
     "clutter": "{scan_clutter:.0%} of the points lie off the wood: scan finer, without leaves or wind",
     "roughness": "the stem is {scan_roughness:.0%} out of round: if it is not, check the registration",
-    "invented": "{scan_invented:.0%} of the wood bridges gaps: add stations that see into the crown",
+    "invented": "{scan_invented:.0%} of the wood is inferred: add stations that see into the crown",
     "left_out": "{scan_left_out:.0%} of the points were left out: check the segmentation",
-    "contact": "{scan_contact:.1%} of the crown touches others: check its limbs in the output of segment",
+    "contact": "{scan_contact:.1%} of the crown touches others: check its limbs in the report",
     "cut_crown": "the crown is cut by the edge of the scan: scan a wider area",
 }
 

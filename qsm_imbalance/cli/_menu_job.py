@@ -38,6 +38,8 @@ class _Part:
     at: int = 0
     of: int = 1
     saved_as: Path | None = None
+    percent: float = 0
+    """It never falls, though labeling counts the trees anew after the fit."""
 
     def say(self, kind: str, message: str) -> None:
         if self.saved_as:
@@ -48,9 +50,9 @@ class _Part:
 
     def progress(self, done: int, total: int) -> None:
         # A dialog closes at 100, and the writing is still to come.
-        percent = 99 * (self.at + 0.1 + 0.8 * done / max(total, 1)) / self.of
+        self.percent = max(self.percent, 99 * (self.at + 0.1 + 0.8 * done / max(total, 1)) / self.of)
         state = f"{done} of {total} trees done" if total > 1 else "modeling" if not done else "writing"
-        _send("Progress", f"{self.name}: {state}", percent=percent)
+        _send("Progress", f"{self.name}: {state}", percent=self.percent)
 
     def deliver(self, output: Path, command: Callable[[Path], object]) -> None:
         token = other_front.set(self)

@@ -11,7 +11,7 @@ from .._types import Floats, Ints, Mask
 from ..points._thinning import center_and_size, even_voxels, own_frame
 from ..scan import WOOD, Scan, ground_of
 from ..skeleton._preparation import FEWEST_POINTS
-from ._levels import levels_of
+from ._levels import Level, levels_of
 from ._network import clear_foliage, wood_chances
 from ._options import WoodOptions
 
@@ -23,6 +23,7 @@ _LABELS_ADVICE = "To select the wood by other values, use --where FIELD=VALUES."
 _BARE_TO_LEAFY = ((0.012, 0.035), (0.018, 0.085), (0.018, 0.085))
 _LEAST_WOOD = 2 * FEWEST_POINTS  # the likeliest stay, so that our own labels never get a tree refused
 _DOUBTFUL = 0.6  # a chance of wood; above a half, since a false branch does more harm than a missed twig
+_STRAY = 15  # point spacings to the eighth neighbor; not even the sparsest top of a crown is so lonely
 _SMOOTHED = 12  # nearest points; their mean chance counts twice as much as a point's own
 
 
@@ -83,7 +84,14 @@ def _are_swapped(z: Floats, foliage: Mask) -> bool:
     low, high = np.percentile(z, [0.1, 99.9])
     rise = z - low
     foot, top = (rise > 0.05 * (high - low)) & (rise < 0.25 * (high - low)), rise > 0.8 * (high - low)
-    return bool(foliage[foot].sum() > 0.9 * foot.sum() and foliage[top].sum() < 0.5 * top.sum())
+    has_a_foot = foot.mean() > 0.01  # and not only strays below it
+    return bool(
+        has_a_foot and foliage[foot].sum() > 0.9 * foot.sum() and foliage[top].sum() < 0.5 * top.sum()
+    )
+
+
+def _are_strays(points: Level) -> Mask:
+    return np.asarray(np.linalg.norm(points.xyz - points.xyz[points.near[:, 8]], axis=1) > _STRAY)
 
 
 def _judged_wood(xyz: Floats, *, surely_in_leaf: bool) -> Mask:
@@ -103,6 +111,7 @@ def _judged_wood(xyz: Floats, *, surely_in_leaf: bool) -> Mask:
             return everything
     around = chance.take(levels[0].near[:, 1:_SMOOTHED]).mean(axis=1)
     chance = (chance + 2 * around) / 3
+    chance[_are_strays(levels[0])] = 1  # no leaves, but outliers for the fit to count
     removed = min(round(leafiness * np.count_nonzero(chance < _DOUBTFUL)), len(chance) - _LEAST_WOOD)
     is_wood = np.ones(len(chance), dtype=bool)
     is_wood[np.argpartition(chance, removed)[:removed]] = False

@@ -22,7 +22,7 @@ _FEWEST_IN_A_PLOT = 1_000
 _GLANCE = 40_000  # points that are enough to tell where the stems are
 _LEAST_GROUND = 20  # square meters of a plot
 _SMOOTHER = 1.1  # ground is smooth all over from below, and from above only between the trees
-_USUAL_HEIGHT = 20  # meters
+_LOWEST = 1.0  # meters; a unit that makes a plot lower than this is not its own
 _PLOT_ADVICE = (
     "Segment it into trees first, or lower --min-height if they are short. "
     "If its points carry a tree id, split it with --tree-field NAME, "
@@ -75,8 +75,9 @@ def refuse_other_up(scan: Scan, min_height: float) -> None:
 def _units_advice(height: float) -> str:
     if height <= _TALLEST:
         return ""
-    unit = min(("ft", "cm", "mm"), key=lambda unit: abs(np.log(height * METERS_IN[unit] / _USUAL_HEIGHT)))
-    return f" No tree is {height:,.0f} m tall: if the scan is in another unit, add --units {unit} or such."
+    units = [unit for unit in ("ft", "cm", "mm") if _LOWEST < height * METERS_IN[unit] <= _TALLEST]
+    flags = " or ".join(f"--units {unit}" for unit in units or ["mm"])
+    return f" No tree is {height:,.0f} m tall: if the scan is in another unit, add {flags}."
 
 
 def why_no_tree(scan: Scan, short_stems: int) -> str | None:

@@ -139,6 +139,9 @@ def footed(strands: Strands, size: float, xyz: Floats, ground: Floats | None) ->
     lowered, radius = strands.xyz.copy(), strands.radius.copy()
     lowered[0], radius[0] = start - drop * heading, radius[int(first > 0)]
     lowered[0] = _amid_the_foot(lowered[0], heading, girth, xyz, leeway=_SWEEP * drop)
+    if first > 0:  # the outline is drawn to the ground along the heading, which the move has turned
+        heading = unit(lowered[1] - lowered[0])
+        lowered[0] = _amid_the_foot(lowered[0], heading, girth, xyz, leeway=_SWEEP * drop)
     return replace(strands, xyz=lowered, radius=radius)
 
 

@@ -53,6 +53,8 @@ class Change:
     """What `change` finds. All coordinates are those of the earlier survey.
 
     >>> found = qi.change("sample_scans/surveys/*2020.laz", "sample_scans/surveys/*2024.laz")
+    >>> isinstance(found, qi.Change)
+    True
     >>> found.limbs["status"].tolist()[0]
     'lost'
     >>> path = found.write_mesh("change.bin")

@@ -132,7 +132,7 @@ def test_the_ground_is_neither_wood_nor_foliage(bare):
 
 def test_each_tree_of_a_plot_is_judged_alone(in_leaf, labeled, bare):
     counts = [len(in_leaf), len(bare), 50, 50]
-    xyz = np.vstack([in_leaf.xyz, bare.xyz + 1, bare.xyz[:50], bare.xyz[:50]])
+    xyz = np.vstack([in_leaf.xyz, bare.xyz + 1, bare.xyz[:50], bare.xyz[:50] * [1, 1, 0] + [3, 3, 0]])
     fields = {"treeID": np.repeat([2, 1, -1, 1], counts), "classification": np.repeat([1, 1, 1, 2], counts)}
     wood = qi.classify_wood(qi.Scan(xyz, fields))["wood"]
     assert np.array_equal(wood, np.concatenate([labeled["wood"], np.repeat([1, 0, 0], counts[1:])]))
