@@ -96,8 +96,8 @@ class Part:
             **{name: values.astype(np.float32) for name, values in singles.items()},
             "radius": radius.astype(np.float32),
             "source_id": ids[edge],
-            INFERRED: np.full(len(edge), self.is_inferred, dtype=np.int32),
             **{name: np.full(len(edge), label, dtype=np.int32) for name, label in self.labels.items()},
+            INFERRED: np.full(len(edge), self.is_inferred, dtype=np.int32),
         }
 
 
