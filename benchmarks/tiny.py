@@ -19,7 +19,8 @@ def scripts(folder):
     return [
         path
         for path, source in sources.items()
-        if path.name != Path(__file__).name and ("__main__" in source or path.stem not in imported)
+        if path.name not in (Path(__file__).name, "__init__.py")
+        and ("__main__" in source or path.stem not in imported)
     ]
 
 
