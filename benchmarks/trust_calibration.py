@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from measure import PROJECT
+from measure import PROJECT, sized
 from scipy.optimize import minimize
 from trained import destination, fit_outputs, store_outputs
 from trust_scans import cases, jobs
@@ -65,7 +65,7 @@ def calibrated(scans, name):
             np.log(width) + (TAILS + 1) / 2 * np.log1p((error / width) ** 2 / TAILS)
         ).sum() + logs @ logs / 2
 
-    logs = minimize(surprise, np.zeros(len(guess))).x
+    logs = minimize(surprise, np.zeros(len(guess)), options=sized({}, tiny={"maxiter": 2})).x
     scale = np.quantile(error / model(logs).half_width(value, sizes, spread), COVERED)
     return model(logs, scale * (MARGIN_BY_LENGTH if name.endswith("_l") else MARGIN))
 
