@@ -68,7 +68,7 @@ def test_a_scan_from_one_side_says_where_to_add_a_station(side, toward):
     ("measure", "size", "words"),
     [
         ("scan_foliage", 0.75, "75% of the points are foliage"),
-        ("scan_invented", 0.5, "50% of the wood bridges gaps"),
+        ("scan_invented", 0.5, "50% of the wood is inferred"),
         ("scan_left_out", 0.5, "50% of the points were left out"),
         ("scan_contact", 0.4, "40.0% of the crown touches others"),
         ("scan_cut_crown", 1, "the crown is cut"),
